@@ -1,0 +1,5 @@
+import sys
+
+from whaledesk.cli import main
+
+sys.exit(main())

@@ -1,0 +1,36 @@
+"""Writing files whole, and where the program keeps its own."""
+
+import os
+from pathlib import Path
+
+from whaledesk._errors import WhaledeskError
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace a file in one step, so that a failure leaves the old one as it was."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise WhaledeskError(
+            f"{path} cannot be written ({error.strerror}). Close it if it is open, or choose another place."
+        ) from error
+
+
+def user_folder() -> Path:
+    """For preferences, the log and the demo. WHALEDESK_HOME moves it, as for a copy on a USB stick."""
+    from platformdirs import user_data_path
+
+    return Path(os.environ.get("WHALEDESK_HOME") or user_data_path("whaledesk", appauthor=False))
+
+
+def demo_folder() -> Path:
+    return user_folder() / "Simulated demo"

@@ -1,0 +1,87 @@
+"""The bootstrap of whales within their cohort of first capture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from whaledesk.estimation._cjs_solution import CJSSolution
+from whaledesk.estimation._histories import CaptureHistories, distinct_rows
+from whaledesk.estimation._optimiser import maximise
+from whaledesk.estimation._types import Bools, Floats
+
+Cohorts = Literal["varying", "fixed"]
+
+# Numbers in a batch's largest array: small enough to stay in the processor's cache.
+_BATCH_SIZE = 150_000
+_NEAR_BOUNDARY = 1e-3
+
+
+@dataclass(frozen=True)
+class Refits:
+    beta: Floats
+    tallies: Floats
+    converged: Bools
+    on_boundary: Bools
+
+
+def refit(
+    solution: CJSSolution, replicates: int, detection: Floats | None, rng: np.random.Generator
+) -> Iterator[Refits]:
+    """Refit a model to resampled histories, a batch at a time."""
+    model = solution.model
+    data = model.strata.histories
+    start = model.inside(solution.logits)
+    size = max(1, _BATCH_SIZE // max(model.phi.cells.size * max(model.width, 1), len(data.counts) // 10))
+    watched = np.concatenate(model.reached) & np.concatenate([model.phi.free, model.p.free]) & ~solution.unknown
+    spans = np.concatenate([np.resize(data.intervals, model.phi.cells.size), np.ones(model.p.cells.size)])
+    for done in range(0, replicates, size):
+        batch = min(size, replicates - done)
+        tallies = model.strata.tally(resample(data, batch, detection, rng))
+        optimum = maximise(model.likelihood(tallies), np.tile(start, (batch, 1)), np.arange(batch), tolerance=1e-5)
+        cells = np.hstack(model.probabilities(optimum.beta))
+        extreme = (cells < _NEAR_BOUNDARY) | (cells**spans > 1 - _NEAR_BOUNDARY)
+        yield Refits(optimum.beta, tallies, optimum.converged, extreme[:, watched].any(axis=1))
+
+
+def resample(
+    histories: CaptureHistories, replicates: int, detection: Floats | None, rng: np.random.Generator
+) -> Floats:
+    """A count for every history in each replicate.
+
+    Without `detection`, cohorts keep their size, as in Grove. With it, each cohort is a binomial
+    draw from the unmarked animals that its size implies, which restores the chance in how many
+    new animals were met.
+    """
+    groups = [np.unique(labels, return_inverse=True)[1] for labels in histories.groups.values()]
+    examples, cohort = distinct_rows(np.column_stack([histories.first, *groups]))
+    weights = np.zeros((replicates, len(cohort)))
+    for number, occasion in enumerate(histories.first[examples]):
+        members = np.flatnonzero(cohort == number)
+        size = int(histories.counts[members].sum())
+        sizes = np.full(replicates, size)
+        if detection is not None and np.isfinite(detection[occasion]):
+            unmarked = round(size / max(detection[occasion], 1e-4))
+            sizes = rng.binomial(unmarked, size / unmarked, replicates)
+        weights[:, members] = rng.multinomial(sizes, histories.counts[members] / size)
+    return weights
+
+
+def share_out(replicates: int, weights: Floats) -> list[int]:
+    """Whole numbers of replicates in proportion to the models' weights."""
+    exact = replicates * weights / weights.sum()
+    shares = np.floor(exact).astype(int)
+    shares[np.argsort(shares - exact, kind="stable")[: replicates - shares.sum()]] += 1
+    return shares.tolist()
+
+
+def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:
+    """The central 95 % of each column. Infinite draws count; missing ones do not."""
+    ordered = np.sort(draws, axis=0)
+    count = np.sum(~np.isnan(draws), axis=0)
+    if len(draws) == 0:
+        return np.full(draws.shape[1], np.nan), np.full(draws.shape[1], np.nan)
+    tail = np.maximum(np.floor(0.025 * (count + 1)).astype(int) - 1, 0)
+    columns = np.arange(draws.shape[1])
+    return ordered[tail, columns], ordered[count - 1 - tail, columns]

@@ -1,0 +1,231 @@
+"""Fitting Cormack-Jolly-Seber models."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit
+
+from whaledesk._progress import Progress, silent
+from whaledesk._words import listed
+from whaledesk.estimation._cjs_model import CJSModel, Strata
+from whaledesk.estimation._cjs_solution import CJSSolution, solve
+from whaledesk.estimation._comparison import information_criterion
+from whaledesk.estimation._formula import parse_formula
+from whaledesk.estimation._histories import CaptureHistories, distinct_rows
+from whaledesk.estimation._identifiability import moves_along
+from whaledesk.estimation._optimiser import one_thread
+from whaledesk.estimation._types import Z95, Estimate, EstimationError, Floats, make_estimate
+
+Status = Literal["estimated", "fixed", "boundary", "confounded", "uninformed"]
+
+_SURVIVAL_SET = ("1", "time", "transient", "time+transient", "time:transient")
+
+
+@dataclass(frozen=True)
+class Parameter(Estimate):
+    """A labelled estimate, with the reason where its value or its error is missing."""
+
+    label: str = ""
+    status: Status = "estimated"
+
+
+@dataclass(frozen=True)
+class CJSFit:
+    """One fitted model. `real` and `coefficients` map ``"phi"`` and ``"p"`` to their estimates."""
+
+    phi: str
+    p: str
+    neg2lnl: float
+    deviance: float
+    parameters: int
+    sample_size: int
+    aicc: float | None
+    converged: bool
+    c_hat: float
+    real: Mapping[str, tuple[Parameter, ...]]
+    coefficients: Mapping[str, tuple[Parameter, ...]]
+    warnings: tuple[str, ...]
+    _solution: CJSSolution = field(repr=False, compare=False)
+
+    @property
+    def name(self) -> str:
+        return self._solution.model.name
+
+
+def standard_models(*, effort: bool, group: str | None = None) -> list[tuple[str, str]]:
+    """Grove's (phi, p) formulas: 15 with effort, 10 without.
+
+    With a group, each also appears with it added to survival, to detection and to both (Madon).
+    """
+    detection = ("1", "time", "effort") if effort else ("1", "time")
+
+    def variants(formula: str) -> list[str]:
+        return [formula] if group is None else [formula, group if formula == "1" else f"{formula}+{group}"]
+
+    return [(a, b) for p in detection for phi in _SURVIVAL_SET for b in variants(p) for a in variants(phi)]
+
+
+def fit_cjs(
+    histories: CaptureHistories,
+    phi: str = "1",
+    p: str = "1",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    c_hat: float = 1.0,
+) -> CJSFit:
+    """Fit one model by maximum likelihood.
+
+    `fixed` holds parameters still, as in ``{"phi[later]": 0.96, "p[2015]": 0}``. Standard errors
+    are multiplied by the square root of `c_hat`.
+    """
+    # The simpler fits only supply starting values.
+    simpler = [] if fixed else [("1", "1"), (phi, "1"), ("1", p)]
+    with one_thread():
+        solutions = _solve_all(histories, [*simpler, (phi, p)], fixed or {}, silent)
+        return _describe(solutions[-1], c_hat, _saturated_neg2lnl(histories))
+
+
+def fit_cjs_models(
+    histories: CaptureHistories,
+    models: Sequence[tuple[str, str]],
+    *,
+    fixed: Mapping[str, float] | None = None,
+    c_hat: float = 1.0,
+    progress: Progress = silent,
+) -> tuple[CJSFit, ...]:
+    """Fit several (phi, p) models, each starting from the best of those nested within it."""
+    with one_thread():
+        solutions = _solve_all(histories, models, fixed or {}, progress)
+        saturated = _saturated_neg2lnl(histories)
+        return tuple(_describe(solution, c_hat, saturated) for solution in solutions)
+
+
+def _solve_all(
+    histories: CaptureHistories, formulas: Sequence[tuple[str, str]], fixed: Mapping[str, float], progress: Progress
+) -> list[CJSSolution]:
+    if len(histories.occasions) < 2:
+        raise EstimationError("Survival and detection need at least two occasions; there is one. Add more seasons.")
+    if histories.resightings == 0:
+        raise EstimationError(
+            "No animal was seen on more than one occasion, so survival and detection cannot be estimated. "
+            "Check that the same animal has the same ID in every season."
+        )
+    parsed = [(parse_formula(phi), parse_formula(p)) for phi, p in formulas]
+    strata = Strata(histories, [formula for pair in parsed for formula in pair])
+    models = {pair: CJSModel.build(strata, *pair, fixed) for pair in dict.fromkeys(parsed)}
+    solved: dict[object, CJSSolution] = {}
+    for pair, model in sorted(models.items(), key=lambda item: item[1].width):
+        progress(len(solved) / len(models), f"Fitting {model.name}")
+        solved[pair] = solve(model, [done for done in solved.values() if model.contains(done.model)])
+    return [solved[pair] for pair in parsed]
+
+
+def _saturated_neg2lnl(histories: CaptureHistories) -> float:
+    """Every history at its observed share of its group's cohort."""
+    groups = [np.unique(labels, return_inverse=True)[1] for labels in histories.groups.values()]
+    # An animal lost on its first capture was never released, so it is in no cohort.
+    weight = histories.counts * ~(histories.lost & (histories.first == histories.last))
+    cohort = distinct_rows(np.column_stack([histories.first, *groups]))[1]
+    same = distinct_rows(np.column_stack([np.packbits(histories.seen, axis=1), histories.lost, *groups]))[1]
+    released = weight > 0
+    share = np.bincount(same, weight)[same[released]] / np.bincount(cohort, weight)[cohort[released]]
+    return float(-2 * weight[released] @ np.log(share))
+
+
+def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
+    if not c_hat >= 1:
+        raise EstimationError(f"c-hat must be 1 or more, not {c_hat:g}. Use 1 where the fit tests give less.")
+    model = solution.model
+    covariance = solution.curvature.covariance * c_hat
+    real: dict[str, list[Parameter]] = {"phi": [], "p": []}
+    for name, label, row, fixed, cells in real_parameters(model):
+        status: Status = "estimated"
+        if not np.isnan(fixed):
+            status = "fixed"
+        elif solution.unknown[cells].any():
+            status = "confounded" if solution.confounded[cells].any() else "uninformed"
+        elif solution.on_boundary[cells].all():
+            status = "boundary"
+        real[name].append(_real(label, status, row @ solution.beta, np.sqrt(abs(row @ covariance @ row)), fixed))
+    neg2lnl = -2 * solution.log_likelihood
+    parameters = model.width - model.redundant.shape[1]
+    sample_size = int(model.strata.histories.releases_by_occasion[:-1].sum())
+    return CJSFit(
+        phi=model.phi.formula.text,
+        p=model.p.formula.text,
+        neg2lnl=neg2lnl,
+        deviance=neg2lnl - saturated,
+        parameters=parameters,
+        sample_size=sample_size,
+        aicc=information_criterion(neg2lnl, parameters, sample_size),
+        converged=solution.converged,
+        c_hat=c_hat,
+        real={name: tuple(values) for name, values in real.items()},
+        coefficients=_coefficients(solution, covariance),
+        warnings=_warnings(solution, [*real["phi"], *real["p"]]),
+        _solution=solution,
+    )
+
+
+def real_parameters(model: CJSModel) -> list[tuple[str, str, Floats, float, np.ndarray]]:
+    """Each real parameter's name, label, design row, fixed value (or NaN) and cells.
+
+    One that depends on an individual covariate is taken at the covariate's mean.
+    """
+    animals = np.bincount(model.strata.of_history, model.strata.histories.counts)
+    found = []
+    for design, reached, offset in zip((model.phi, model.p), model.reached, (0, model.phi.cells.size), strict=True):
+        weight = np.repeat(animals, design.cells.size // len(animals))
+        by_animal = any(design.cells.variables[name].axis is None for name in design.formula.variables)
+        for label, cells in design.distinct(np.ones_like(reached) if by_animal else reached):
+            if reached[cells].any():
+                row = weight[cells] @ model.rows[offset + cells] / weight[cells].sum()
+                found.append((design.cells.parameter, label, row, float(design.fixed[cells[0]]), offset + cells))
+    return found
+
+
+def _real(label: str, status: Status, logit: float, se: float, fixed: float) -> Parameter:
+    if status == "estimated":
+        value, lower, upper = expit([logit, logit - Z95 * se, logit + Z95 * se]).tolist()
+        return Parameter(value, float(se * value * (1 - value)), lower, upper, label)
+    known = {"fixed": fixed, "boundary": float(logit > 0)}
+    return Parameter(known.get(status), label=label, status=status)
+
+
+def _coefficients(solution: CJSSolution, covariance: Floats) -> dict[str, tuple[Parameter, ...]]:
+    model, found = solution.model, {}
+    for design, offset in ((model.phi, 0), (model.p, model.phi.width)):
+        rows = np.zeros((design.width, model.width))
+        rows[:, offset : offset + design.width] = design.to_coefficients
+        values = np.where(moves_along(rows, solution.curvature.flat), np.nan, rows @ solution.beta)
+        errors = np.sqrt(np.abs(np.sum(rows @ covariance * rows, axis=1)))
+        found[design.cells.parameter] = tuple(
+            Parameter(
+                **vars(make_estimate(value, se, value - Z95 * se, value + Z95 * se)),
+                label=label,
+                status="uninformed" if np.isnan(value) else "estimated",
+            )
+            for label, value, se in zip(design.columns, values, errors, strict=True)
+        )
+    return found
+
+
+def _warnings(solution: CJSSolution, real: list[Parameter]) -> tuple[str, ...]:
+    name, warnings = solution.model.name, []
+    if not solution.converged:
+        warnings.append(f"The fit of {name} did not converge. Do not rely on it; try a simpler model.")
+    for status, sentence in (
+        ("confounded", "In {name}, {labels} cannot be told apart, so nothing that rests on them is estimated."),
+        ("uninformed", "In {name}, these data say nothing about {labels}, so nothing that rests on that is estimated."),
+        (
+            "boundary",
+            "In {name}, {labels} reached a boundary (0 or 1), which usually means too few resightings for "
+            "this model. Standard errors take a boundary value as known, so they are too small.",
+        ),
+    ):
+        labels = [parameter.label for parameter in real if parameter.status == status]
+        if labels:
+            warnings.append(sentence.format(name=name, labels=listed(labels)))
+    return tuple(warnings)

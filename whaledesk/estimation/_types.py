@@ -1,0 +1,44 @@
+"""The values that every estimator shares."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from whaledesk._errors import WhaledeskError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+Z95 = 1.959963984540054
+
+
+class EstimationError(WhaledeskError, ValueError):
+    """The data or the model cannot be fitted. The message says why and what to change."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its standard error and 95 % interval. What cannot be estimated is None."""
+
+    estimate: float | None = None
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+    @property
+    def is_informative(self) -> bool:
+        """Whether a count's interval is bounded, and spans no more than a factor of ten."""
+        return self.lower is not None and self.upper is not None and self.upper <= 10 * self.lower
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def make_estimate(value: float, se: float, lower: float, upper: float) -> Estimate:
+    if not math.isfinite(value):
+        return Estimate()
+    return Estimate(float(value), finite(se), finite(lower), finite(upper))
