@@ -1,0 +1,1 @@
+"""The catalogue: its tables, its queries, and every edit as a named, undoable operation. Internal."""

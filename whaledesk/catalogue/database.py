@@ -1,0 +1,71 @@
+"""Connections to the SQLite file, with real transactions and errors in the user's words."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine
+from sqlalchemy.exc import DBAPIError
+
+from whaledesk._errors import WhaledeskError
+
+_WAIT_SECONDS = 20
+
+_CURES = {
+    "SQLITE_BUSY": "is being changed by another window or program. Wait for that to finish, and try again",
+    "SQLITE_READONLY": "is read-only. Copy its folder to a place where you can write, and open the copy",
+    "SQLITE_FULL": "cannot grow: the disk is full. Free some space, and try again",
+    "SQLITE_CANTOPEN": "cannot be opened. Check that its drive is connected and that you may write to its folder",
+    "SQLITE_IOERR": "cannot be read or written. Check that its drive is connected and has space",
+    "SQLITE_CORRUPT": "is damaged. Put back a copy from its backups folder",
+    "SQLITE_NOTADB": "is damaged or is not a catalogue. Put back a copy from its backups folder",
+}
+
+
+def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) -> Engine:
+    """No connection outlives its transaction, so the folder can be copied or unplugged between edits."""
+    address = f"file:{_escaped(file)}?mode={'rwc' if create else 'rw'}"
+
+    def connect() -> sqlite3.Connection:
+        # The driver's own transactions would commit before each schema change.
+        connection = sqlite3.connect(address, uri=True, timeout=_WAIT_SECONDS, isolation_level=None)
+        try:
+            connection.execute(f"PRAGMA foreign_keys={int(foreign_keys)}")
+            connection.execute("PRAGMA synchronous=FULL")
+            connection.execute("PRAGMA cache_size=-65536")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        connection.create_function("fold", 1, lambda text: text and text.casefold(), deterministic=True)
+        return connection
+
+    return create_engine("sqlite://", creator=connect, poolclass=NullPool)
+
+
+@contextmanager
+def transaction(engine: Engine, folder: Path, *, write: bool) -> Iterator[Connection]:
+    """Commit if the block finishes, and change nothing if it raises."""
+    try:
+        with engine.begin() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+            yield connection
+    except (DBAPIError, sqlite3.Error) as error:
+        code = getattr(getattr(error, "orig", error), "sqlite_errorname", "")
+        cure = next((cure for name, cure in _CURES.items() if code.startswith(name)), None)
+        if cure is None:
+            raise
+        raise WhaledeskError(f"The catalogue {folder} {cure}. Nothing was changed.") from error
+
+
+def raw(connection: Connection) -> sqlite3.Connection:
+    """The driver's connection, within the same transaction, for bulk work where row objects cost too much."""
+    driver = connection.connection.driver_connection
+    assert isinstance(driver, sqlite3.Connection)
+    return driver
+
+
+def _escaped(file: Path) -> str:
+    path = file.resolve().as_posix().replace("%", "%25").replace("?", "%3f").replace("#", "%23")
+    # An empty authority first, so that a Windows drive or network share is read as a path.
+    return "//" + (path if path.startswith("/") else "/" + path)

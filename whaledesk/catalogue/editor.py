@@ -1,0 +1,76 @@
+"""The only way to write to a catalogue: each write records how to take it back."""
+
+import secrets
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Table
+
+from whaledesk.catalogue.changes import Change, fetch
+from whaledesk.catalogue.database import raw
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def new_uuids(count: int) -> list[str]:
+    """Version 7 UUIDs in rising order, which keeps a large import at the end of its index."""
+    stem = f"{time.time_ns() // 10**6:012x}7{secrets.randbits(12):03x}"
+    start = (0b10 << 62) | secrets.randbits(61)
+    return [f"{stem}{start + n:016x}" for n in range(count)]
+
+
+class Editor:
+    """One edit in progress. `description` is what the history and the Undo menu will call it."""
+
+    def __init__(self, connection: Connection, description: str, author: str) -> None:
+        self.connection = connection
+        self.description = description
+        self.author = author
+        self.made_at = now()
+        self.packed: list[tuple[str, bytes]] = []
+        raw(connection).execute("SAVEPOINT edit")
+
+    def add(self, table: Table, /, **values: Any) -> int:
+        return self.add_many(table, **{name: [value] for name, value in values.items()})[0]
+
+    def add_many(self, table: Table, /, **columns: Sequence[Any]) -> range:
+        """Insert rows given column by column, and return their ids."""
+        count = len(next(iter(columns.values())))
+        issued = raw(self.connection).execute("SELECT seq FROM sqlite_sequence WHERE name = ?", [table.name]).fetchone()
+        first = (issued[0] if issued else 0) + 1
+        ids = range(first, first + count)
+        rows = list(zip(ids, new_uuids(count), *columns.values(), strict=True))
+        self._do(Change(table.name, _names(table, ["id", "uuid", *columns]), None, rows))
+        return ids
+
+    def update(self, table: Table, id: int, /, **values: Any) -> None:
+        self.update_many(table, list(values), {id: tuple(values.values())})
+
+    def update_many(self, table: Table, columns: Sequence[str], values: Mapping[int, tuple[Any, ...]]) -> None:
+        names = _names(table, ["id", *columns])
+        found = fetch(raw(self.connection), table.name, names, values)
+        before = [row for row in found if row[1:] != values[row[0]]]
+        self._do(Change(table.name, names, before, [(row[0], *values[row[0]]) for row in before]))
+
+    def delete(self, table: Table, ids: Iterable[int]) -> None:
+        names = [column.name for column in table.columns]
+        self._do(Change(table.name, names, fetch(raw(self.connection), table.name, names, ids), None))
+
+    def abandon(self) -> None:
+        """Take back everything done so far, and log nothing."""
+        raw(self.connection).execute("ROLLBACK TO edit")
+        self.packed.clear()
+
+    def _do(self, change: Change) -> None:
+        if change.rows:
+            change.apply(raw(self.connection))
+            self.packed.append((change.table, change.pack()))
+
+
+def _names(table: Table, columns: Sequence[str]) -> list[str]:
+    # These go into SQL, so they must be the schema's own.
+    return [table.c[column].name for column in columns]

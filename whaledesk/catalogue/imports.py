@@ -1,0 +1,131 @@
+"""Adding a file's records to a catalogue, and taking them out again."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, Table, select
+
+from whaledesk._words import counted
+from whaledesk.catalogue import history, schema
+from whaledesk.catalogue.database import raw
+from whaledesk.catalogue.editor import Editor
+from whaledesk.catalogue.lookups import among, as_json, existing, ids_where
+from whaledesk.catalogue.records import SetAside, SightingRecord, SourceFile, SurveyRecord, agreed
+from whaledesk.catalogue.sightings import insert_sightings, remove_sightings
+from whaledesk.catalogue.store import Catalogue
+
+
+@dataclass(frozen=True)
+class KnownWhale:
+    id: int
+    sex: str | None
+    name: str | None
+    retired: bool
+
+
+def known_whales(connection: Connection) -> dict[str, KnownWhale]:
+    rows = connection.execute(select(schema.whale.c["number", "id", "sex", "name", "retired"]))
+    return {number: KnownWhale(*rest) for number, *rest in rows}
+
+
+def stored_sightings(connection: Connection, dates: Iterable[str | None]) -> list[SightingRecord]:
+    """The sightings already held for these dates."""
+    rows = raw(connection).execute(
+        """SELECT w.number, e.date, e.time, e.latitude, e.longitude, r.name, e.name, s.confirmed, s.feature, s.sex,
+                  s.age_class, w.name, s.observer, s.notes, s.extra
+           FROM encounter e JOIN sighting s ON s.encounter_id = e.id JOIN whale w ON w.id = s.whale_id
+           LEFT JOIN region r ON r.id = e.region_id WHERE e.date IN (SELECT value FROM json_each(?))""",
+        [as_json(list(set(dates)))],
+    )
+    return [SightingRecord(*row[:-1], extra=_extra(row[-1])) for row in rows]  # type: ignore[misc]
+
+
+def stored_surveys(connection: Connection) -> list[SurveyRecord]:
+    survey = schema.survey
+    columns = (
+        *survey.c["date", "hours", "distance_km", "vessel"],
+        schema.region.c.name,
+        *survey.c["observer", "notes"],
+    )
+    rows = connection.execute(select(*columns, survey.c.extra).select_from(survey.outerjoin(schema.region)))
+    return [SurveyRecord(*row[:-1], extra=_extra(row[-1])) for row in rows]  # type: ignore[misc]
+
+
+def stored_fingerprints(connection: Connection) -> set[int]:
+    query = "SELECT fingerprint FROM sighting UNION ALL SELECT fingerprint FROM survey"
+    return {row[0] for row in raw(connection).execute(query)} - {None}
+
+
+def already_set_aside(connection: Connection) -> set[tuple[str, str]]:
+    return {(reason, cells) for reason, cells in connection.execute(select(schema.set_aside.c["reason", "cells"]))}
+
+
+def insert_source(editor: Editor, file: SourceFile, set_aside: Sequence[SetAside]) -> int:
+    id = editor.add(
+        schema.source,
+        name=file.name,
+        kind=file.kind,
+        sha256=file.sha256,
+        mapping=as_json(file.mapping),
+        imported_at=editor.made_at,
+    )
+    editor.add_many(
+        schema.set_aside,
+        source_id=[id] * len(set_aside),
+        source_row=[row.row for row in set_aside],
+        reason=[row.reason for row in set_aside],
+        cells=[as_json(row.cells) for row in set_aside],
+    )
+    return id
+
+
+def import_sightings(editor: Editor, records: Sequence[SightingRecord], source_id: int) -> range:
+    """Add the sightings and any new whales. A whale takes a sex or a name only if its rows agree."""
+    known = known_whales(editor.connection)
+    sexes, names = agreed(records, "sex"), agreed(records, "name")
+    new = [number for number in dict.fromkeys(r.whale for r in records) if number and number not in known]
+    ids = editor.add_many(schema.whale, number=new, sex=[sexes.get(n) for n in new], name=[names.get(n) for n in new])
+    for column, values in (("sex", sexes), ("name", names)):
+        blanks = {known[n].id: (v,) for n, v in values.items() if n in known and getattr(known[n], column) is None}
+        editor.update_many(schema.whale, [column], blanks)
+    whales = {number: whale.id for number, whale in known.items()} | dict(zip(new, ids, strict=True))
+    return insert_sightings(editor, records, whales, source_id)
+
+
+def source_of(connection: Connection, operation_id: int) -> int | None:
+    """The imported file that an edit added, if it is still in the catalogue."""
+    added = [c.rows[0][0] for c in history.changes_of(connection, operation_id, "source") if c.before is None]
+    return connection.scalar(select(schema.source.c.id).where(among(schema.source.c.id, added)))
+
+
+def remove_import(catalogue: Catalogue, operation_id: int) -> None:
+    """Take out an import's rows even though later work used its whales, which then stay."""
+    with catalogue.edit("") as editor:
+        connection, id = editor.connection, source_of(editor.connection, operation_id) or 0
+        editor.description = f"Remove what was imported from {existing(connection, schema.source, id).name}"
+        remove_sightings(editor, ids_where(connection, schema.sighting.c.source_id, [id]))
+        for table in (schema.decision, schema.survey, schema.set_aside):
+            editor.delete(table, ids_where(connection, table.c.source_id, [id]))
+        editor.delete(schema.source, [id])
+        for table in (schema.whale, schema.region):
+            changes = history.changes_of(connection, operation_id, table.name)
+            added = {row[0] for change in changes if change.before is None for row in change.rows}
+            editor.delete(table, added - _referenced(connection, table, added))
+
+
+def dismiss_set_aside(catalogue: Catalogue, ids: Sequence[int]) -> None:
+    with catalogue.edit(f"Dismiss {counted(len(ids), 'row')} set aside") as editor:
+        editor.delete(schema.set_aside, ids)
+
+
+def _referenced(connection: Connection, target: Table, ids: set[int]) -> set[int]:
+    links = [
+        key.parent for t in schema.metadata.tables.values() for key in t.foreign_keys if key.column.table is target
+    ]
+    return {id for link in links for id in connection.scalars(select(link).where(among(link, ids)).distinct())}
+
+
+def _extra(text: str | None) -> dict[str, Any]:
+    return msgspec.json.decode(text) if text else {}

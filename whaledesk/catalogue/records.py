@@ -1,0 +1,78 @@
+"""Plain values that go into and come out of a catalogue. Loading them needs no database."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+SEXES = ("female", "male")
+AGE_CLASSES = ("calf", "juvenile", "adult")
+FEATURES = ("fluke", "left dorsal", "right dorsal", "genotype")
+
+
+@dataclass(slots=True)
+class SightingRecord:
+    """One animal at one time and place.
+
+    `date` is ISO text whose length is its precision: 1994, 1994-05 or 1994-05-03. `time` is local.
+    `extra` holds the columns of a sheet that whaledesk does not know.
+    """
+
+    whale: str | None
+    date: str | None
+    time: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    region: str | None = None
+    encounter: str | None = None
+    confirmed: bool = True
+    feature: str | None = None
+    sex: str | None = None
+    age_class: str | None = None
+    name: str | None = None
+    observer: str | None = None
+    notes: str | None = None
+    extra: dict[str, str] = field(default_factory=dict)
+    row: int | None = None
+    fingerprint: int | None = None
+
+
+@dataclass(slots=True)
+class SurveyRecord:
+    """One vessel's effort on one day."""
+
+    date: str
+    hours: float | None = None
+    distance_km: float | None = None
+    vessel: str | None = None
+    region: str | None = None
+    observer: str | None = None
+    notes: str | None = None
+    extra: dict[str, str] = field(default_factory=dict)
+    row: int | None = None
+    fingerprint: int | None = None
+
+
+@dataclass(frozen=True)
+class SetAside:
+    """A row that was not imported. Rows are numbered as a spreadsheet shows them."""
+
+    row: int
+    reason: str
+    cells: dict[str, str]
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    kind: str
+    sha256: str
+    mapping: dict[str, str]
+
+
+def agreed(records: Iterable[SightingRecord], attribute: str) -> dict[str, str | None]:
+    """Each whale's value of an attribute in its confirmed sightings; None where they disagree."""
+    values = defaultdict(set)
+    for record in records:
+        if record.whale and record.confirmed and (value := getattr(record, attribute)) is not None:
+            values[record.whale].add(value)
+    return {whale: found.pop() if len(found) == 1 else None for whale, found in values.items()}

@@ -1,0 +1,169 @@
+"""The catalogue's tables. A change here needs a migration, and a new `FORMAT`."""
+
+from typing import Any
+
+from sqlalchemy import (
+    Boolean,
+    CheckConstraint,
+    Column,
+    Float,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)  # fmt: skip
+
+FORMAT = "0001"
+
+metadata = MetaData(
+    naming_convention={
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "pk": "pk_%(table_name)s",
+    }
+)
+
+
+def _table(name: str, *parts: Any) -> Table:
+    """`id` joins rows within one catalogue and is never reused; `uuid` names a row between stations."""
+    keys = Column("id", Integer, primary_key=True), Column("uuid", Text, nullable=False, unique=True)
+    return Table(name, metadata, *keys, *parts, sqlite_autoincrement=True)
+
+
+def _link(name: str, target: str, *, required: bool = False) -> Column[int]:
+    return Column(name, Integer, ForeignKey(f"{target}.id"), nullable=not required, index=True)
+
+
+def _flag(name: str, default: bool = False) -> Column[bool]:
+    return Column(name, Boolean, nullable=False, server_default=text(str(int(default))))
+
+
+def _texts(*names: str, required: bool = False) -> list[Column[str]]:
+    return [Column(name, Text, nullable=not required) for name in names]
+
+
+def _sex() -> tuple[Column[str], CheckConstraint]:
+    return Column("sex", Text), CheckConstraint("sex IN ('female', 'male')", name="sex")
+
+
+def _provenance() -> list[Column[Any]]:
+    """The imported row that a record came from. Its fingerprint outlives edits to the record."""
+    return [
+        Column("extra", Text),
+        _link("source_id", "source"),
+        Column("source_row", Integer),
+        Column("fingerprint", Integer),
+    ]
+
+
+setting = _table("setting", Column("key", Text, nullable=False, unique=True), *_texts("value", required=True))
+
+source = _table("source", *_texts("name", "kind", "sha256", "mapping", "imported_at", required=True))
+
+set_aside = _table(
+    "set_aside",
+    _link("source_id", "source", required=True),
+    Column("source_row", Integer, nullable=False),
+    *_texts("reason", "cells", required=True),
+)
+
+region = _table("region", Column("name", Text, nullable=False, unique=True))
+
+# An encounter belongs to the surveys of its date, so a log and a sheet can come and go in any order.
+survey = _table(
+    "survey",
+    Column("date", Text, nullable=False, index=True),
+    Column("hours", Float),
+    Column("distance_km", Float),
+    _link("region_id", "region"),
+    *_texts("vessel", "observer", "notes", "track"),
+    *_provenance(),
+)
+
+encounter = _table(
+    "encounter",
+    Column("date", Text, index=True),
+    *_texts("time", "name"),
+    Column("latitude", Float),
+    Column("longitude", Float),
+    _link("region_id", "region"),
+    Column("region_source", Text),  # imported, manual or automatic
+    CheckConstraint(
+        "(latitude IS NULL) = (longitude IS NULL) AND abs(latitude) <= 90 AND abs(longitude) <= 180", name="position"
+    ),
+)
+
+whale = _table(
+    "whale",
+    Column("number", Text, nullable=False, unique=True),
+    *_texts("name", "notes"),
+    *_sex(),
+    _flag("retired"),  # the row stays, so that its number is never issued again
+)
+
+alias = _table(
+    "alias",
+    _link("whale_id", "whale", required=True),
+    *_texts("catalogue", "identifier", required=True),
+    UniqueConstraint("catalogue", "identifier"),
+)
+
+sighting = _table(
+    "sighting",
+    _link("encounter_id", "encounter", required=True),
+    _link("whale_id", "whale"),  # what the decisions currently amount to
+    _flag("confirmed", True),
+    *_sex(),
+    *_texts("age_class", "feature", "observer", "notes"),
+    *_provenance(),
+)
+
+photo = _table("photo", Column("sha256", Text, nullable=False, unique=True), *_texts("file_name", required=True))
+
+evidence = _table(
+    "evidence",
+    _link("sighting_id", "sighting", required=True),
+    *_texts("feature", required=True),
+    _link("photo_id", "photo"),
+    *_texts("crop", "genotype"),
+)
+
+decision = _table(
+    "decision",
+    _link("sighting_id", "sighting", required=True),
+    _link("whale_id", "whale"),
+    *_texts("verdict", "author", "made_at", required=True),
+    Column("feature", Text),
+    _link("evidence_id", "evidence"),
+    _link("source_id", "source"),
+)
+
+selection = _table("selection", Column("name", Text, nullable=False, unique=True), *_texts("value", required=True))
+
+run = _table(
+    "run",
+    *_texts("kind", "title", "summary", "author", "made_at", "revision", "content", required=True),
+)
+
+operation = _table(
+    "operation",
+    *_texts("description", "author", "made_at", required=True),
+    Column("action", Text, nullable=False),  # edit, undo or redo
+    _link("target_id", "operation"),  # the edit that an undo or a redo acted on
+    _flag("undone"),
+    _flag("alters_data", True),
+    Column("last_step", Integer, index=True),  # the latest log entry about this edit
+)
+
+change = _table(
+    "change",
+    _link("operation_id", "operation", required=True),
+    Column("table_name", Text, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+)

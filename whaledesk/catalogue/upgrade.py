@@ -1,0 +1,63 @@
+"""Bringing a catalogue's file to the current format."""
+
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._resources import bundled
+from whaledesk.catalogue import schema
+from whaledesk.catalogue.database import open_engine, raw, transaction
+
+
+def bring_up_to_date(engine: Engine, file: Path) -> None:
+    """Migrate an older catalogue after backing it up. Refuse a newer one, untouched."""
+    with transaction(engine, file.parent, write=False) as connection:
+        known = raw(connection).execute("SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'").fetchone()
+        stored = known and raw(connection).execute("SELECT version_num FROM alembic_version").fetchone()
+    if not stored:
+        raise WhaledeskError(f"{file} is not a whaledesk catalogue. Choose another folder.")
+    if stored[0] == schema.FORMAT:
+        return
+    if not stored[0].isdigit() or stored[0] > schema.FORMAT:
+        raise WhaledeskError(
+            f"The catalogue {file.parent} was saved by a newer whaledesk. Update whaledesk to open it. "
+            "Nothing was changed."
+        )
+    back_up(engine, file.parent, f"format-{stored[0]}")
+    migrate(file)
+
+
+def back_up(engine: Engine, folder: Path, label: str) -> Path:
+    target = folder / "backups" / f"{datetime.now():%Y%m%d-%H%M%S}-{label}.sqlite"
+    partial = target.with_suffix(".partial")
+    try:
+        target.parent.mkdir(exist_ok=True)
+        with transaction(engine, folder, write=False) as connection, closing(sqlite3.connect(partial)) as copy:
+            raw(connection).backup(copy)
+        partial.replace(target)
+    except OSError as error:
+        raise WhaledeskError(
+            f"The catalogue {folder} cannot be backed up ({error.strerror}). Check that you may write to it."
+        ) from error
+    return target
+
+
+def migrate(file: Path) -> None:
+    """Run every pending migration in one transaction."""
+    # Alembic is slow to load, and most openings do not need it.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
+    # SQLite alters a table by copying it, which enforced foreign keys would stop halfway.
+    engine = open_engine(file, create=True, foreign_keys=False)
+    with transaction(engine, file.parent, write=True) as connection:
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+        if raw(connection).execute("PRAGMA foreign_key_check").fetchone():
+            raise WhaledeskError(f"The catalogue {file.parent} has broken links and was left as it was.")

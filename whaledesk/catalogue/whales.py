@@ -1,0 +1,97 @@
+"""Edits to whales."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, func, select
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted, quoted
+from whaledesk.catalogue import schema
+from whaledesk.catalogue.editor import Editor
+from whaledesk.catalogue.lookups import existing
+from whaledesk.catalogue.store import Catalogue
+
+_NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
+
+
+def next_number(connection: Connection) -> str:
+    """One above the highest number ever issued in the catalogue's commonest style."""
+    numbers = [m for number in connection.scalars(select(schema.whale.c.number)) if (m := _NUMBERED.fullmatch(number))]
+    if not numbers:
+        return "0001"
+    prefix = Counter(match[1] for match in numbers).most_common(1)[0][0]
+    highest = max((match[2] for match in numbers if match[1] == prefix), key=int)
+    return f"{prefix}{int(highest) + 1:0{len(highest)}d}"
+
+
+def find_whale(connection: Connection, number: str) -> int:
+    whale = connection.execute(select(schema.whale).where(schema.whale.c.number == number)).one_or_none()
+    if whale is None:
+        raise WhaledeskError(
+            f"There is no whale {quoted(number)}. Check the number, or add the whale under Whales first."
+        )
+    if whale.retired:
+        raise WhaledeskError(f"The number {quoted(number)} is retired. Use another, or undo its retirement in History.")
+    return whale.id
+
+
+def insert_whale(editor: Editor, number: str, **values: str | None) -> int:
+    if not number.strip():
+        raise WhaledeskError("A whale needs a catalogue number.")
+    if editor.connection.scalar(select(schema.whale.c.id).where(schema.whale.c.number == number)):
+        raise WhaledeskError(
+            f"The number {quoted(number)} has been issued already, and numbers are never reused. "
+            f"The next free one is {next_number(editor.connection)}."
+        )
+    return editor.add(schema.whale, number=number, **values)
+
+
+def add_whale(
+    catalogue: Catalogue, number: str, name: str | None = None, sex: str | None = None, notes: str | None = None
+) -> int:
+    with catalogue.edit(f"Add whale {number}") as editor:
+        return insert_whale(editor, number, name=name, sex=sex, notes=notes)
+
+
+def edit_whale(catalogue: Catalogue, id: int, **values: str | None) -> None:
+    """Change a whale's name, sex or notes. Its number is permanent."""
+    if not values.keys() <= {"name", "sex", "notes"}:
+        raise WhaledeskError("A catalogue number is permanent. Move the sightings to another whale instead.")
+    with catalogue.edit("") as editor:
+        number = existing(editor.connection, schema.whale, id).number
+        editor.description = f"Change the {' and '.join(values)} of whale {number}"
+        editor.update(schema.whale, id, **values)
+
+
+def set_aliases(catalogue: Catalogue, id: int, aliases: Sequence[tuple[str, str]]) -> None:
+    """Replace a whale's (catalogue, ID) pairs."""
+    alias, whale = schema.alias, schema.whale
+    with catalogue.edit("") as editor:
+        editor.description = f"Change the other IDs of whale {existing(editor.connection, whale, id).number}"
+        rows = editor.connection.execute(select(alias).where(alias.c.whale_id == id)).all()
+        editor.delete(alias, [row.id for row in rows if (row.catalogue, row.identifier) not in aliases])
+        for other, identifier in dict.fromkeys(aliases):
+            same = (alias.c.catalogue == other) & (alias.c.identifier == identifier)
+            owner = editor.connection.execute(select(whale).join(alias).where(same)).one_or_none()
+            if owner is None:
+                editor.add(alias, whale_id=id, catalogue=other, identifier=identifier)
+            elif owner.id != id:
+                raise WhaledeskError(
+                    f"{other} {quoted(identifier)} is already whale {owner.number}. Remove it there first."
+                )
+
+
+def retire_whales(catalogue: Catalogue, ids: Sequence[int]) -> None:
+    """Take whales with no sightings off the list, keeping their numbers from being issued again."""
+    with catalogue.edit(f"Retire {counted(len(ids), 'whale number')}") as editor:
+        for id in ids:
+            number = existing(editor.connection, schema.whale, id).number
+            if seen := editor.connection.scalar(select(func.count()).where(schema.sighting.c.whale_id == id)):
+                raise WhaledeskError(
+                    f"Whale {number} has {counted(seen, 'sighting')}. Delete them or move them to another whale first."
+                )
+            editor.update(schema.whale, id, retired=True)
+            if len(ids) == 1:
+                editor.description = f"Retire the number {number}"

@@ -1,0 +1,149 @@
+"""Recognising which column holds which field."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import listed, quoted
+from whaledesk.exchange.table import Table
+from whaledesk.exchange.values import plain_words
+
+Kind = Literal["sightings", "surveys"]
+
+# Each field's names without spaces or punctuation, the most telling first.
+_NAMES = {
+    "id": """whaleid individualid markedindividualindividualid encounterindividualid animalid catalogueid catalogid
+        cataloguenumber catalognumber catalogueno catalogno catid catno organismid whalenumber whaleno whale
+        individual animal indid idcode idnumber idno id identifier individu individuo baleine ballena""",
+    "date": """date datetime sightingdate surveydate encounterdate eventdate dateseen observationdate obsdate
+        daymonthyear monthdayyear yearmonthday ddmmyyyy mmddyyyy yyyymmdd timestamp fecha datum data""",
+    "year": "year encounteryear yyyy yr annee ano jahr",
+    "month": "month encountermonth mm mon mois mes monat",
+    "day": "day encounterday dd dayofmonth jour dia",
+    "time": "time localtime timelocal sightingtime eventtime starttime timeofday heure hora zeit",
+    "latitude": "latitude lat decimallatitude encounterdecimallatitude latdd latitud breite",
+    "longitude": "longitude lon long lng decimallongitude encounterdecimallongitude londd longdd longitud lange",
+    "position": "position coordinates latlon latlong latitudelongitude gps",
+    "region": "region area site studyarea encounterlocationid locationid location locality zone",
+    "sex": "sex encountersex gender sexe sexo",
+    "age_class": "ageclass lifestage encounterlifestage agegroup agecategory age",
+    "feature": "feature idfeature side",
+    "encounter": "encounter encounterid encounterno encounternumber encountersightingid group groupid pod podid",
+    "name": "whalename nickname markedindividualnickname organismname name",
+    "observer": "observer observers photographer recordedby skipper",
+    "notes": "notes note comments comment remarks encounterresearchercomments",
+    "hours": "hours efforthours hoursoneffort surveyhours hoursatsea seahours hrs durationhours duration",
+    "distance_km": "distancekm km kilometres kilometers tracklengthkm effortkm",
+    "vessel": "vessel boat platform ship",
+}
+_COMMON = ("date", "year", "month", "day", "region", "observer", "notes")
+FIELDS: dict[Kind, tuple[str, ...]] = {
+    "sightings": ("id", *_COMMON[:4], "time", "latitude", "longitude", "position", "sex", "age_class", "feature",
+                  "encounter", "name", *_COMMON[4:]),
+    "surveys": (*_COMMON[:4], "hours", "distance_km", "vessel", *_COMMON[4:]),
+}  # fmt: skip
+
+_RANKS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
+_LOOSE = 100
+# An ID of one of these is not a whale's.
+_OTHER_THINGS = re.compile(
+    r"sample|encounter|sighting|photo(?! ?id$)|image|frame|survey|row|record|group|event|occurrence|observer|trip|"
+    r"location|submitter|biopsy|vessel|boat|cruise|station|site|region|mother|calf|father|field|temp|object|file"
+)
+_NOT_WHEN_SEEN = re.compile(r"birth|born|death|enter|entry|modif|updat|creat|added|upload|match|edit|first|last")
+_EFFORT_WORDS = re.compile(
+    r"effort|hours|\bhrs\b|duration|distance|\bkm\b|\bnmi?\b|beaufort|sea state|\bstart\b|\bend\b"
+)
+
+
+@dataclass(frozen=True)
+class Recognised:
+    """`rivals` holds, best first, every column that could be a field's; `chosen` are the user's own."""
+
+    columns: dict[str, int]
+    rivals: dict[str, list[int]]
+    chosen: frozenset[str]
+
+
+def is_known_name(name: str) -> bool:
+    return len(name) < 60 and _field_of(name) is not None
+
+
+def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recognised:
+    """Match columns to fields by name. An override with no column leaves its field out."""
+    chosen = {}
+    for field, column in overrides.items():
+        if field not in FIELDS[kind]:
+            raise WhaledeskError(f"{quoted(field)} is not a field of {kind}. Use {listed(FIELDS[kind], 30, 'or')}.")
+        if column:
+            chosen[field] = _find(table, column)
+    ranked: dict[str, list[tuple[int, int]]] = {}
+    for index, name in enumerate(table.header):
+        found = _field_of(name)
+        if found and found[0] in FIELDS[kind] and found[0] not in overrides and index not in chosen.values():
+            ranked.setdefault(found[0], []).append((found[1], index))
+    columns = {}
+    for field, candidates in ranked.items():
+        candidates.sort()
+        tied = len(candidates) > 1 and candidates[0][0] == candidates[1][0]
+        if not (tied and field == "id"):
+            columns[field] = candidates[0][1]
+    rivals = {field: [index for _, index in candidates] for field, candidates in ranked.items()}
+    return Recognised(columns | chosen, rivals, frozenset(chosen))
+
+
+def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
+    """A survey log must show that it is one: a sheet whose ID column was missed must not pass for a log."""
+    if overrides.get("id"):
+        return "sightings"
+    if overrides.keys() & {"hours", "distance_km", "vessel"}:
+        return "surveys"
+    ids = [index for index, name in enumerate(table.header) if (_field_of(name) or [""])[0] == "id"]
+    effort = any(_EFFORT_WORDS.search(plain_words(name)) for name in table.header)
+    if ids:
+        # A log's rows can be numbered under the heading "ID".
+        numbered = plain_words(table.header[ids[0]]) == "id" and is_row_count(table.column(ids[0]))
+        return "surveys" if numbered and effort and len(ids) == 1 else "sightings"
+    named = re.search(r"survey|effort|\blog\b|\btrips?\b", plain_words(f"{table.name} {table.sheet or ''}"))
+    fields = {(_field_of(name) or [""])[0] for index, name in enumerate(table.header) if any(table.column(index))}
+    only_log_fields = bool(fields) and fields <= set(FIELDS["surveys"])
+    return "surveys" if effort or named or only_log_fields else "sightings"
+
+
+def is_row_count(cells: list[str]) -> bool:
+    return len(cells) > 1 and cells == [str(n + 1) for n in range(len(cells))]
+
+
+def _field_of(name: str) -> tuple[str, int] | None:
+    words = plain_words(name)
+    # Units and formats in brackets, and the mark of a repeated header, are not part of the name.
+    bare = plain_words(re.sub(r"\(.*?\)|\[.*?\]", "", name))
+    for spelling in (words, bare):
+        if found := _RANKS.get(spelling.replace(" ", "")):
+            minutes = found[0] == "hours" and re.search(r"\b(min|mins|minutes|days)\b", words)
+            return None if minutes else found
+    spaced = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+    if re.search(r"\bid\b", spaced) and len(spaced.split()) <= 3 and not _OTHER_THINGS.search(spaced):
+        return "id", _LOOSE
+    if re.search(r"\bdate\b", spaced) and len(spaced.split()) <= 5 and not _NOT_WHEN_SEEN.search(spaced):
+        return "date", _LOOSE
+    if re.fullmatch(r"(lat|latitude) (n|s|deg|dd|decimal|degrees|wgs84|\s)+", words):
+        return "latitude", _LOOSE
+    if re.fullmatch(r"(lon|long|longitude) (e|w|deg|dd|decimal|degrees|wgs84|\s)+", words):
+        return "longitude", _LOOSE
+    return None
+
+
+def _find(table: Table, column: str) -> int:
+    if column in table.header:
+        return table.header.index(column)
+    alike = [index for index, name in enumerate(table.header) if plain_words(name) == plain_words(column)]
+    if len(alike) == 1:
+        return alike[0]
+    if column.isdecimal() and 1 <= int(column) <= len(table.header):
+        return int(column) - 1
+    raise WhaledeskError(
+        f"{table.name} has no column {quoted(column)}. It has {listed(map(quoted, table.header), 30)}."
+    )

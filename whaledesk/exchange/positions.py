@@ -1,0 +1,76 @@
+"""Latitudes and longitudes: decimal degrees, degrees and minutes, or with seconds."""
+
+import re
+from dataclasses import dataclass
+
+from whaledesk._words import quoted
+from whaledesk.exchange.values import Unreadable, is_blank
+
+# Besides the proper signs, what a degree sign becomes in the wrong code page.
+_MARKS = "°º˚∞¡ÁÂø\ufffd?*:'′’‘´`\"″”“"
+_NUMBER = r"\d+(?:[.,]\d*)?|[.,]\d+"
+_COORDINATE = re.compile(
+    rf"([NSEW])?\s*([-+−–])?\s*((?:(?:{_NUMBER})(?:[{_MARKS}\s]+|-(?=\d)|(?![\d.,])))+)([NSEW])?", re.I
+)
+
+
+class Impossible(Unreadable):
+    """A number that is no place on Earth, as opposed to a note written in a position's column."""
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    degrees: float
+    signed: bool  # a sign or a hemisphere was written
+
+
+def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
+    """`hemispheres` is "NS" for a latitude and "EW" for a longitude."""
+    if is_blank(text):
+        return None
+    what, limit = ("latitude", 90) if hemispheres == "NS" else ("longitude", 180)
+    match = _COORDINATE.fullmatch(text) if len(text) < 40 else None
+    if match is None or (match[1] and match[4]):
+        raise Unreadable(f"{quoted(text)} is not a {what}. Write it like 32.31 or 32 18.6 {hemispheres[0]}.")
+    parts = [float(part.replace(",", ".")) for part in re.findall(_NUMBER, match[3])]
+    letter, negative = (match[1] or match[4] or "").upper(), match[2] not in (None, "+")
+    degrees = sum(part / 60**n for n, part in enumerate(parts))
+    if letter not in hemispheres:
+        raise Impossible(f"The {what} {quoted(text)} has the letter {letter}. Check that the columns are not swapped.")
+    if negative and letter == hemispheres[0]:
+        raise Impossible(f"The {what} {quoted(text)} is both negative and {letter}. Keep the sign or the letter.")
+    if len(parts) > 3 or any(part >= 60 for part in parts[1:]) or not all(p.is_integer() for p in parts[:-1]):
+        raise Impossible(f"The {what} {quoted(text)} is not degrees, minutes and seconds. Minutes must be under 60.")
+    if degrees > limit:
+        raise Impossible(f"The {what} {quoted(text)} is beyond {limit}°. Correct it.")
+    south_or_west = negative or letter == hemispheres[1]
+    return Coordinate(round(-degrees if south_or_west else degrees, 8) + 0.0, bool(letter or match[2]))
+
+
+def split_position(text: str) -> tuple[str, str]:
+    """The latitude and the longitude written in one cell."""
+    if is_blank(text):
+        return "", ""
+    inner = text.strip("()[] ")
+    for pattern in (
+        r"(.+?[NS])[\s,;/]*(.+[EW])",
+        r"([NS].+?)[\s,;/]*([EW].+)",
+        r"([^;/]+)[;/]([^;/]+)",
+        r"(.+),\s+(.+)",
+        r"([^,]*\.[^,]*),([^,]+)",
+        r"(\S+)\s+(\S+)",
+    ):
+        if match := re.fullmatch(pattern, inner, re.IGNORECASE):
+            return match[1].strip(), match[2].strip()
+    raise Unreadable(f"{quoted(text)} is not a position. Write the latitude, then the longitude, like 32.31, -64.75.")
+
+
+def read_position(latitude: str, longitude: str) -> tuple[Coordinate, Coordinate] | None:
+    north, east = read_coordinate(latitude, "NS"), read_coordinate(longitude, "EW")
+    if north is None and east is None:
+        return None
+    if north is None or east is None:
+        raise Unreadable(f"The position has no {'latitude' if north is None else 'longitude'}. Give both or neither.")
+    if north.degrees == east.degrees == 0:
+        raise Unreadable("The position 0, 0 usually stands for none. Leave it blank.")
+    return north, east

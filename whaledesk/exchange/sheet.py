@@ -1,0 +1,209 @@
+"""A table read as sightings or as a survey log. Every row becomes a record or is set aside."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted, listed, quoted
+from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord
+from whaledesk.exchange import values
+from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, is_row_count, recognise
+from whaledesk.exchange.date_column import choose_dates, read_each
+from whaledesk.exchange.dates import When, read_time
+from whaledesk.exchange.options import ImportOptions, Question
+from whaledesk.exchange.position_columns import read_positions
+from whaledesk.exchange.positions import Impossible
+from whaledesk.exchange.table import Table, read_table
+from whaledesk.exchange.values import Unreadable, plain_words
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "time": read_time,
+    "sex": values.read_sex,
+    "age_class": values.read_age_class,
+    "feature": values.read_feature,
+    "hours": values.read_hours,
+    "distance_km": values.read_amount,
+    "notes": lambda text: text or None,
+    **dict.fromkeys(("region", "encounter", "name", "observer", "vessel"), values.read_label),
+}
+_SEVERAL_IDS = re.compile(r"\s*(?:[,;/&+]|\band\b)\s*|\s+")
+
+
+@dataclass
+class Sheet:
+    """While a blocking question is open there are no records."""
+
+    table: Table
+    kind: Kind
+    columns: dict[str, int]
+    sightings: list[SightingRecord] = field(default_factory=list)
+    surveys: list[SurveyRecord] = field(default_factory=list)
+    set_aside: list[SetAside] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def blocked(self) -> bool:
+        return any(question.blocking for question in self.questions)
+
+    @property
+    def mapping(self) -> dict[str, str]:
+        return {name: self.table.header[index] for name, index in self.columns.items()}
+
+    def require_answers(self) -> None:
+        for question in self.questions:
+            if question.blocking:
+                raise WhaledeskError(f"{self.table.name}: {question.for_command_line()}")
+
+
+def open_table(path: Path, options: ImportOptions) -> Table:
+    if path.suffix.lower() == ".inp":
+        raise WhaledeskError(
+            f"{path.name} is a MARK file, with no dates or IDs to import. Analyse it directly: choose it as the "
+            "source under Analysis, or give it to fit, gof or report."
+        )
+    named = {plain_words(column) for column in options.mapping.values() if not column.isdecimal()} - {""}
+    return read_table(
+        path, lambda cell: is_known_name(cell) or plain_words(cell) in named, options.sheet, options.encoding
+    )
+
+
+def read_sheet(table: Table, options: ImportOptions) -> Sheet:
+    if {"occasion", "effort"} <= set(map(plain_words, table.header)) and not options.mapping:
+        raise WhaledeskError(
+            f"{table.name} is a table of effort by season, not a log of survey days. "
+            "Choose it as the effort file under Analysis, or give it with --effort."
+        )
+    kind = options.kind or guess_kind(table, options.mapping)
+    recognised = recognise(table, kind, options.mapping)
+    dates = choose_dates(table, recognised, options.date_order)
+    columns = {
+        name: index for name, index in recognised.columns.items() if name not in ("date", "year", "month", "day")
+    }
+    if "latitude" in columns or "longitude" in columns:
+        columns.pop("position", None)
+    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes))
+    if kind == "sightings" and "id" not in columns:
+        sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
+    if dates is None:
+        sheet.questions.append(_which_column(table, "date", "the date", []))
+    elif dates.question:
+        sheet.questions.append(dates.question)
+    if dates and not sheet.blocked:
+        sheet.warnings += dates.warnings
+        if kind == "sightings" and len(rivals := recognised.rivals.get("id", [])) > 1:
+            used, *others = (quoted(table.header[index]) for index in rivals)
+            sheet.warnings.append(f"Whale IDs were taken from {used}, not {listed(others, joiner='or')}.")
+        _Rows(sheet, dates.values, options).read()
+    return sheet
+
+
+def _which_column(table: Table, name: str, what: str, rivals: list[int]) -> Question:
+    candidates = listed((quoted(table.header[index]) for index in rivals or range(len(table.header))), 12, "or")
+    usage = f"--map {name}=COLUMN" + (" (or --as surveys, for a survey log)" if name == "id" else "")
+    return Question(f"Which column is {what}: {candidates}?", "mapping", usage=usage)
+
+
+class _Rows:
+    def __init__(self, sheet: Sheet, dates: list[When | Unreadable], options: ImportOptions) -> None:
+        self.sheet, self.table, self.dates = sheet, sheet.table, dates
+        self.fields = {
+            name: read_each(self.table.column(index), _READERS[name])
+            for name, index in sheet.columns.items()
+            if name in _READERS
+        }
+        self.positions, question = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
+        sheet.questions += [question] if question else []
+        self.ids = _read_ids(sheet) if sheet.kind == "sightings" else []
+        self.unknown = [(n, name) for n, name in enumerate(self.table.header) if n not in sheet.columns.values()]
+        # Columns in name order, so that moving one does not make an old row look new.
+        self.order = sorted(range(len(self.table.header)), key=lambda n: self.table.header[n].casefold())
+        self.unread: dict[str, list[tuple[int, Unreadable]]] = defaultdict(list)
+
+    def read(self) -> None:
+        for position, number in enumerate(self.table.numbers):
+            if reason := self._fault(position):
+                self.sheet.set_aside.append(SetAside(number, reason, self.table.cells(position)))
+            else:
+                self._record(position, number)
+        for name, faults in self.unread.items():
+            number, error = faults[0]
+            self.sheet.warnings.append(
+                f"The {name.replace('_', ' ')} was left blank in {counted(len(faults), 'row')}, with the text kept "
+                f"as an extra column. Row {number}: {error}"
+            )
+
+    def _fault(self, position: int) -> str | None:
+        row, date = self.table.rows[position], self.dates[position]
+        if len(row) > len(self.table.header):
+            return (
+                f"The row has {len(row)} cells and the header {len(self.table.header)}, so its values have shifted. "
+                "Look for a separator inside a value."
+            )
+        if isinstance(date, Unreadable):
+            repeated = all(row[index] == self.table.header[index] for index in self.sheet.columns.values())
+            return "The row repeats the header. Delete it." if repeated else str(date)
+        if self.sheet.kind == "surveys":
+            hours = self.fields["hours"][position] if "hours" in self.fields else None
+            if isinstance(hours, float) and hours > 24:
+                return f"A survey day cannot last {hours:g} hours. Give hours, not minutes, and a row for each day."
+            return None if len(date.date) == 10 else f"A survey needs a full date, not {date.date}. Add the day."
+        faults = (self.ids[position], self.positions[position])
+        return (
+            str(faults[0])
+            if isinstance(faults[0], Unreadable)
+            else str(faults[1])
+            if isinstance(faults[1], Impossible)
+            else None
+        )
+
+    def _record(self, position: int, number: int) -> None:
+        row, date = self.table.rows[position], self.dates[position]
+        assert isinstance(date, When)
+        extra = {name: row[index] for index, name in self.unknown if row[index]}
+        found = {name: column[position] for name, column in self.fields.items()}
+        if self.sheet.kind == "sightings":
+            found["position"] = self.positions[position]
+        for name, value in found.items():
+            if isinstance(value, Unreadable):
+                self.unread[name].append((number, value))
+                found[name] = None
+                for part in ("latitude", "longitude", name) if name == "position" else (name,):
+                    if (index := self.sheet.columns.get(part)) is not None and row[index]:
+                        extra[self.table.header[index]] = row[index]
+        digest = hashlib.blake2b("\x1f".join([row[n] for n in self.order]).encode(), digest_size=8).digest()
+        found |= {"date": date.date, "extra": extra, "row": number, "fingerprint": int.from_bytes(digest, signed=True)}
+        if self.sheet.kind == "surveys":
+            self.sheet.surveys.append(SurveyRecord(**found))
+            return
+        found["latitude"], found["longitude"] = found.pop("position") or (None, None)
+        found["whale"], found["confirmed"] = self.ids[position]
+        found["time"] = found.get("time") or date.time
+        self.sheet.sightings.append(SightingRecord(**found))
+
+
+def _read_ids(sheet: Sheet) -> list[Any]:
+    cells = sheet.table.column(sheet.columns["id"])
+    alone = set(cells)
+
+    def read(text: str) -> tuple[str, bool]:
+        parts = _SEVERAL_IDS.split(text)
+        if len(parts) > 1 and all(part in alone and part for part in parts):
+            raise Unreadable(f"{quoted(text)} names {len(parts)} whales. Give each its own row.")
+        return values.read_id(text)
+
+    if len(cells) >= 20 and is_row_count(cells):
+        sheet.warnings.append(
+            f"The IDs in {quoted(sheet.table.header[sheet.columns['id']])} run 1, 2, 3… like row numbers, so no whale "
+            "is ever seen twice. Check that it is the right column."
+        )
+    if lists := sorted(cell for cell in alone if re.fullmatch(r"\w*\d\w*(\s*[,;&+]\s*\w*\d\w*)+", cell)):
+        sheet.warnings.append(
+            f"{listed(map(quoted, lists), 3)} may be several IDs in one cell. Give each whale its own row."
+        )
+    return read_each(cells, read)

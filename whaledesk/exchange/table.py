@@ -1,0 +1,205 @@
+"""A CSV file or a spreadsheet as rows of text under a header."""
+
+import csv
+import datetime
+import hashlib
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import listed, quoted
+from whaledesk.exchange.text import decode, read_bytes
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+MOST_ROWS = 2_000_000
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TITLE_ROWS = 40
+_DATE_LIKE = re.compile(r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}")
+
+# Says whether a cell is the name of a column that the caller knows.
+Recogniser = Callable[[str], bool]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Blank rows are dropped. `numbers` holds each row's number as a spreadsheet shows it.
+
+    Rows are padded to the header's width. One that is longer has slipped out of its columns.
+    """
+
+    name: str
+    sha256: str
+    header: list[str]
+    rows: list[list[str]]
+    numbers: list[int]
+    notes: tuple[str, ...] = ()
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    encoding: str | None = None
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def cells(self, position: int) -> dict[str, str]:
+        names = itertools.chain(self.header, (f"Column {n}" for n in itertools.count(len(self.header) + 1)))
+        return {name: cell for name, cell in zip(names, self.rows[position], strict=False) if cell}
+
+
+def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, encoding: str | None = None) -> Table:
+    data = read_bytes(path)
+    notes: list[str] = []
+    sheets: tuple[str, ...] = ()
+    if data.startswith(_WORKBOOK_MARKS):
+        grid, sheet, sheets = _workbook(path.name, data, recognises, sheet, notes)
+        encoding = None
+    else:
+        text = decode(path.name, data, encoding)
+        if text.assumed:
+            notes.append(
+                f"{path.name} is not UTF-8, and was read as Western Windows text. "
+                "If accented letters look wrong, choose another encoding (--encoding)."
+            )
+        grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
+    filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
+    if not filled:
+        raise WhaledeskError(f"{path.name} is empty. Choose a file with a header row and a row for each record.")
+    header, start = _header([row for _, row in filled[:_TITLE_ROWS]], recognises)
+    if start == 0:
+        notes.append(f"{path.name} has no header row, so its columns are called Column 1, Column 2 and so on.")
+    elif start > 1:
+        notes.append(f"The header was found in row {filled[start - 1][0]}; the text above it was not imported.")
+    for _, row in filled[start:]:
+        row += [""] * (len(header) - len(row))
+        while len(row) > len(header) and not row[-1]:
+            row.pop()
+    rows, numbers = [row for _, row in filled[start:]], [number for number, _ in filled[start:]]
+    return Table(
+        path.name, hashlib.sha256(data).hexdigest(), header, rows, numbers, tuple(notes), sheet, sheets, encoding
+    )
+
+
+def _header(top: list[list[str]], recognises: Recogniser) -> tuple[list[str], int]:
+    """The columns' names, and how many of these rows come before the data."""
+    scores = [len({cell for cell in row if recognises(cell)}) for row in top]
+    sizes = [sum(map(bool, row)) for row in top]
+    # A title or a "Date: ..." line can hold a known word too, but is narrower than the table.
+    best = max(range(len(top)), key=lambda n: (scores[n], scores[n] and sizes[n], -n))
+    data_above = any(sizes[n] >= sizes[best] and any(map(_DATE_LIKE.fullmatch, top[n])) for n in range(best))
+    if not scores[best] or (scores[best] < 2 and data_above):
+        best = next(n for n, size in enumerate(sizes) if size >= max(sizes) / 2 and size >= min(max(sizes), 2))
+        if (
+            best == 0
+            and any(_DATE_LIKE.match(cell) for cell in top[0])
+            and sum(map(bool, map(_DATE_LIKE.match, top[0]))) < 3
+        ):
+            return [f"Column {n + 1}" for n in range(max(map(len, top)))], 0
+    names, seen = [], Counter[str]()
+    for number, cell in enumerate(top[best], 1):
+        name = " ".join(cell.split()) or f"Column {number}"
+        seen[name] += 1
+        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return names, best + 1
+
+
+def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
+    declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)  # Excel's hint
+    if declared:
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
+    grid: list[list[str]] = []
+    try:
+        for row in _reader(text, delimiter):
+            grid.append([cell.strip() for cell in row])
+            if len(grid) > MOST_ROWS:
+                raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+    except csv.Error:
+        raise _open_quote(name, len(grid) + 1) from None
+    if '"' in text:
+        _check_quotes(name, text, grid, delimiter)
+    return grid
+
+
+def _reader(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:
+    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _plausibility(sample: str, delimiter: str, recognises: Recogniser) -> tuple[int, float, int]:
+    """Known column names count most, then rows of one width."""
+    try:
+        rows = [row for row in itertools.islice(_reader(sample, delimiter), 200) if row]
+    except csv.Error:
+        rows = []
+    if not any(len(row) > 1 for row in rows):
+        return 0, 0.0, 0
+    width, count = Counter(map(len, rows)).most_common(1)[0]
+    known = max(sum(recognises(cell) for cell in row) for row in rows[:_TITLE_ROWS])
+    return known, count / len(rows) if width > 1 else 0.0, width
+
+
+def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -> None:
+    """A stray quotation mark swallows the rows after it into one cell, which must not pass unseen."""
+    width = Counter(len(row) for row in grid if any(row)).most_common(1)
+    for number, row in enumerate(grid, 1):
+        for cell in row:
+            lines = cell.splitlines()[1:] if "\n" in cell or "\r" in cell else []
+            if any(line.count(delimiter) >= width[0][0] - 1 and _DATE_LIKE.search(line) for line in lines):
+                raise _open_quote(name, number)
+    try:
+        for _ in _reader(text, delimiter, strict=True):
+            pass
+    except csv.Error as error:
+        if "end of data" in str(error):
+            raise _open_quote(name, len(grid)) from None
+
+
+def _open_quote(name: str, row: int) -> WhaledeskError:
+    return WhaledeskError(f'{name}, row {row}: a quotation mark (") is opened and never closed. Remove it or close it.')
+
+
+def _workbook(
+    name: str, data: bytes, recognises: Recogniser, sheet: str | None, notes: list[str]
+) -> tuple[list[list[str]], str, tuple[str, ...]]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        found = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
+        tops = {title: each.to_python(skip_empty_area=False, nrows=_TITLE_ROWS) for title, each in found.items()}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # the reader panics on some damaged files, and that is no Exception
+        raise WhaledeskError(
+            f"{name} cannot be read as a workbook; it may be damaged or have a password. "
+            "Open it in your spreadsheet program and save it again."
+        ) from error
+    if sheet is not None and sheet not in found:
+        raise WhaledeskError(f"{name} has no sheet {quoted(sheet)}. It has {listed(map(quoted, found))}.")
+    filled = tuple(title for title, each in found.items() if each.height) or tuple(found)
+
+    def score(title: str) -> int:
+        return min(max((sum(recognises(_text(cell)) for cell in row) for row in tops[title]), default=0), 2)
+
+    chosen = sheet or max(filled, key=score)
+    if sheet is None and len(filled) > 1:
+        others = listed(quoted(title) for title in filled if title != chosen)
+        notes.append(f"Only the sheet {quoted(chosen)} was read, not {others}. Import each sheet in turn (--sheet).")
+    if found[chosen].height > MOST_ROWS:
+        raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+    return [[_text(cell) for cell in row] for row in found[chosen].to_python(skip_empty_area=False)], chosen, filled
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    if isinstance(cell, datetime.datetime):
+        cell += datetime.timedelta(milliseconds=500)  # a spreadsheet's 10:00 can be 09:59:59.999
+        return f"{cell:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+    if isinstance(cell, datetime.date | datetime.time):
+        return cell.isoformat()
+    return str(cell).strip()
