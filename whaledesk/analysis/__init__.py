@@ -1,0 +1,1 @@
+"""From a selection of sightings to a stored, repeatable run. Internal."""

@@ -1,0 +1,118 @@
+"""A run's result in plain words, shared by the window, the command line and the report."""
+
+from whaledesk._words import counted
+from whaledesk.analysis.run import Run
+from whaledesk.estimation import Estimate
+
+VERDICTS = {"sound": "Sound", "caution": "Use with caution", "insufficient": "Insufficient data"}
+
+
+def title(run: Run) -> str:
+    occasions, selection = run.inputs.occasions, run.provenance.selection
+    span = " to ".join(map(str, dict.fromkeys((occasions[0], occasions[-1])))) if occasions else "no sightings"
+    if selection is None:
+        return f"{run.provenance.source}, occasions {span}"
+    parts = [selection.place if selection.regions else "", selection.sex or "", selection.feature or ""]
+    return ", ".join(filter(None, [span, str(selection.months), *parts]))
+
+
+def headline(run: Run) -> str:
+    if not run.totals:
+        return "These data cannot support an estimate"
+    occasion, total = run.totals[-1]
+    when = f"in {occasion}" if run.provenance.selection else f"on occasion {occasion}"
+    return f"About {total.estimate:,.0f} {_animals(run)} {when}"
+
+
+def answer(run: Run) -> str:
+    """The latest abundance with its interval, or the reason that there is none."""
+    if not run.totals:
+        return " ".join(run.reasons)
+    occasion, total = run.totals[-1]
+    selection, seen = run.provenance.selection, run.inputs.seen[run.inputs.occasions.index(occasion)]
+    if selection and selection.months:
+        what = f"used {selection.place} in the {occasion} season ({selection.months.span(occasion)})"
+    else:
+        what = f"were present on occasion {occasion}"
+    calves = ", not counting recorded calves" if selection and not selection.calves else ""
+    return (
+        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % confidence interval is "
+        f"{total.lower:,.0f} to {total.upper:,.0f}. Of these, {seen:,} were identified."
+    )
+
+
+def trend(run: Run) -> str:
+    if run.abundance is None:
+        return ""
+    found = run.abundance.trend
+    if found is None:
+        return f"There are too few reliable {run.unit}s to judge a trend."
+    lower, upper = (_signed(100 * slope / found.level) for slope in found.interval)
+    first, last = run.totals[0][0], run.totals[-1][0]
+    rate = f"{_signed(100 * found.growth)} % {'a year' if run.provenance.selection else 'a unit of time'}"
+    shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
+    return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
+
+
+def transience(run: Run) -> str:
+    result = run.abundance
+    if result is None or not (split := [n for n, each in enumerate(result.transients) if each.estimate is not None]):
+        return ""
+    if sum(model.weight for model in run.models if "transient" in model.phi) < 0.8:
+        return f"There is no clear evidence of transients, {run.animal}s that pass through once and never return."
+    n = split[-1]
+    if (result.transients[n].estimate or 0) < 0.5:
+        return f"There is no evidence of transients in {result.occasions[n]}."
+    return (
+        f"In {result.occasions[n]}, about {with_interval(result.residents[n])} were residents, which may return, and "
+        f"{with_interval(result.transients[n])} were transients, which pass through once."
+    )
+
+
+def survival(run: Run) -> str:
+    found = run.abundance.survival if run.abundance else Estimate()
+    if found.estimate is None or found.lower is None or found.upper is None:
+        return ""
+    step = "one year to the next" if run.provenance.selection else "one unit of time to the next"
+    return (
+        f"About {100 * found.estimate:.0f} % of residents survive and keep using the area from {step} "
+        f"({100 * found.lower:.0f} to {100 * found.upper:.0f} %)."
+    )
+
+
+def basis(run: Run) -> str:
+    inputs = run.inputs
+    return (
+        f"{counted(inputs.individuals, run.animal)} identified in {counted(len(inputs.occasions), run.unit)}, "
+        f"with {counted(inputs.resightings, 'resighting')} in a later {run.unit}."
+    )
+
+
+def season_rule(run: Run) -> str:
+    selection = run.provenance.selection
+    if selection is None or selection.months is None:
+        return ""
+    named = ", and is named for the year in which it ends" if selection.months.crosses_new_year else ""
+    chosen = " The rule was chosen from the months in which whales are seen." if run.provenance.rule_chosen else ""
+    return f"A season is {selection.months}{named}.{chosen}"
+
+
+def findings(run: Run) -> list[str]:
+    return [sentence for sentence in (trend(run), transience(run), survival(run)) if sentence]
+
+
+def with_interval(value: Estimate, digits: int = 0) -> str:
+    if value.estimate is None:
+        return "–"
+    if value.lower is None:
+        return f"{value.estimate:,.{digits}f}"
+    upper = "no limit" if value.upper is None else f"{value.upper:,.{digits}f}"
+    return f"{value.estimate:,.{digits}f} ({value.lower:,.{digits}f} to {upper})"
+
+
+def _animals(run: Run) -> str:
+    return run.provenance.selection.animals if run.provenance.selection else "animals"
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.1f}".replace("-", "−")

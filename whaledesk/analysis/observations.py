@@ -1,0 +1,78 @@
+"""Sightings and survey days in one shape, whether they come from a catalogue or straight from a sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted
+from whaledesk.catalogue.records import SurveyRecord
+
+if TYPE_CHECKING:
+    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.exchange.sheet import Sheet
+
+_COLUMNS = ["whale", "date", "region", "feature", "sex", "age_class", "confirmed"]
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`sightings` also has year, month and day, with 0 for unknown. `truth` is the demo's real abundance."""
+
+    name: str
+    sightings: pd.DataFrame
+    surveys: Sequence[SurveyRecord] = ()
+    set_aside: int = 0
+    revision: str = ""
+    truth: dict[int, int] | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def by_month(self) -> list[int]:
+        """Sightings in January to December."""
+        counts = self.sightings["month"].value_counts()
+        return [int(counts.get(month, 0)) for month in range(1, 13)]
+
+
+def from_catalogue(catalogue: "Catalogue") -> Observations:
+    from whaledesk.catalogue import history, imports, lookups, summary
+
+    with catalogue.read() as connection:
+        simulation = lookups.read_setting(connection, "simulation")
+        return Observations(
+            name=catalogue.name,
+            sightings=_frame(summary.sightings_for_analysis(connection)),
+            surveys=imports.stored_surveys(connection),
+            set_aside=summary.set_aside_rows(connection),
+            revision=history.revision(connection),
+            truth=simulation and {int(season): number for season, number in simulation["abundance"].items()},
+        )
+
+
+def from_sheet(sheet: "Sheet") -> Observations:
+    from whaledesk.catalogue.records import agreed
+
+    sheet.require_answers()
+    name, warnings = sheet.table.name, list(sheet.warnings)
+    if sheet.set_aside:
+        first = sheet.set_aside[0]
+        problem = f"{counted(len(sheet.set_aside), 'row')} of {name} could not be used. Row {first.row}: {first.reason}"
+        if not sheet.sightings:
+            raise WhaledeskError(problem)
+        warnings.append(problem)
+    sexes = agreed(sheet.sightings, "sex")
+    rows = [
+        (r.whale, r.date, r.region, r.feature, sexes.get(r.whale or ""), r.age_class, r.confirmed)
+        for r in sheet.sightings
+    ]
+    return Observations(name, _frame(rows), set_aside=len(sheet.set_aside), warnings=warnings)
+
+
+def _frame(rows: list[tuple]) -> pd.DataFrame:
+    frame = pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype({"confirmed": bool})
+    codes, dates = pd.factorize(frame["date"].fillna(""))
+    for name, part in (("year", slice(0, 4)), ("month", slice(5, 7)), ("day", slice(8, 10))):
+        frame[name] = pd.Series([int(date[part] or 0) for date in dates], dtype=int).to_numpy()[codes]
+    return frame

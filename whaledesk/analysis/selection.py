@@ -1,0 +1,28 @@
+"""Which sightings an analysis uses."""
+
+from dataclasses import dataclass
+
+from whaledesk._words import listed
+from whaledesk.analysis.seasons import SeasonRule
+
+
+@dataclass(frozen=True)
+class Selection:
+    """With no `months`, the season rule is chosen from when the whales are seen."""
+
+    months: SeasonRule | None = None
+    seasons: tuple[int, int] | None = None
+    regions: tuple[str, ...] = ()
+    feature: str | None = None
+    sex: str | None = None
+    calves: bool = False
+    unconfirmed: bool = False
+    by_sex: bool = False
+
+    @property
+    def animals(self) -> str:
+        return f"{self.sex} whales" if self.sex else "whales"
+
+    @property
+    def place(self) -> str:
+        return listed(self.regions) or "the study area"

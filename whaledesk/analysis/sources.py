@@ -1,0 +1,66 @@
+"""Opening whatever an analysis is asked to read. Only what that source needs is loaded."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.analysis.mark_files import MarkOptions, study_from_inp
+from whaledesk.analysis.seasons import SeasonRule
+from whaledesk.analysis.selection import Selection
+from whaledesk.analysis.study import Study
+from whaledesk.exchange.effort import read_effort
+from whaledesk.exchange.options import ImportOptions
+
+if TYPE_CHECKING:
+    from whaledesk.catalogue.store import Catalogue
+
+
+@dataclass(frozen=True)
+class Request:
+    """A source, and everything said about how to turn it into histories."""
+
+    source: Path
+    selection: Selection = field(default_factory=Selection)
+    effort: Path | None = None
+    use_log: bool = True
+    mark: MarkOptions = field(default_factory=MarkOptions)
+    sheet: ImportOptions = field(default_factory=ImportOptions)
+
+    @property
+    def is_mark_file(self) -> bool:
+        return self.source.suffix.lower() == ".inp" and not self.source.is_dir()
+
+    def catalogue(self) -> "Catalogue | None":
+        if not self.source.is_dir() and self.source.suffix != ".sqlite":
+            return None
+        from whaledesk.catalogue.store import Catalogue
+
+        return Catalogue(self.source)
+
+
+def load_study(request: Request) -> Study:
+    effort = read_effort(request.effort, request.sheet.date_order) if request.effort else None
+    selection = request.selection
+    if request.is_mark_file:
+        if replace(selection, months=selection.months or SeasonRule(), seasons=None) != Selection(SeasonRule()):
+            raise WhaledeskError(
+                f"{request.source.name} has no dates, regions or details of animals to select by. "
+                "Only seasons, effort, groups, intervals and covariates apply to a MARK file."
+            )
+        return study_from_inp(request.source, request.mark, effort, selection.seasons)
+    if request.mark != MarkOptions():
+        raise WhaledeskError(
+            "Groups, intervals and covariates describe a MARK file. To compare the sexes, use --by-sex."
+        )
+
+    from whaledesk.analysis import observations
+    from whaledesk.analysis.histories import build_study
+    from whaledesk.exchange.sheet import open_table, read_sheet
+
+    if catalogue := request.catalogue():
+        found = observations.from_catalogue(catalogue)
+    else:
+        options = replace(request.sheet, kind="sightings")
+        found = observations.from_sheet(read_sheet(open_table(request.source, options), options))
+    return build_study(found, selection, effort, request.use_log)

@@ -1,0 +1,158 @@
+"""Arguments that several commands share."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import quoted
+
+if TYPE_CHECKING:
+    from whaledesk.analysis.sources import Request
+    from whaledesk.analysis.study import Study
+    from whaledesk.estimation import CaptureHistories
+    from whaledesk.exchange.options import ImportOptions
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} needs a name, an equals sign and a value")
+    return name.strip(), value.strip()
+
+
+def add_sheet(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a sheet")
+    group.add_argument(
+        "--map",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="FIELD=COLUMN",
+        help="the column that holds a field, such as id or date; FIELD= leaves the field out",
+    )
+    group.add_argument(
+        "--date-order", choices=["dmy", "mdy"], help="day or month first, where the dates do not show it"
+    )
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")
+    group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
+    group.add_argument(
+        "--unsigned-longitudes", choices=["west", "east"], help="the side of longitudes with no sign or letter"
+    )
+
+
+def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
+    from whaledesk.exchange.options import ImportOptions
+
+    return ImportOptions(
+        mapping={field.lower().replace("-", "_"): column for field, column in arguments.map},
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+        date_order=arguments.date_order,
+        unsigned_longitudes=arguments.unsigned_longitudes,
+    )
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", type=Path, metavar="SOURCE", help="a catalogue, a sightings sheet or a MARK .inp file"
+    )
+    group = parser.add_argument_group("selection")
+    group.add_argument(
+        "--months",
+        default="1-12",
+        metavar="FIRST-LAST",
+        help="the months of a season, such as 12-5, or auto (default: 1-12)",
+    )
+    group.add_argument(
+        "--seasons", metavar="FIRST-LAST", help="such as 2010-2017; a season is named for the year in which it ends"
+    )
+    group.add_argument(
+        "--region", action="append", default=[], metavar="NAME", help="only this region; may be repeated"
+    )
+    group.add_argument(
+        "--feature", metavar="NAME", help="only identifications by fluke, left-dorsal, right-dorsal or genotype"
+    )
+    group.add_argument("--sex", choices=["female", "male"], help="only whales of this sex")
+    group.add_argument("--by-sex", action="store_true", help="make females and males the groups of the term sex")
+    group.add_argument("--calves", action="store_true", help="include sightings of calves")
+    group.add_argument("--unconfirmed", action="store_true", help="include doubtful identities")
+    group.add_argument("--effort", type=Path, metavar="FILE", help="a survey log, or a table of occasion,effort")
+    group.add_argument("--no-log", action="store_true", help="ignore the catalogue's survey log")
+    group = parser.add_argument_group("MARK files")
+    group.add_argument(
+        "--groups", default="", metavar="NAME=A,B", help="name the frequency columns, such as sex=Female,Male"
+    )
+    group.add_argument("--intervals", default="", metavar="1,2,1", help="the time between occasions")
+    group.add_argument("--covariates", default="", metavar="A,B", help="name the individual covariates")
+    add_sheet(parser)
+
+
+def request(arguments: argparse.Namespace) -> "Request":
+    from whaledesk.analysis.mark_files import MarkOptions
+    from whaledesk.analysis.seasons import parse_months, parse_seasons
+    from whaledesk.analysis.selection import Selection
+    from whaledesk.analysis.sources import Request
+    from whaledesk.exchange.values import read_feature
+
+    selection = Selection(
+        months=None if arguments.months == "auto" else parse_months(arguments.months),
+        seasons=parse_seasons(arguments.seasons) if arguments.seasons else None,
+        regions=tuple(arguments.region),
+        feature=read_feature(arguments.feature or ""),
+        sex=arguments.sex,
+        calves=arguments.calves,
+        unconfirmed=arguments.unconfirmed,
+        by_sex=arguments.by_sex,
+    )
+    mark = MarkOptions(arguments.groups, arguments.intervals, arguments.covariates)
+    return Request(arguments.source, selection, arguments.effort, not arguments.no_log, mark, sheet_options(arguments))
+
+
+def load_histories(arguments: argparse.Namespace) -> tuple["CaptureHistories", list[str]]:
+    """The selected histories, and the warnings about them."""
+    from whaledesk.analysis.sources import load_study
+
+    study: Study = load_study(request(arguments))
+    if study.histories is None:
+        removed = "; ".join(f"{line.rule}: {line.sightings:,}" for line in study.provenance.ledger)
+        raise WhaledeskError(
+            f"No sighting of {study.provenance.source} is left to analyse{f' ({removed})' if removed else ''}. "
+            "Import sightings, or widen the selection."
+        )
+    return study.histories, [*study.provenance.doubts, *study.provenance.warnings]
+
+
+def add_intervals(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("intervals")
+    group.add_argument(
+        "--bootstrap", type=int, default=1000, metavar="N", help="replicates; 0 for the delta method (default: 1000)"
+    )
+    group.add_argument(
+        "--cohorts",
+        choices=["varying", "fixed"],
+        default="varying",
+        help="fixed is Grove's bootstrap (default: varying)",
+    )
+    group.add_argument("--seed", type=int, default=1, metavar="N", help="of the bootstrap (default: 1)")
+
+
+def add_fixed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--fix",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="hold a parameter still, such as phi=0.96 or p[2015]=0",
+    )
+
+
+def fixed_values(arguments: argparse.Namespace) -> dict[str, float]:
+    fixed = {}
+    for name, value in arguments.fix:
+        try:
+            fixed[name] = float(value)
+        except ValueError:
+            raise WhaledeskError(f"{name} cannot be fixed at {quoted(value)}. Give a number, such as 0.96.") from None
+    return fixed

@@ -1,0 +1,62 @@
+"""Printing results, as text or as JSON."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from whaledesk._progress import Progress, silent
+
+if TYPE_CHECKING:
+    from whaledesk.analysis.tables import Table
+    from whaledesk.estimation import Abundance, Estimate
+
+
+def print_json(content: dict[str, Any]) -> None:
+    import msgspec
+
+    print(json.dumps(msgspec.to_builtins(content), indent=2, allow_nan=False))
+
+
+def print_table(table: "Table") -> None:
+    rows = [table.header, *table.rows]
+    widths = [max(len(row[n]) for row in rows) for n in range(len(table.header))]
+    for row in rows:
+        cells = (c.ljust(w) if side == "l" else c.rjust(w) for c, w, side in zip(row, widths, table.align, strict=True))
+        print("  ".join(cells).rstrip())
+    print()
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}")
+
+
+def by_occasion(occasions: Sequence[int], series: Sequence["Estimate"]) -> list[dict[str, Any]]:
+    return [{"occasion": occasion, **vars(each)} for occasion, each in zip(occasions, series, strict=True)]
+
+
+def abundance_keys(result: "Abundance | None") -> dict[str, Any]:
+    """The keys that `fit` and `report` share."""
+    names = {"abundance": "total"} | {
+        name: name for name in ("residents", "transients", "detection", "tau", "transient_share")
+    }
+    return {
+        key: by_occasion(result.occasions, getattr(result, name)) if result else [] for key, name in names.items()
+    } | {
+        "survival": result and result.survival,
+        "trend": result and result.trend and vars(result.trend) | {"growth": result.trend.growth},
+        "bootstrap": result and result.bootstrap,
+    }
+
+
+@contextmanager
+def progress_line() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    try:
+        yield lambda share, message: print(f"\r{share:4.0%} {message[:60]:<60}", end="", file=sys.stderr, flush=True)
+    finally:
+        print(f"\r{'':<66}\r", end="", file=sys.stderr, flush=True)

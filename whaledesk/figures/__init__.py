@@ -1,0 +1,1 @@
+"""Plots of results, shared by the screen and the report. Internal."""

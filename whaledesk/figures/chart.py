@@ -1,0 +1,62 @@
+"""A plot described as data, which needs no Qt."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from whaledesk.analysis.tables import Table, number
+
+Colour = Literal["main", "second", "third", "accent", "muted"]
+Values = Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Series:
+    """A value for each of the chart's positions. Bars stack; a line with bounds has a band."""
+
+    name: str
+    style: Literal["bars", "line", "dashes", "crosses"]
+    values: Values
+    colour: Colour = "main"
+    lower: Values | None = None
+    upper: Values | None = None
+    right_axis: bool = False
+    digits: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`labels` name the positions `x`. A line breaks where x leaps by more than `longest_step`."""
+
+    title: str
+    caption: str
+    x_label: str
+    y_label: str
+    x: Sequence[float]
+    labels: Sequence[str]
+    series: Sequence[Series]
+    ticks: Sequence[tuple[float, str]] | None = None
+    right_label: str | None = None
+    y_limit: float | None = None
+    longest_step: float = float("inf")
+
+    def describe(self, position: int) -> str:
+        """The values at one position, for hovering."""
+        lines = [self.labels[position]]
+        for series in self.series:
+            if series.values[position] is not None:
+                line = f"{series.name}: {number(series.values[position], series.digits)}"
+                if series.lower and series.upper and series.lower[position] is not None:
+                    line += f" ({number(series.lower[position], series.digits)} to {number(series.upper[position], series.digits)})"
+                lines.append(line)
+        return "\n".join(lines)
+
+    def table(self) -> Table:
+        """The plotted numbers, unrounded."""
+        columns: dict[str, Sequence[object]] = {self.x_label: self.labels}
+        for series in self.series:
+            columns[series.name] = series.values
+            if series.lower and series.upper:
+                columns |= {f"{series.name}, lower": series.lower, f"{series.name}, upper": series.upper}
+        rows = [["" if cell is None else str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
+        return Table(self.caption, list(columns), "l" + "r" * (len(columns) - 1), rows)

@@ -1,0 +1,80 @@
+"""A chart as a picture, with or without a display."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QIODevice, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
+from PySide6.QtWidgets import QApplication
+
+from whaledesk.figures.chart import Chart
+from whaledesk.figures.plot import Plot
+from whaledesk.figures.style import LIGHT
+
+
+def chart_pdf(chart: Chart, width: int, height: int) -> bytes:
+    """A vector picture; the size is in pixels of a 96 dpi screen."""
+    with _drawn(chart, width, height) as (plot, buffer):
+        writer = QPdfWriter(buffer)
+        writer.setResolution(96)
+        writer.setPageSize(
+            QPageSize(QSizeF(width, height) * 0.75, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
+        )
+        writer.setPageMargins(QMarginsF(0, 0, 0, 0))
+        _paint(plot, writer, 1)
+        return bytes(buffer.data().data())
+
+
+def chart_png(chart: Chart, width: int, height: int, scale: int = 3) -> bytes:
+    with _drawn(chart, width, height) as (plot, buffer):
+        image = QImage(width * scale, height * scale, QImage.Format.Format_RGB32)
+        image.fill(Qt.GlobalColor.white)
+        _paint(plot, image, scale)
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+        return bytes(buffer.data().data())
+
+
+@cache
+def _application() -> QCoreApplication:
+    """The window's application, or else one that needs no display."""
+    if existing := QApplication.instance():
+        return existing
+    # Only on Linux can there be no display; elsewhere the native platform has the better fonts.
+    headless = sys.platform.startswith("linux") or "QT_QPA_PLATFORM" in os.environ
+    return QApplication(["whaledesk", *(["-platform", "offscreen"] if headless else [])])
+
+
+@contextmanager
+def _drawn(chart: Chart, width: int, height: int) -> Iterator[tuple[Plot, QBuffer]]:
+    _application()
+    plot, buffer = Plot(chart, LIGHT, text_size=11), QBuffer()
+    try:
+        plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        plot.resize(width, height)
+        plot.show()
+        # Lay the plot out without running the event loop, which could start other work.
+        for _ in range(3):
+            for item in (plot.ci, *(item for item in plot.scene().items() if item.isWidget())):
+                QCoreApplication.sendPostedEvents(item)
+        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+        yield plot, buffer
+    finally:
+        plot.dispose()
+        QCoreApplication.sendPostedEvents(plot, QEvent.Type.DeferredDelete)
+
+
+def _paint(plot: Plot, device: QPaintDevice, scale: int) -> None:
+    painter = QPainter(device)
+    try:
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
+        for item in plot.scene().items():
+            if hasattr(item, "setExportMode"):
+                item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": scale})
+        plot.scene().prepareForPaint()
+        source = QRectF(0, 0, plot.width(), plot.height())
+        plot.scene().render(painter, QRectF(0, 0, source.width() * scale, source.height() * scale), source)
+    finally:
+        painter.end()

@@ -1,0 +1,40 @@
+"""The colours and the typeface of every plot. The hues are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtGui import QFont, QFontDatabase
+
+from whaledesk._resources import resource
+
+FAMILY = "Open Sans"
+
+
+@dataclass(frozen=True)
+class Inks:
+    paper: str
+    text: str
+    grid: str
+    main: str
+    second: str = "#E69F00"
+    third: str = "#009E73"
+    accent: str = "#D55E00"
+    muted: str = "#B4BFC8"
+
+
+LIGHT = Inks(paper="#FFFFFF", text="#33414E", grid="#E6EAEE", main="#0072B2")
+DARK = Inks(paper="#1F272F", text="#C9D3DC", grid="#303B46", main="#56B4E9", accent="#F0803C", muted="#586673")
+
+
+@cache
+def load_fonts() -> None:
+    """A machine with no display often has no fonts, and then plots would have no text."""
+    for file in sorted(resource("fonts").glob("*.ttf")):
+        QFontDatabase.addApplicationFont(str(file))
+
+
+def plot_font(pixels: int) -> QFont:
+    load_fonts()
+    font = QFont(FAMILY)
+    font.setPixelSize(pixels)
+    return font
