@@ -3,6 +3,7 @@
 import datetime
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -162,7 +163,7 @@ class _Builder:
     def _months(self, occasions: list[int]) -> tuple[Month, ...]:
         dated = self.kept[self.kept["day"] > 0].drop_duplicates(["whale", "date"])
         if self.log is None:
-            days = Counter(dated.drop_duplicates("date").groupby(["season", "month"]).size().to_dict())
+            days: Counter[Any] = Counter(dated.drop_duplicates("date").groupby(["season", "month"]).size().to_dict())
         else:
             days, logged = self._logged_days(), dated["date"].isin(self.log)
             if not logged.all():

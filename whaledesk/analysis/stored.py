@@ -26,4 +26,4 @@ def selections(catalogue: Catalogue) -> dict[str, Selection]:
 
 
 def save_selection(catalogue: Catalogue, name: str, selection: Selection | None) -> None:
-    runs.save_selection(catalogue, name, selection and msgspec.json.encode(selection).decode())
+    runs.save_selection(catalogue, name, msgspec.json.encode(selection).decode() if selection else None)

@@ -25,6 +25,14 @@ class Table:
     align: str
     rows: Sequence[Sequence[str]]
 
+    def plain_rows(self) -> list[list[str]]:
+        """Numbers as a spreadsheet reads them, without the printer's signs."""
+        plain = str.maketrans({"−": "-", "–": None, ",": None})
+        return [
+            [c.translate(plain) if side == "r" else c for c, side in zip(row, self.align, strict=True)]
+            for row in self.rows
+        ]
+
 
 def number(value: float | None, digits: int = 0) -> str:
     return "–" if value is None else f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
@@ -51,7 +59,8 @@ def abundance_table(run: Run) -> Table:
     split = f" The last {run.unit} cannot be split, as its new {run.animal}s have had no chance to return."
     caption = (
         f"Abundance by {run.unit}, with 95 % intervals in brackets. The first {run.unit} has no estimate, because no "
-        f"{run.animal} was known before it.{split if 'Residents' in columns and columns['Residents'][-1] == '–' else ''}"
+        f"{run.animal} was known before "
+        f"it.{split if 'Residents' in columns and columns['Residents'][-1] == '–' else ''}"
     )
     return _by_columns(caption, columns)
 
@@ -161,7 +170,9 @@ def gof_table(gof: GoodnessOfFit) -> Table:
             "–",
         ],
     ]
-    caption = "Goodness of fit. A small p is evidence of what the row names. z is the signed statistic."
+    caption = (
+        "Tests of the model's assumptions. A small p is evidence of what the row names; z is the signed statistic."
+    )
     return Table(caption, ["Test", "Of", "χ²", "df", "p", "z", "One-sided p", "Two-sided p"], "llrrrrrr", rows)
 
 

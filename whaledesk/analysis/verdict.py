@@ -79,7 +79,8 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
         reasons.append("The resightings are too sparse to test the model's assumptions.")
     if latest.se and latest.estimate and latest.se > _WIDEST_CV * latest.estimate:
         reasons.append(
-            f"The estimate for {occasion} is imprecise: its standard error is {100 * latest.se / latest.estimate:.0f} % of it."
+            f"The estimate for {occasion} is imprecise: "
+            f"its standard error is {100 * latest.se / latest.estimate:.0f} % of it."
         )
     if occasion != result.occasions[-1]:
         reasons.append(f"The latest {unit}, {result.occasions[-1]}, has no estimate.")
@@ -87,7 +88,8 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
         reasons.append("No whale was ever missed and then seen again, so the estimate is little more than a count.")
     if _significant(gof.without_transience.p):
         reasons.append(
-            f"The resightings fit the model poorly even after allowing for transients (c-hat {gof.c_hat_transients:.2f}). "
+            "The resightings fit the model poorly even after allowing for transients (c-hat "
+            f"{gof.c_hat_transients:.2f}). "
             "The intervals have been widened, but the estimate may still be biased."
         )
     if _significant(gof.test2ct.p_two_sided):

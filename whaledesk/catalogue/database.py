@@ -37,7 +37,6 @@ def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) 
         except sqlite3.Error:
             connection.close()
             raise
-        connection.create_function("fold", 1, lambda text: text and text.casefold(), deterministic=True)
         return connection
 
     return create_engine("sqlite://", creator=connect, poolclass=NullPool)

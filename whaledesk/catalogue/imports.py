@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 from sqlalchemy import Connection, Table, select
 
-from whaledesk._words import counted
+from whaledesk._words import counted, listed
 from whaledesk.catalogue import history, schema
 from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.editor import Editor
@@ -26,7 +26,7 @@ class KnownWhale:
 
 
 def known_whales(connection: Connection) -> dict[str, KnownWhale]:
-    rows = connection.execute(select(schema.whale.c["number", "id", "sex", "name", "retired"]))
+    rows = connection.execute(select(*schema.whale.c["number", "id", "sex", "name", "retired"]))
     return {number: KnownWhale(*rest) for number, *rest in rows}
 
 
@@ -59,7 +59,7 @@ def stored_fingerprints(connection: Connection) -> set[int]:
 
 
 def already_set_aside(connection: Connection) -> set[tuple[str, str]]:
-    return {(reason, cells) for reason, cells in connection.execute(select(schema.set_aside.c["reason", "cells"]))}
+    return {(reason, cells) for reason, cells in connection.execute(select(*schema.set_aside.c["reason", "cells"]))}
 
 
 def insert_source(editor: Editor, file: SourceFile, set_aside: Sequence[SetAside]) -> int:
@@ -94,21 +94,22 @@ def import_sightings(editor: Editor, records: Sequence[SightingRecord], source_i
     return insert_sightings(editor, records, whales, source_id)
 
 
-def source_of(connection: Connection, operation_id: int) -> int | None:
-    """The imported file that an edit added, if it is still in the catalogue."""
+def sources_of(connection: Connection, operation_id: int) -> list[int]:
+    """The imported files that an edit added and that are still in the catalogue."""
     added = [c.rows[0][0] for c in history.changes_of(connection, operation_id, "source") if c.before is None]
-    return connection.scalar(select(schema.source.c.id).where(among(schema.source.c.id, added)))
+    return ids_where(connection, schema.source.c.id, added)
 
 
 def remove_import(catalogue: Catalogue, operation_id: int) -> None:
     """Take out an import's rows even though later work used its whales, which then stay."""
     with catalogue.edit("") as editor:
-        connection, id = editor.connection, source_of(editor.connection, operation_id) or 0
-        editor.description = f"Remove what was imported from {existing(connection, schema.source, id).name}"
-        remove_sightings(editor, ids_where(connection, schema.sighting.c.source_id, [id]))
+        connection, ids = editor.connection, sources_of(editor.connection, operation_id)
+        names = listed(existing(connection, schema.source, id).name for id in ids)
+        editor.description = f"Remove what was imported from {names}"
+        remove_sightings(editor, ids_where(connection, schema.sighting.c.source_id, ids))
         for table in (schema.decision, schema.survey, schema.set_aside):
-            editor.delete(table, ids_where(connection, table.c.source_id, [id]))
-        editor.delete(schema.source, [id])
+            editor.delete(table, ids_where(connection, table.c.source_id, ids))
+        editor.delete(schema.source, ids)
         for table in (schema.whale, schema.region):
             changes = history.changes_of(connection, operation_id, table.name)
             added = {row[0] for change in changes if change.before is None for row in change.rows}

@@ -31,7 +31,7 @@ def ids_where(connection: Connection, column: ColumnElement[Any], values: Iterab
 
 def region_ids(editor: Editor, names: Iterable[str | None]) -> dict[str | None, int | None]:
     """The id of each region, whatever its letter case, adding those that are new."""
-    known = {name.casefold(): id for id, name in editor.connection.execute(select(schema.region.c["id", "name"]))}
+    known = {name.casefold(): id for id, name in editor.connection.execute(select(*schema.region.c["id", "name"]))}
     found: dict[str | None, int | None] = {None: None}
     for name in dict.fromkeys(names):
         if name is not None:
@@ -39,6 +39,10 @@ def region_ids(editor: Editor, names: Iterable[str | None]) -> dict[str | None, 
                 known[name.casefold()] = editor.add(schema.region, name=name)
             found[name] = known[name.casefold()]
     return found
+
+
+def region_names(connection: Connection) -> list[str]:
+    return sorted(connection.scalars(select(schema.region.c.name)), key=str.casefold)
 
 
 def read_setting(connection: Connection, key: str, default: Any = None) -> Any:

@@ -34,7 +34,7 @@ def store_run(catalogue: Catalogue, kind: str, title: str, summary: str, revisio
 def list_runs(connection: Connection) -> list[RunEntry]:
     """Newest first."""
     columns = schema.run.c["id", "kind", "title", "summary", "author", "made_at", "revision"]
-    return [RunEntry(*row) for row in connection.execute(select(columns).order_by(schema.run.c.id.desc()))]
+    return [RunEntry(*row) for row in connection.execute(select(*columns).order_by(schema.run.c.id.desc()))]
 
 
 def run_content(connection: Connection, id: int) -> str:
@@ -48,7 +48,7 @@ def delete_run(catalogue: Catalogue, id: int) -> None:
 
 
 def saved_selections(connection: Connection) -> dict[str, str]:
-    rows = connection.execute(select(schema.selection.c["name", "value"]).order_by(schema.selection.c.name))
+    rows = connection.execute(select(*schema.selection.c["name", "value"]).order_by(schema.selection.c.name))
     return {row.name: row.value for row in rows}
 
 

@@ -25,7 +25,8 @@ def insert_sightings(
     regions = region_ids(editor, (record.region for record in records))
     # Rows share an encounter only where they say so, or agree on both the time and the position.
     shared: dict[object, int] = {}
-    leaders, places = [], []
+    leaders: list[SightingRecord] = []
+    places = []
     for number, r in enumerate(records):
         together = r.encounter is not None or (r.time is not None and r.latitude is not None)
         key = (r.encounter, r.date, r.time, r.latitude, r.longitude, regions[r.region]) if together else number

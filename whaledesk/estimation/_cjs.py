@@ -148,7 +148,8 @@ def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
             status = "confounded" if solution.confounded[cells].any() else "uninformed"
         elif solution.on_boundary[cells].all():
             status = "boundary"
-        real[name].append(_real(label, status, row @ solution.beta, np.sqrt(abs(row @ covariance @ row)), fixed))
+        logit, variance = float(row @ solution.beta), abs(float(row @ covariance @ row))
+        real[name].append(_real(label, status, logit, variance**0.5, fixed))
     neg2lnl = -2 * solution.log_likelihood
     parameters = model.width - model.redundant.shape[1]
     sample_size = int(model.strata.histories.releases_by_occasion[:-1].sum())

@@ -32,7 +32,7 @@ class Strata:
     def __init__(self, histories: CaptureHistories, formulas: Iterable[Formula]) -> None:
         self.histories = histories
         self._used = {name for formula in formulas for name in formula.variables}
-        keys = [np.unique(v, return_inverse=True)[1] for v in histories.groups.values()]
+        keys: list[np.ndarray] = [np.unique(v, return_inverse=True)[1] for v in histories.groups.values()]
         keys += [v for name, v in histories.individual_covariates.items() if name in self._used]
         self._example, self.of_history = distinct_rows(
             np.column_stack([np.packbits(histories.surveyed, axis=1), *keys])

@@ -32,7 +32,7 @@ class Heterogeneity:
 
 
 def heterogeneity(histories: CaptureHistories) -> Heterogeneity:
-    running = np.cumsum(histories.seen, axis=1)
+    running = np.cumsum(histories.seen, axis=1, dtype=np.int64)
     middle = (histories.first + histories.last) // 2
     by_occasion = [
         _association(histories, running, np.full_like(middle, split), histories.occasions[split])

@@ -72,15 +72,15 @@ def import_files(
     for sheet in sheets:
         sheet.require_answers()
     plans = []
-    with open_or_create(folder, keep=not dry_run) as catalogue:
-        with catalogue.edit(f"Import {listed((path.name for path in paths), 3)}") as editor:
-            for sheet in sheets:
-                plans.append(_plan(sheet, options, editor.connection))
-                if not dry_run or sheet is not sheets[-1]:
-                    _apply(editor, plans[-1])
-                sheet.require_answers()
-            if dry_run:
-                editor.abandon()
+    description = f"Import {listed((path.name for path in paths), 3)}"
+    with open_or_create(folder, keep=not dry_run) as catalogue, catalogue.edit(description) as editor:
+        for sheet in sheets:
+            plans.append(_plan(sheet, options, editor.connection))
+            if not dry_run or sheet is not sheets[-1]:
+                _apply(editor, plans[-1])
+            sheet.require_answers()
+        if dry_run:
+            editor.abandon()
     return plans
 
 

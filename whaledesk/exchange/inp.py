@@ -55,7 +55,7 @@ def parse_inp(
     return InpRecords(
         histories=[histories[n] for n in row],
         counts=frequencies[row, group],
-        groups=[group_labels[n] for n in group] if group_labels else None,
+        groups=[group_labels[n] for n in group.tolist()] if group_labels else None,
         covariates={covariate: numbers[row, groups + n] for n, covariate in enumerate(names)},
         warnings=tuple(warnings),
     )

@@ -166,7 +166,7 @@ class _Rows:
         row, date = self.table.rows[position], self.dates[position]
         assert isinstance(date, When)
         extra = {name: row[index] for index, name in self.unknown if row[index]}
-        found = {name: column[position] for name, column in self.fields.items()}
+        found: dict[str, Any] = {name: column[position] for name, column in self.fields.items()}
         if self.sheet.kind == "sightings":
             found["position"] = self.positions[position]
         for name, value in found.items():

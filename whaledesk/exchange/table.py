@@ -63,7 +63,7 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
         if text.assumed:
             notes.append(
                 f"{path.name} is not UTF-8, and was read as Western Windows text. "
-                "If accented letters look wrong, choose another encoding (--encoding)."
+                "If accented letters look wrong, choose another encoding."
             )
         grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
     filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
@@ -188,7 +188,7 @@ def _workbook(
     chosen = sheet or max(filled, key=score)
     if sheet is None and len(filled) > 1:
         others = listed(quoted(title) for title in filled if title != chosen)
-        notes.append(f"Only the sheet {quoted(chosen)} was read, not {others}. Import each sheet in turn (--sheet).")
+        notes.append(f"Only the sheet {quoted(chosen)} was read, not {others}. Import each sheet in turn.")
     if found[chosen].height > MOST_ROWS:
         raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
     return [[_text(cell) for cell in row] for row in found[chosen].to_python(skip_empty_area=False)], chosen, filled

@@ -47,7 +47,8 @@ class Chart:
             if series.values[position] is not None:
                 line = f"{series.name}: {number(series.values[position], series.digits)}"
                 if series.lower and series.upper and series.lower[position] is not None:
-                    line += f" ({number(series.lower[position], series.digits)} to {number(series.upper[position], series.digits)})"
+                    lower, upper = (number(bound[position], series.digits) for bound in (series.lower, series.upper))
+                    line += f" ({lower} to {upper})"
                 lines.append(line)
         return "\n".join(lines)
 

@@ -46,6 +46,7 @@ class Plot(pg.GraphicsLayoutWidget):
             self._draw(series, step / right_step if series.right_axis else 1.0, floor)
         if len(chart.series) > 1:
             self.addItem(self._legend, row=0, col=0)
+            self._legend.layout.setContentsMargins(0, 0, 0, 0)
             self._legend.setMaximumSize(self._legend.layout.minimumSize())
             self._legend.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
             self.ci.layout.setAlignment(self._legend, Qt.AlignmentFlag.AlignHCenter)

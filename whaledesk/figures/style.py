@@ -1,4 +1,4 @@
-"""The colours and the typeface of every plot. The hues are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""Every plot's typeface and colours: Okabe and Ito's, which colour-blind readers can tell apart."""
 
 from dataclasses import dataclass
 from functools import cache

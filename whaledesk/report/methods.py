@@ -43,7 +43,8 @@ def sections(run: Run) -> Iterator[Block]:
         yield Paragraph(
             f"The estimate is of identifiable {run.animal}s that came within reach of the surveys, not of a whole "
             "population. It assumes that marks are lasting and correctly matched, and that those present are equally "
-            f"likely to be identified. Missed matches make it too high; {run.animal}s that are seldom photographed make "
+            "likely to be identified. Missed matches make it too high; "
+            f"{run.animal}s that are seldom photographed make "
             f"it too low. A resident that is away for a {run.unit} is counted as present but unseen.",
             "Assumptions.",
         )
@@ -72,9 +73,11 @@ def _models(run: Run) -> str:
     survival, detection = (listed(dict.fromkeys(getattr(m, name) for m in run.models), 30) for name in ("phi", "p"))
     fixed = listed(f"{name} = {value:g}" for name, value in run.settings.fixed.items())
     return (
-        f"{counted(len(run.models), 'Cormack-Jolly-Seber model was', 'Cormack-Jolly-Seber models were')} fitted by maximum "
+        f"{counted(len(run.models), 'Cormack-Jolly-Seber model was', 'Cormack-Jolly-Seber models were')} "
+        "fitted by maximum "
         f"likelihood with logit links, using these formulas for apparent survival, φ: {survival}; and for detection, "
-        f"p: {detection}. The formula 1 is a constant, time is a value for each {run.unit}, and transient is a separate "
+        f"p: {detection}. The formula 1 is a constant, time is a value for each {run.unit}, "
+        "and transient is a separate "
         f"survival for the interval after first sighting.{f' Held fixed: {fixed}.' if fixed else ''}"
     )
 
@@ -93,7 +96,8 @@ def _fit(run: Run) -> str:
         outcome = "It showed no overdispersion, so models were ranked by AICc."
     return (
         "Tests 3.SR, 3.Sm, 2.CT and 2.CL were computed by U-CARE's rules, with Fisher's exact test for sparse tables. "
-        "Unequal catchability was tested by the association, γ, between each animal's earlier and later sighting rates. "
+        "Unequal catchability was tested by the association, γ, "
+        "between each animal's earlier and later sighting rates. "
         f"The variance inflation factor, c-hat, is χ²/df from {basis}. {outcome}"
     )
 
@@ -120,8 +124,10 @@ def _intervals(run: Run) -> str:
     if counts is None:
         return f"{errors} Intervals are log-normal for numbers and logit-normal for shares."
     cohorts = {
-        "varying": "The size of each cohort was itself redrawn, since how many new animals are met is also a matter of chance.",
-        "fixed": "Cohorts kept their observed size, as in Grove et al. (2023), which tends to make intervals too narrow.",
+        "varying": "The size of each cohort was itself redrawn, "
+        "since how many new animals are met is also a matter of chance.",
+        "fixed": "Cohorts kept their observed size, as in Grove et al. (2023), "
+        "which tends to make intervals too narrow.",
     }
     return (
         f"{errors} Intervals are the central 95 % of {counts.replicates:,} bootstrap replicates (seed {counts.seed})"

@@ -1,0 +1,64 @@
+import json
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from whaledesk.analysis.demo import open_demo
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.cli import main
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """No test may read or write the preferences of the person who runs it."""
+    monkeypatch.setenv("WHALEDESK_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def catalogue(tmp_path):
+    return Catalogue.create(tmp_path / "catalogue", author="tester")
+
+
+@pytest.fixture
+def demo(tmp_path):
+    return open_demo(tmp_path / "demo")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text, name="sheet.csv", encoding="utf-8"):
+        (tmp_path / name).write_bytes(text.encode(encoding))
+        return tmp_path / name
+
+    return write
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def text(self, *words):
+        assert main([str(word) for word in words]) == 0, self._capsys.readouterr().err
+        return self._capsys.readouterr().out
+
+    def json(self, *words):
+        return json.loads(self.text(*words, "--json"), parse_constant=pytest.fail)
+
+    def refusal(self, *words):
+        assert main([str(word) for word in words]) == 1
+        output = self._capsys.readouterr()
+        assert output.out == ""
+        return output.err
+
+
+@pytest.fixture
+def cli(capsys, qapp):
+    return CommandLine(capsys)

@@ -1,0 +1,144 @@
+import csv
+import threading
+
+import pytest
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QImage
+
+from tests.helpers import pdf_text, query
+from tests.shared_data import BERMUDA_EFFORT, BERMUDA_SHEET, REFERENCE, expected, needs_shared
+from whaledesk.catalogue import whales
+from whaledesk.ui import running
+from whaledesk.ui.widgets.tables import TableCard
+from whaledesk.ui.workbench import WORKSPACES
+
+
+def test_one_click_from_the_welcome_page_demo_to_a_pdf(user):
+    user.click("Try the simulated demo")
+    assert "Simulated data" in user.texts()
+    assert "Season: December to May" in user.texts()
+    user.click("Abundance report")
+    assert user.window.bench.current == "Reports"
+    reports = user.window.bench.workspace("Reports")
+    assert "900 whales identified in 10 seasons" in pdf_text(reports.file)
+    assert len(reports.pages.pages) >= 4
+
+    user.window.bench.desk.edit(lambda catalogue: whales.add_whale(catalogue, "New"))
+    assert "has changed since" in reports.stale.text
+    user.press("Ctrl+Z")
+    assert reports.stale.text == ""
+
+
+@needs_shared
+def test_the_bermuda_report_from_an_empty_window(user, tmp_path):
+    user.will_pick(tmp_path / "Bermuda")
+    user.click("New catalogue")
+    user.will_pick(BERMUDA_SHEET)
+    user.click("Import a sheet")
+    assert user.top.columns["date"].currentText() == "Day_Month_Year"
+    user.click("Import 1,721 rows")
+    assert user.window.bench.workspace("Overview").figures["Whales"].text() == "1,268"
+
+    analysis = user.go("Analysis")
+    user.choose(analysis.form.sightings.first_month, "December")
+    user.choose(analysis.form.sightings.last_month, "May")
+    user.type(analysis.form.sightings.seasons, "2010-2017")
+    user.will_pick(BERMUDA_EFFORT)
+    user.choose(analysis.form.effort, "From a file")
+    user.click("Run analysis")
+    run = analysis.results.run
+    peers = sorted(fit["neg2lnl"] for fit in expected("bermuda_2010_2017")["cjs"]["fits"])
+    assert sorted(model.neg2lnl for model in run.models) == pytest.approx(peers, abs=0.01)
+    assert run.abundance.bootstrap.replicates == 1000
+    for tab in range(analysis.results.tabs.count()):
+        analysis.results.tabs.setCurrentIndex(tab)
+    assert 15 in [card.view.model().rowCount() for card in analysis.findChildren(TableCard)]
+
+    user.click("Make its report")
+    user.will_pick(tmp_path / "copy")
+    user.click("Save a copy")
+    assert "1,113 whales identified in 8 seasons" in pdf_text(tmp_path / "copy.pdf")
+
+
+@needs_shared
+def test_a_mark_file_with_groups_and_own_formulas(user, catalogue):
+    user.open(catalogue)
+    analysis = user.go("Analysis")
+    user.will_pick(REFERENCE / "dipper" / "histories.inp")
+    user.choose(analysis.form.source, "A MARK file")
+    user.choose(analysis.form.models, "My own")
+    user.type(analysis.form.phi, "sex")
+    user.type(analysis.form.p, "sex")
+    user.click("Run analysis")
+    assert "'sex' is not a term" in user.notice
+    user.type(analysis.form.groups, "sex=Female,Male")
+    user.click("Run analysis")
+    assert analysis.results.run.models[0].neg2lnl == pytest.approx(666.152, abs=0.001)
+
+
+def test_a_saved_selection_comes_back(user, demo):
+    user.open(demo)
+    form = user.go("Analysis").form.sightings
+    form.regions.menu().actions()[0].trigger()
+    user.type(form.seasons, "2016-2020")
+    wanted = form.selection()
+    user.click("Save…")
+    user.fill(Name="North")
+    user.press("Return")
+    user.open(demo)
+    form = user.go("Analysis").form.sightings
+    user.choose(form.saved, "North")
+    assert form.selection() == wanted
+    assert (wanted.regions, wanted.seasons) == (("North Reef",), (2016, 2020))
+
+
+def test_cancelling_stores_nothing(user, demo, monkeypatch, qtbot):
+    go_on, analyse = threading.Event(), running.analyse
+    monkeypatch.setattr(running, "analyse", lambda *arguments: go_on.wait(30) and analyse(*arguments))
+    user.open(demo)
+    user.window.bench.workspace("Overview").report_button.click()
+    assert user.window.cancel_button.isVisible()
+    user.window.cancel_button.click()
+    go_on.set()
+    user.wait()
+    assert (user.window.bench.current, query(demo, "SELECT * FROM run")) == ("Overview", [])
+
+
+def test_a_superseded_result_is_dropped(user, catalogue):
+    user.open(catalogue)
+    tasks, release, results = user.window.bench.desk.tasks, threading.Event(), []
+    tasks.start("same", lambda _: release.wait(30) and "old", results.append)
+    tasks.start("same", lambda _: release.set() or "new", results.append)
+    user.wait()
+    assert results == ["new"]
+
+
+def test_a_plot_gives_values_on_hover_and_exports(user, demo, tmp_path):
+    user.open(demo)
+    card = user.window.bench.workspace("Overview").discovery
+    position = card.plot.position_at(QPointF(card.plot.width() - 85, card.plot.height() / 2))
+    assert card.chart.describe(position).startswith("2024\nNew: ")
+    assert card.chart.describe(position).endswith("Total so far: 900")
+    for action, suffix in zip(card.export_menu.actions(), ("png", "pdf", "csv"), strict=True):
+        user.will_pick(tmp_path / f"plot.{suffix}")
+        action.trigger()
+    assert QImage(str(tmp_path / "plot.png")).width() == 2160
+    assert "Seen before" in pdf_text(tmp_path / "plot.pdf")
+    assert (
+        sum(int(row["New"]) for row in csv.DictReader((tmp_path / "plot.csv").read_text("utf-8-sig").splitlines()))
+        == 900
+    )
+
+
+@pytest.mark.parametrize("look", ["light", "dark"])
+def test_every_workspace_is_reached_by_keyboard_and_fits_a_small_laptop(user, demo, look):
+    user.window.theme.choose(look)
+    user.open(demo)
+    for number, name in enumerate(WORKSPACES, 1):
+        user.press(f"Ctrl+{number}")
+        assert user.window.bench.current == name
+        least = user.window.centralWidget().minimumSizeHint()
+        assert least.width() <= 1366
+        assert least.height() <= 660
+    assert (user.window.palette().window().color().lightness() < 100) == (look == "dark")
+    user.window.theme.choose("light")

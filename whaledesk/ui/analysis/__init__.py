@@ -1,0 +1,1 @@
+"""Analysis: a selection on the left and its results on the right."""

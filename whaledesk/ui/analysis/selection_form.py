@@ -1,0 +1,132 @@
+"""Choosing which sightings to analyse."""
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QMenu, QPushButton, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import MONTH_NAMES, listed
+from whaledesk.analysis import stored
+from whaledesk.analysis.seasons import SeasonRule, parse_seasons
+from whaledesk.analysis.selection import Selection
+from whaledesk.catalogue.lookups import region_names
+from whaledesk.catalogue.records import FEATURES
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import button, choice, holding, label, pick, row, set_options, unmnemonic
+from whaledesk.ui.widgets.dialogs import FormDialog
+
+_BY_SEX = "groups"
+
+
+class SelectionForm:
+    """Adds its rows to a form that other parts share, so that their labels line up."""
+
+    def __init__(self, desk: Desk, parent: QWidget, lines: QFormLayout) -> None:
+        self._desk, self._parent, self._lines = desk, parent, lines
+        self._mark_file = False
+        months = [(name, number) for number, name in enumerate(MONTH_NAMES, 1)]
+        self.saved = choice()
+        self.first_month, self.last_month = choice([("Automatic", None), *months]), choice(months)
+        self.seasons = QLineEdit(placeholderText="All, or like 2010-2017")
+        self.regions = QPushButton()
+        self.regions.setMenu(QMenu(self.regions))
+        self.regions.setProperty("role", "choice")
+        self.feature = choice([("Any", None), *((name.capitalize(), name) for name in FEATURES)])
+        self.sex = choice([("All", None), ("Females", "female"), ("Males", "male"), ("Compare the sexes", _BY_SEX)])
+        self.calves, self.unconfirmed = QCheckBox("Calves"), QCheckBox("Doubtful IDs")
+        self._save = button("Save…", self._ask_name, "link")
+        self._forget = button("Delete", self._delete, "link")
+
+        self._of_sightings = {
+            "Saved": holding(row((self.saved, 1), self._save, self._forget, spacing=2)),
+            "Season starts": self.first_month,
+            "Season ends": self.last_month,
+            "Seasons": self.seasons,
+            "Regions": self.regions,
+            "Feature": self.feature,
+            "Sex": self.sex,
+            "Include": holding(row(self.calves, self.unconfirmed, None)),
+        }
+        for name, widget in self._of_sightings.items():
+            lines.addRow(label(name), widget)
+            widget.setAccessibleName(name)
+        self.first_month.currentIndexChanged.connect(self._sync)
+        self.saved.currentIndexChanged.connect(self._load_saved)
+        pick(self.last_month, 12)
+
+    def reload(self) -> None:
+        chosen, menu = self._chosen_regions(), self.regions.menu()
+        menu.clear()
+        with self._desk.catalogue.read() as connection:
+            names = region_names(connection)
+        for name in names:
+            action = menu.addAction(unmnemonic(name))
+            action.setData(name)
+            action.setCheckable(True)
+            action.setChecked(name in chosen)
+            action.toggled.connect(self._sync)
+        self.regions.setEnabled(bool(names))
+        set_options(self.saved, [("None", None), *((name, name) for name in stored.selections(self._desk.catalogue))])
+        self._sync()
+
+    def show_for_mark_file(self, mark_file: bool) -> None:
+        for widget in self._of_sightings.values():
+            self._lines.setRowVisible(widget, not mark_file or widget is self.seasons)
+        self._mark_file = mark_file
+        self._sync()
+
+    def range_only(self) -> Selection:
+        return Selection(seasons=parse_seasons(self.seasons.text()) if self.seasons.text().strip() else None)
+
+    def selection(self) -> Selection:
+        first, sex = self.first_month.currentData(), self.sex.currentData()
+        return Selection(
+            months=first and SeasonRule(first, self.last_month.currentData()),
+            seasons=self.range_only().seasons,
+            regions=self._chosen_regions(),
+            feature=self.feature.currentData(),
+            sex=None if sex == _BY_SEX else sex,
+            calves=self.calves.isChecked(),
+            unconfirmed=self.unconfirmed.isChecked(),
+            by_sex=sex == _BY_SEX,
+        )
+
+    def show_selection(self, selection: Selection) -> None:
+        pick(self.first_month, selection.months and selection.months.first)
+        pick(self.last_month, selection.months.last if selection.months else 12)
+        self.seasons.setText("-".join(map(str, selection.seasons or ())))
+        for action in self.regions.menu().actions():
+            action.setChecked(action.data() in selection.regions)
+        pick(self.feature, selection.feature)
+        pick(self.sex, _BY_SEX if selection.by_sex else selection.sex)
+        self.calves.setChecked(selection.calves)
+        self.unconfirmed.setChecked(selection.unconfirmed)
+        if gone := [name for name in selection.regions if name not in self._chosen_regions()]:
+            self._desk.complain(
+                WhaledeskError(f"The catalogue no longer has {listed(gone)}. Check the regions before you run.")
+            )
+
+    def _chosen_regions(self) -> tuple[str, ...]:
+        return tuple(action.data() for action in self.regions.menu().actions() if action.isChecked())
+
+    def _sync(self) -> None:
+        chosen = self._chosen_regions()
+        text = f"{len(chosen)} regions" if len(chosen) > 1 else unmnemonic(chosen[0])[:22] if chosen else "All"
+        self.regions.setText(f"  {text}")
+        self._lines.setRowVisible(self.last_month, not self._mark_file and self.first_month.currentData() is not None)
+        self._forget.setVisible(self.saved.currentData() is not None)
+
+    def _load_saved(self) -> None:
+        self.show_selection(stored.selections(self._desk.catalogue).get(self.saved.currentData(), Selection()))
+        self._sync()
+
+    def _ask_name(self) -> None:
+        name = QLineEdit(self.saved.currentData() or "")
+
+        def submit() -> None:
+            stored.save_selection(self._desk.catalogue, name.text().strip(), self.selection())
+            self._desk.changed.emit()
+            pick(self.saved, name.text().strip())
+
+        FormDialog(self._parent, "Save this selection", "Save", {"Name": name}, submit).open()
+
+    def _delete(self) -> None:
+        self._desk.edit(lambda catalogue: stored.save_selection(catalogue, self.saved.currentData(), None))

@@ -1,0 +1,68 @@
+"""The Analysis workspace."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.analysis import stored
+from whaledesk.catalogue import history, runs
+from whaledesk.ui.analysis.request_form import RequestForm
+from whaledesk.ui.analysis.results import Results
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.running import ANALYSING, start_run
+from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, empty_state, label, row, scrolling
+
+
+class Analysis(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._shown: int | None = None
+        self.form, self.results = RequestForm(desk), Results(desk)
+        self.run_button = button("&Run analysis", self._run, "primary", "play")
+        self.report_button = button(
+            "&Make its report", lambda: desk.go.emit("Reports", self._shown), symbol="file-chart-outline"
+        )
+        self.report_button.setEnabled(False)
+        text = (
+            "Choose the sightings on the left and run the analysis. It tests the fit, compares Cormack-Jolly-Seber "
+            "models, and estimates how many whales there were each season."
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(empty_state("chart-line", "No analysis yet", text))
+        self._pages.addWidget(self.results)
+        fields = scrolling(column(self.form, None, margins=(0, 0, 4, 0)))
+        fields.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        panel = card((fields, 1), self.run_button)
+        panel.setFixedWidth(335)
+        top = row(label("Analysis", "title"), None, self.report_button)
+        self.setLayout(column(top, (row(panel, (self._pages, 1), spacing=12), 1), spacing=10, margins=PAGE_MARGINS))
+        desk.runs_changed.connect(self.invalidate)
+        desk.tasks.changed.connect(lambda: self.run_button.setEnabled(not desk.tasks.is_running(ANALYSING)))
+
+    def reload(self) -> None:
+        self.form.sightings.reload()
+        with self.desk.catalogue.read() as connection:
+            ids = [entry.id for entry in runs.list_runs(connection)]
+        self._show(self._shown if self._shown in ids else ids[0] if ids else None)
+
+    def present(self, subject: object) -> None:
+        if isinstance(subject, int):
+            self._show(subject)
+
+    def _show(self, id: int | None) -> None:
+        if id is not None and id != self._shown:
+            self.results.show_run(stored.load(self.desk.catalogue, id))
+        self._shown = id
+        self._pages.setCurrentIndex(id is not None)
+        self.report_button.setEnabled(id is not None)
+        with self.desk.catalogue.read() as connection:
+            stale = self.results.run and self.results.run.provenance.revision not in ("", history.revision(connection))
+        self.results.stale.say(
+            "The catalogue has changed since this analysis. Run it again to bring it up to date." if stale else ""
+        )
+
+    def _run(self) -> None:
+        try:
+            start_run(self.desk, self.form.request(), self.form.settings(), "Analysis")
+        except WhaledeskError as error:
+            self.desk.complain(error)

@@ -1,0 +1,116 @@
+"""What every workspace shares: the open catalogue, the workers, and the one route for edits."""
+
+import logging
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import user_folder
+from whaledesk._progress import Progress
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.ui.preferences import Preferences
+from whaledesk.ui.tasks import Tasks
+from whaledesk.ui.theme import Theme
+
+LOG_FILE = "whaledesk.log"
+EDITING = "editing"
+
+_Result = TypeVar("_Result")
+
+
+def explain(error: BaseException) -> str:
+    """The message for an error, logging any that was not meant for the user."""
+    if isinstance(error, WhaledeskError):
+        return str(error)
+    logging.getLogger("whaledesk").error("Unexpected error", exc_info=error)
+    return (
+        f"Something went wrong inside whaledesk ({type(error).__name__}: {error}). Edits are all or nothing, so the "
+        f"catalogue is whole. The details are in {user_folder() / LOG_FILE}."
+    )
+
+
+class Desk(QObject):
+    changed = Signal()  # the catalogue was edited
+    runs_changed = Signal()
+    notice = Signal(str, str)  # text and tone
+    go = Signal(str, object)  # a workspace, and what to show in it
+    import_wanted = Signal()
+
+    def __init__(self, catalogue: Catalogue, theme: Theme, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self.catalogue, self.theme, self.preferences = catalogue, theme, preferences
+        self.tasks = Tasks(self)
+        self.tasks.failed.connect(self.complain)
+
+    def complain(self, error: Exception) -> None:
+        self.notice.emit(explain(error), "insufficient")
+
+    def edit(self, operation: Callable[[Catalogue], object]) -> bool:
+        """Make a quick edit, or show why it was refused."""
+        try:
+            operation(self.catalogue)
+        except WhaledeskError as error:
+            self.complain(error)
+            return False
+        self.notice.emit("", "")
+        self.changed.emit()
+        return True
+
+    def edit_slowly(
+        self,
+        title: str,
+        operation: Callable[[Catalogue, Progress], _Result],
+        outcome: Callable[[_Result], str],
+        failed: Callable[[Exception], None] | None = None,
+    ) -> None:
+        """Make an edit on a worker. Other edits wait, so their order is never in doubt."""
+        if self.tasks.is_running(EDITING):
+            return
+
+        def done(result: _Result) -> None:
+            self.notice.emit(outcome(result), "sound")
+            self.changed.emit()
+
+        self.tasks.start(
+            EDITING,
+            lambda progress: operation(self.catalogue, progress),
+            done,
+            title=title,
+            failed=failed,
+            cancellable=False,
+        )
+
+
+class Workspace(QWidget):
+    """A screen that reloads when the catalogue has changed, but only once it is in view."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.desk = desk
+        self._stale = True
+        desk.changed.connect(self.invalidate)
+
+    def reload(self) -> None:
+        raise NotImplementedError
+
+    def present(self, subject: object) -> None:
+        """Show something that another screen pointed to."""
+
+    def invalidate(self) -> None:
+        self._stale = not self.isVisible()
+        if self.isVisible():
+            self.reload()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._stale:
+            self._stale = False
+            try:
+                self.reload()
+            except WhaledeskError as error:
+                self._stale = True
+                self.desk.complain(error)

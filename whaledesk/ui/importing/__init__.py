@@ -1,0 +1,1 @@
+"""The preview in which a sheet is checked before it is imported."""

@@ -1,0 +1,169 @@
+"""The import dialog. Each choice plans the import again; nothing changes until it is accepted."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.exchange.columns import FIELDS
+from whaledesk.exchange.importing import ImportPlan, apply_import, preview_import
+from whaledesk.exchange.options import ImportOptions, Question
+from whaledesk.exchange.sheet import open_table
+from whaledesk.ui.desk import Desk, explain
+from whaledesk.ui.importing.preview import PreviewModel, field_title
+from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, pick, row, scrolling, set_options
+from whaledesk.ui.widgets.notice import Notice
+from whaledesk.ui.widgets.tables import TableView
+
+_ENCODINGS = {
+    "Automatic": None,
+    "UTF-8": "utf-8",
+    "Western Windows": "cp1252",
+    "Western Mac": "mac_roman",
+    "Western DOS": "cp850",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Japanese": "cp932",
+    "Chinese": "gb18030",
+}
+_DATE_PARTS = ("year", "month", "day")
+
+
+class ImportDialog(QDialog):
+    def __init__(self, desk: Desk, path: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Import")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(min(1120, parent.width() - 40), min(660, parent.height() - 30))
+        self._desk, self._path, self._options = desk, path, ImportOptions()
+        self.plan: ImportPlan | None = None
+        self.columns: dict[str, QComboBox] = {}
+        self.answers: dict[str, QComboBox] = {}
+
+        self.kind = choice([("Sightings", "sightings"), ("A survey log", "surveys")])
+        self.sheet, self.encoding = choice(), choice(_ENCODINGS.items())
+        self.kind.activated.connect(lambda: self._change(kind=self.kind.currentData(), mapping={}))
+        self.sheet.activated.connect(lambda: self._change(sheet=self.sheet.currentData(), kind=None, mapping={}))
+        self.encoding.activated.connect(lambda: self._change(encoding=self.encoding.currentData(), mapping={}))
+        self._lines = form()
+        for name, box in (("It holds", self.kind), ("Sheet", self.sheet), ("Text", self.encoding)):
+            self._lines.addRow(label(name), box)
+        self._lines.setRowVisible(self.sheet, False)
+        self._lines.addRow(label("Columns", "heading"))
+        self._fixed_rows = self._lines.rowCount()
+        panel = card(label("File", "heading"), (scrolling(column(self._lines, None, margins=(0, 0, 4, 0))), 1))
+        panel.setFixedWidth(310)
+
+        self.view, self.problem, self.warnings = TableView(), Notice(), Notice()
+        self.view.verticalHeader().show()
+        self._questions = column()
+        self.outcome = label("Reading…", "heading", wrap=True)
+        self.only_problems = QCheckBox("Show only the rows that will not be imported")
+        self.only_problems.toggled.connect(self._show_rows)
+        self.ok = button("Import", self._import, "primary")
+        self.ok.setDefault(True)
+        right = column(self.problem, self._questions, self.warnings, (self.view, 1), self.only_problems)
+        self.setLayout(
+            column(
+                label(f"Import {path.name}", "title", wrap=True),
+                (row(panel, (right, 1), spacing=12), 1),
+                row((self.outcome, 1), button("Cancel", self.reject), self.ok),
+                spacing=10,
+                margins=(18, 14, 18, 14),
+            )
+        )
+        self.finished.connect(lambda: desk.tasks.cancel(self))
+        self._change()
+
+    def _change(self, **options: Any) -> None:
+        self._options = chosen = replace(self._options, **options)
+        self.plan = None
+        self.ok.setEnabled(False)
+        self.outcome.setText("Reading…")
+
+        def work(progress: Progress) -> ImportPlan:
+            table = open_table(self._path, chosen)
+            progress(0.3, "")
+            return preview_import(table, chosen, self._desk.catalogue)
+
+        self._desk.tasks.start(self, work, self._show, failed=self._refuse)
+
+    def _refuse(self, error: Exception) -> None:
+        self.problem.say(explain(error), "insufficient")
+        self.outcome.setText("This file cannot be imported as it is.")
+
+    def _show(self, plan: ImportPlan) -> None:
+        self.plan, sheet = plan, plan.sheet
+        pick(self.kind, sheet.kind)
+        set_options(self.sheet, ((name, name) for name in sheet.table.sheets))
+        pick(self.sheet, sheet.table.sheet)
+        self._lines.setRowVisible(self.sheet, len(sheet.table.sheets) > 1)
+        self._lines.setRowVisible(self.encoding, sheet.table.encoding is not None)
+        self._show_columns(plan)
+        for question in sheet.questions:
+            if question.answers and question.option not in self.answers:
+                self._ask(question)
+        unmapped = [f"{question.text} Choose it under Columns." for question in sheet.questions if not question.answers]
+        self.problem.say("\n".join(unmapped), "insufficient")
+        self.warnings.say("\n".join(sheet.warnings))
+        self._show_rows()
+        self.outcome.setText("Answer the question above to go on." if sheet.blocked else plan.outcome("to import"))
+        self.ok.setText(f"Import {counted(plan.imported, 'row')}" if plan.imported else "Import")
+        self.ok.setEnabled(plan.imported > 0)
+
+    def _show_columns(self, plan: ImportPlan) -> None:
+        sheet = plan.sheet
+        if tuple(self.columns) != FIELDS[sheet.kind]:
+            while self._lines.rowCount() > self._fixed_rows:
+                self._lines.removeRow(self._fixed_rows)
+            self.columns = {field: choice() for field in FIELDS[sheet.kind]}
+            for field, box in self.columns.items():
+                box.activated.connect(lambda _, field=field: self._map(field))
+                box.setAccessibleName(field_title(field))
+                self._lines.addRow(label(field_title(field)), box)
+        for field, box in self.columns.items():
+            set_options(box, [("–", ""), *((name, name) for name in sheet.table.header)])
+            pick(box, sheet.mapping.get(field, ""))
+
+    def _map(self, field: str) -> None:
+        name = self.columns[field].currentData()
+        # A column holds one field, and a date comes from one column or from three.
+        rivals = _DATE_PARTS if field == "date" else ("date",) if field in _DATE_PARTS else ()
+        kept = {f: c for f, c in self._options.mapping.items() if not name or (c != name and f not in rivals)}
+        self._change(kind=self.kind.currentData(), mapping=kept | {field: name})
+
+    def _ask(self, question: Question) -> None:
+        """The question stays after it is answered, so that the answer can be changed."""
+        box = self.answers[question.option] = choice(
+            [("Choose…", None), *((text, value) for value, text in question.answers.items())]
+        )
+        box.setMinimumWidth(210)
+        box.activated.connect(lambda: self._change(**{question.option: box.currentData()}))
+        notice = Notice(box)
+        self._questions.addWidget(notice)
+        notice.say(question.text)
+
+    def _show_rows(self) -> None:
+        if self.plan is None:
+            return
+        old = self.view.model()
+        self.view.setModel(PreviewModel(self.plan, self._desk.theme, self.only_problems.isChecked(), self))
+        if old is not None:
+            old.deleteLater()
+        self.view.horizontalHeader().setResizeContentsPrecision(30)
+        self.view.resizeColumnsToContents()
+        for n in range(self.view.model().columnCount()):
+            self.view.setColumnWidth(n, min(self.view.columnWidth(n), 240 if n else 480))
+
+    def _import(self) -> None:
+        if (plan := self.plan) is not None:
+            self._desk.edit_slowly(
+                "Importing", lambda catalogue, _: apply_import(catalogue, plan), lambda _: plan.outcome()
+            )
+            self.accept()

@@ -1,0 +1,131 @@
+"""The menu bar and its keyboard shortcuts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QLineEdit, QMenu
+
+from whaledesk import __version__
+from whaledesk._errors import WhaledeskError
+from whaledesk.catalogue import history
+from whaledesk.ui.widgets.basics import unmnemonic
+from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.files import show_outside
+from whaledesk.ui.workbench import WORKSPACES
+
+if TYPE_CHECKING:
+    from whaledesk.ui.window import MainWindow
+
+_Key = QKeySequence.StandardKey
+_ABOUT = (
+    "An offline desk for humpback photo-identification: a catalogue that never loses an edit, and abundance "
+    "estimates by the methods of Grove et al. (2023) and Madon et al. (2013)."
+)
+
+
+class Menus(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self._window = window
+        self._steps: tuple[history.Step | None, history.Step | None] = (None, None)
+        bar = window.menuBar()
+        file, edit, view, about = (bar.addMenu(name) for name in ("&File", "&Edit", "&View", "&Help"))
+
+        self._add(file, "&New catalogue…", window.new_catalogue, _Key.New)
+        self._add(file, "&Open a catalogue…", window.choose_catalogue, _Key.Open)
+        self._add(file, "Open the simulated &demo", window.open_demo)
+        file.addSeparator()
+        self._import = self._add(file, "&Import a sheet…", window.choose_import, "Ctrl+I")
+        self._need_catalogue = [
+            self._add(file, "Show the catalogue's &folder", self._show_folder),
+            self._add(file, "&Close the catalogue", window.close_catalogue, _Key.Close),
+        ]
+        file.addSeparator()
+        self._add(file, "&Quit", window.close, "Ctrl+Q")
+
+        self.undo = self._add(edit, "", partial(self._replay, undo=True), _Key.Undo)
+        self.redo = self._add(edit, "", partial(self._replay, undo=False))
+        self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+        edit.addSeparator()
+        self._add(edit, "Your &name…", self.ask_name, "Ctrl+U")
+
+        for number, name in enumerate(WORKSPACES, 1):
+            self._need_catalogue.append(self._add(view, name, partial(self._go, name), f"Ctrl+{number}"))
+        view.addSeparator()
+        looks = QActionGroup(self)
+        for text, choice in (("Follow the &system", "system"), ("&Light", "light"), ("&Dark", "dark")):
+            action = self._add(view, text, partial(self._choose_look, choice))
+            action.setCheckable(True)
+            action.setChecked(choice == window.theme.choice)
+            looks.addAction(action)
+        self._add(about, "&About whaledesk", self._about)
+
+    def update(self) -> None:
+        bench = self._window.bench
+        self._steps = (None, None)
+        if bench:
+            with bench.desk.catalogue.read() as connection:
+                self._steps = history.next_undo(connection), history.next_redo(connection)
+        for action, verb, step in zip((self.undo, self.redo), ("&Undo", "&Redo"), self._steps, strict=True):
+            action.setText(f"{verb}: {unmnemonic(step.description[:70])}" if step else verb)
+        for action in self._need_catalogue:
+            action.setEnabled(bench is not None)
+        self.allow_edits(bench is not None)
+
+    def allow_edits(self, allowed: bool) -> None:
+        self._import.setEnabled(allowed)
+        for action, step in zip((self.undo, self.redo), self._steps, strict=True):
+            action.setEnabled(allowed and step is not None)
+
+    def ask_name(self) -> None:
+        window = self._window
+        name = QLineEdit(window.preferences.author)
+        name.selectAll()
+
+        def submit() -> None:
+            if not name.text().strip():
+                raise WhaledeskError("Enter a name or initials.")
+            window.preferences.set_text("author", " ".join(name.text().split()))
+            if window.bench:
+                window.bench.desk.catalogue.author = window.preferences.author
+                window.bench.desk.changed.emit()
+
+        FormDialog(
+            window, "Your name", "Save", {"Name": name}, submit, "It is recorded with each edit that you make."
+        ).open()
+
+    def _add(self, menu: QMenu, text: str, act: Callable[[], object], key: _Key | str | None = None) -> QAction:
+        action = menu.addAction(text)
+        action.triggered.connect(lambda: act())
+        if key is not None:
+            action.setShortcut(QKeySequence(key))
+        return action
+
+    def _go(self, name: str) -> None:
+        if self._window.bench:
+            self._window.bench.go(name)
+
+    def _replay(self, *, undo: bool) -> None:
+        if bench := self._window.bench:
+            bench.desk.edit_slowly(
+                "Undoing" if undo else "Redoing",
+                lambda catalogue, _: catalogue.undo() if undo else catalogue.redo(),
+                lambda step: f"{'Undid' if undo else 'Redid'}: {step.description}",
+            )
+
+    def _choose_look(self, choice: str) -> None:
+        self._window.preferences.set_text("theme", choice)
+        self._window.theme.choose(choice)
+
+    def _show_folder(self) -> None:
+        try:
+            if self._window.bench:
+                show_outside(self._window.bench.desk.catalogue.folder)
+        except WhaledeskError as error:
+            self._window.complain(error)
+
+    def _about(self) -> None:
+        FormDialog(self._window, f"whaledesk {__version__}", "", {}, lambda: None, _ABOUT).open()

@@ -1,0 +1,39 @@
+"""What in a catalogue needs a person's attention, and where to give it."""
+
+from collections.abc import Callable, Iterator
+
+from whaledesk._words import counted
+from whaledesk.analysis.study import Study
+from whaledesk.catalogue.summary import Summary
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.records.sightings import SET_ASIDE
+
+
+def needing_attention(desk: Desk, summary: Summary, study: Study) -> Iterator[tuple[str, str, Callable[[], None]]]:
+    """Each matter, with the words on its button and what the button does."""
+
+    def go(workspace: str, subject: object = None) -> Callable[[], None]:
+        return lambda: desk.go.emit(workspace, subject)
+
+    if summary.set_aside:
+        yield f"{counted(summary.set_aside, 'row')} could not be imported.", "See why", go("Sightings", SET_ASIDE)
+    if summary.unconfirmed:
+        text = (
+            f"{counted(summary.unconfirmed, 'sighting has', 'sightings have')} a doubtful identity, "
+            "which estimates leave out."
+        )
+        yield text, "Show", go("Sightings", "doubtful")
+    if summary.partial_dates:
+        yield (
+            f"{counted(summary.partial_dates, 'sighting has', 'sightings have')} no full date.",
+            "Show",
+            go("Sightings", "date:partial"),
+        )
+    if not summary.survey_days:
+        yield (
+            "There is no survey log, so estimates cannot use the effort made each season.",
+            "Import a log",
+            desk.import_wanted.emit,
+        )
+    elif study.histories and not study.provenance.effort:
+        yield "The survey log misses whole seasons, so estimates cannot use it.", "See the log", go("Surveys")

@@ -1,0 +1,1 @@
+"""The workspaces that are tables: Whales, Sightings, Surveys and History."""

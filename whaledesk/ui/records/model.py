@@ -1,0 +1,128 @@
+"""A listing as a table model that reads only the rows in view."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, Qt
+from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.catalogue.listings import Listing
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import tooltip
+from whaledesk.ui.widgets.tables import LEFT, RIGHT, ROOT, AnyIndex
+
+_PAGE = 100
+_MOST_CACHED = 5000
+
+
+@dataclass(frozen=True)
+class Column:
+    """`save` makes a column editable: it is given the catalogue, the row's id and what was typed."""
+
+    key: str
+    title: str
+    width: int
+    save: Callable[[Catalogue, int, str], object] | None = None
+    choices: Sequence[str] = ()
+    numeric: bool = False
+    show: Callable[[dict[str, Any]], str] | None = None
+
+    def text(self, record: dict[str, Any]) -> str:
+        if self.show:
+            return self.show(record)
+        value = record[self.key]
+        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+class RecordModel(QAbstractTableModel):
+    def __init__(self, desk: Desk, listing: Listing, columns: Sequence[Column], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._listing, self.columns = desk, listing, columns
+        self.ids = np.zeros(0, dtype=np.int64)
+        self._cache: dict[int, dict[str, Any] | None] = {}
+
+    def show_ids(self, ids: np.ndarray) -> None:
+        self.beginResetModel()
+        self.ids = ids
+        self.endResetModel()
+
+    def forget(self) -> None:
+        """Read the rows again, without moving them."""
+        self._cache.clear()
+        if len(self.ids):
+            self.dataChanged.emit(self.index(0, 0), self.index(len(self.ids) - 1, len(self.columns) - 1))
+
+    def record(self, row: int) -> dict[str, Any] | None:
+        """None for a row that has just been deleted."""
+        id = int(self.ids[row])
+        if id not in self._cache:
+            if len(self._cache) > _MOST_CACHED:
+                self._cache.clear()
+            page = self.ids[max(row - _PAGE // 4, 0) : row + _PAGE].tolist()
+            self._cache |= dict.fromkeys(page)
+            try:
+                with self._desk.catalogue.read() as connection:
+                    self._cache |= self._listing.rows(connection, page)
+            except WhaledeskError as error:
+                self._desk.complain(error)
+        return self._cache[id]
+
+    def rowCount(self, parent: AnyIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.ids)
+
+    def columnCount(self, parent: AnyIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: AnyIndex) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return flags | Qt.ItemFlag.ItemIsEditable if index.isValid() and self.columns[index.column()].save else flags
+
+    def data(self, index: AnyIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        column = self.columns[index.column()]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return RIGHT if column.numeric else LEFT
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole):
+            return None
+        record = self.record(index.row())
+        text = column.text(record) if record else ""
+        return text if role != Qt.ItemDataRole.ToolTipRole else tooltip(text) if len(text) > 20 else None
+
+    def setData(self, index: AnyIndex, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
+        save, id = self.columns[index.column()].save, int(self.ids[index.row()])
+        if save is None or value == self.data(index, Qt.ItemDataRole.EditRole):
+            return False
+        return self._desk.edit(lambda catalogue: save(catalogue, id, str(value).strip()))
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return RIGHT if self.columns[section].numeric else LEFT
+        return self.columns[section].title if role == Qt.ItemDataRole.DisplayRole else None
+
+
+class RecordDelegate(QStyledItemDelegate):
+    """Edits a column that has choices with a list, and any other with a line of text."""
+
+    def __init__(self, columns: Sequence[Column], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._columns = columns
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: AnyIndex) -> QWidget:
+        choices = self._columns[index.column()].choices
+        if not choices:
+            return super().createEditor(parent, option, index)
+        box = QComboBox(parent)
+        box.addItems(list(choices))
+        box.activated.connect(lambda: self.commitData.emit(box))
+        return box
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: AnyIndex) -> None:
+        if isinstance(editor, QComboBox):
+            model.setData(index, editor.currentText())
+        else:
+            super().setModelData(editor, model, index)

@@ -1,0 +1,165 @@
+"""A searchable, sortable, editable table of one listing."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QPushButton, QStackedWidget, QWidget
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.catalogue.listings import Index, Listing
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.records.model import Column, RecordDelegate, RecordModel
+from whaledesk.ui.theme import icon
+from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
+from whaledesk.ui.widgets.tables import TableView
+
+
+class RecordTable(Workspace):
+    selection_changed = Signal()
+
+    def __init__(
+        self,
+        desk: Desk,
+        title: str,
+        noun: str,
+        listing: Listing,
+        columns: Sequence[Column],
+        empty: QWidget,
+        sort: str,
+        descending: bool = False,
+    ) -> None:
+        super().__init__(desk)
+        self._noun, self._listing, self._sort, self._descending = noun, listing, sort, descending
+        self._index: Index | None = None
+        self._wanted: int | None = None
+        self.model = RecordModel(desk, listing, columns, self)
+        self.view = self._make_view(title, columns)
+
+        self.search = QLineEdit(placeholderText=f"Search {title.lower()}", clearButtonEnabled=True)
+        self.search.addAction(icon("magnify"), QLineEdit.ActionPosition.LeadingPosition)
+        self.search.setMaximumWidth(340)
+        self.search.textChanged.connect(self._filter)
+        self.search.returnPressed.connect(self._enter_table)
+        QShortcut(QKeySequence.StandardKey.Find, self, self._find)
+        self.count = label(role="quiet")
+        hint = "Double-click a cell, or press F2, to change it." if any(each.save for each in columns) else ""
+        self._tools = row((self.search, 3), None)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.view)
+        self._pages.addWidget(empty)
+        self.heading = row(label(title, "title"), None)
+        foot = row(self.count, None, label(hint, "quiet"))
+        self.setLayout(column(self.heading, self._tools, (self._pages, 1), foot, spacing=10, margins=PAGE_MARGINS))
+
+    def add_button(
+        self,
+        text: str,
+        symbol: str,
+        action: Callable[[], object],
+        *,
+        needs_rows: bool = False,
+        key: Qt.Key | None = None,
+    ) -> QPushButton:
+        widget = button(text, action, symbol=symbol)
+        self._tools.addWidget(widget)
+        if needs_rows:
+            widget.setEnabled(False)
+            self.selection_changed.connect(lambda: widget.setEnabled(self.view.selectionModel().hasSelection()))
+        if key is not None:
+            QShortcut(QKeySequence(key), self.view, widget.click, context=Qt.ShortcutContext.WidgetShortcut)
+        return widget
+
+    def selected_ids(self) -> list[int]:
+        return self.model.ids[self.view.selected_rows()].tolist()
+
+    def current(self) -> dict[str, Any] | None:
+        index = self.view.currentIndex()
+        return self.model.record(index.row()) if index.isValid() and self.view.selectionModel().hasSelection() else None
+
+    def reveal(self, id: int) -> None:
+        """Select a row once the table has been read again."""
+        self.search.clear()
+        self._wanted = id
+
+    def present(self, subject: object) -> None:
+        if isinstance(subject, str):
+            self.search.setText(subject)
+
+    def reload(self) -> None:
+        self.model.forget()
+        self.selection_changed.emit()
+        sort = self._sort
+
+        def work(progress: Progress) -> Index:
+            with self.desk.catalogue.read() as connection:
+                return self._listing.index(connection, sort, progress)
+
+        if self._index is None:
+            self.count.setText("Reading…")
+        self.desk.tasks.start(self, work, self._indexed)
+
+    def _make_view(self, title: str, columns: Sequence[Column]) -> TableView:
+        view = TableView()
+        view.setModel(self.model)
+        view.setAccessibleName(title)
+        view.setItemDelegate(RecordDelegate(columns, view))
+        view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
+        view.selectionModel().selectionChanged.connect(self.selection_changed)
+        view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
+        header = view.horizontalHeader()
+        for n, each in enumerate(columns):
+            view.setColumnWidth(n, each.width)
+        header.setStretchLastSection(True)
+        header.setSectionsClickable(True)
+        header.setSortIndicatorShown(True)
+        order = Qt.SortOrder.DescendingOrder if self._descending else Qt.SortOrder.AscendingOrder
+        header.setSortIndicator(next((n for n, each in enumerate(columns) if each.key == self._sort), -1), order)
+        header.sortIndicatorChanged.connect(self._sorted)
+        return view
+
+    def _sorted(self, section: int, order: Qt.SortOrder) -> None:
+        key, self._descending = self.model.columns[section].key, order == Qt.SortOrder.DescendingOrder
+        if key == self._sort:
+            self._filter()
+        else:
+            self._sort = key
+            self.reload()
+
+    def _indexed(self, index: Index) -> None:
+        self._index = index
+        self._pages.setCurrentIndex(0 if len(index.ids) else 1)
+        self._filter()
+        if self._wanted is not None:
+            self._select(self._wanted, 0)
+            self._wanted = None
+
+    def _filter(self) -> None:
+        # Moving the rows under an open editor would throw away what is being typed.
+        if self._index is None or self.view.state() == TableView.State.EditingState:
+            return
+        ids, total = self._index.find(self.search.text(), self._descending), len(self._index.ids)
+        self.count.setText(f"{f'{len(ids):,} of ' if len(ids) < total else ''}{counted(total, self._noun)}")
+        if not np.array_equal(ids, self.model.ids):
+            current = self.view.currentIndex()
+            kept = (int(self.model.ids[current.row()]), current.column()) if current.isValid() else None
+            self.model.show_ids(ids)
+            if kept:
+                self._select(*kept)
+            self.selection_changed.emit()
+
+    def _select(self, id: int, section: int) -> None:
+        for position in np.flatnonzero(self.model.ids == id):
+            self.view.setCurrentIndex(self.model.index(int(position), section))
+
+    def _find(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _enter_table(self) -> None:
+        self.view.setFocus()
+        if len(self.model.ids):
+            self.view.setCurrentIndex(self.model.index(0, 0))

@@ -1,0 +1,81 @@
+"""The Whales workspace."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import quoted
+from whaledesk.catalogue import listings, whales
+from whaledesk.catalogue.records import SEXES
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.values import read_id, tidy
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.records.model import Column
+from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.widgets.basics import button, choice, empty_state
+from whaledesk.ui.widgets.dialogs import FormDialog
+
+
+def _field(name: str) -> Callable[[Catalogue, int, str], None]:
+    return lambda catalogue, id, text: whales.edit_whale(catalogue, id, **{name: text or None})
+
+
+def _save_aliases(catalogue: Catalogue, id: int, text: str) -> None:
+    pairs = []
+    for entry in filter(str.strip, text.split(";")):
+        other, _, identifier = map(tidy, entry.partition(":"))
+        if not other or not identifier:
+            raise WhaledeskError(
+                f"{quoted(entry)} needs a catalogue and an ID. Write other IDs like NAHWC: 1234; Happywhale: 56."
+            )
+        pairs.append((other, identifier))
+    whales.set_aliases(catalogue, id, pairs)
+
+
+_COLUMNS = (
+    Column("number", "Number", 120),
+    Column("name", "Name", 150, _field("name")),
+    Column("sex", "Sex", 85, _field("sex"), ("", *SEXES)),
+    Column("sightings", "Sightings", 95, numeric=True),
+    Column("first", "First seen", 110),
+    Column("last", "Last seen", 110),
+    Column("aliases", "Other IDs", 180, _save_aliases),
+    Column("notes", "Notes", 160, _field("notes")),
+)
+
+
+class Whales(RecordTable):
+    def __init__(self, desk: Desk) -> None:
+        start = button("Import a sheet…", desk.import_wanted.emit, "primary")
+        empty = empty_state("fingerprint", "No whales yet", "Whales are added when you import their sightings.", start)
+        super().__init__(desk, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
+        self.add_button("Show sightings", "binoculars", self._show_sightings, needs_rows=True)
+        self.add_button("Retire number", "archive-outline", self._retire, needs_rows=True, key=Qt.Key.Key_Delete)
+        self.add_button("Add whale…", "plus", self._add)
+
+    def _show_sightings(self) -> None:
+        if whale := self.current():
+            self.desk.go.emit("Sightings", f"whale:{whale['number']}")
+
+    def _retire(self) -> None:
+        self.desk.edit(lambda catalogue: whales.retire_whales(catalogue, self.selected_ids()))
+
+    def _add(self) -> None:
+        with self.desk.catalogue.read() as connection:
+            number = QLineEdit(whales.next_number(connection))
+        name, sex = QLineEdit(), choice([("unknown", None), *((each, each) for each in SEXES)])
+
+        def submit() -> None:
+            self.reveal(
+                whales.add_whale(
+                    self.desk.catalogue, read_id(number.text())[0], tidy(name.text()) or None, sex.currentData()
+                )
+            )
+            self.desk.changed.emit()
+
+        fields = {"Number": number, "Name": name, "Sex": sex}
+        FormDialog(
+            self, "Add a whale", "Add", fields, submit, "A catalogue number is permanent, and is never reused."
+        ).open()

@@ -1,0 +1,1 @@
+"""Reports: stored runs as pages."""

@@ -1,0 +1,134 @@
+"""Slow work on threads, with progress. A cancelled or superseded result never reaches the screen."""
+
+import gc
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from whaledesk._progress import Cancelled, Progress
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(eq=False)
+class _Task:
+    key: object
+    title: str
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None] | None
+    cancellable: bool
+    stop: threading.Event = field(default_factory=threading.Event)
+    thread: threading.Thread | None = None
+
+
+class Tasks(QObject):
+    """A task with a `title` is shown to the user; one without only refreshes a screen."""
+
+    progressed = Signal(float, str)
+    changed = Signal()
+    failed = Signal(object)
+    _ended = Signal(object, object, object)
+
+    _threads = 0
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._running: list[_Task] = []
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._collector = QTimer(self, interval=2000)
+        self._collector.timeout.connect(lambda: gc.collect(1))
+
+    @property
+    def idle(self) -> bool:
+        return not self._running
+
+    @property
+    def shown(self) -> list[_Task]:
+        return [task for task in self._running if task.title and not task.stop.is_set()]
+
+    def is_running(self, key: object) -> bool:
+        return any(task.key == key and not task.stop.is_set() for task in self._running)
+
+    def start(
+        self,
+        key: object,
+        work: Callable[[Progress], _Result],
+        done: Callable[[_Result], None],
+        *,
+        title: str = "",
+        failed: Callable[[Exception], None] | None = None,
+        cancellable: bool = True,
+    ) -> None:
+        """Run `work` on a thread and `done` on this one, in place of any task with the same key."""
+        self.cancel(key)
+        task = _Task(key, title, done, failed, cancellable)
+        task.thread = threading.Thread(target=self._run, args=(task, work), daemon=True)
+        self._running.append(task)
+        # Python's collector runs on whichever thread allocates, and destroying a widget there is fatal.
+        gc.disable()
+        Tasks._threads += 1
+        self._collector.start()
+        task.thread.start()
+        self.changed.emit()
+        if title:
+            self.progressed.emit(0.0, title)
+
+    def cancel(self, key: object) -> None:
+        for task in self._running:
+            if task.key == key and task.cancellable:
+                task.stop.set()
+        self.changed.emit()
+
+    def cancel_shown(self) -> None:
+        for task in self.shown:
+            self.cancel(task.key)
+
+    def finish(self) -> None:
+        """Stop what can be stopped, wait for the rest, and drop every result."""
+        for task in self._running:
+            if task.cancellable:
+                task.stop.set()
+        for task in list(self._running):
+            self._retire(task)
+        self.changed.emit()
+
+    def _run(self, task: _Task, work: Callable[[Progress], Any]) -> None:
+        def progress(share: float, message: str) -> None:
+            if task.stop.is_set():
+                raise Cancelled
+            if task.title:
+                self.progressed.emit(share, message)
+
+        try:
+            self._ended.emit(task, work(progress), None)
+        except Exception as error:
+            self._ended.emit(task, None, error)
+
+    def _retire(self, task: _Task) -> None:
+        if task.thread:
+            task.thread.join()
+        self._running.remove(task)
+        Tasks._threads -= 1
+        if not Tasks._threads:
+            gc.enable()
+        if not self._running:
+            self._collector.stop()
+
+    def _deliver(self, task: _Task, result: object, error: Exception | None) -> None:
+        if task not in self._running:
+            return
+        self._retire(task)
+        try:
+            if task.stop.is_set():
+                return
+            if error is None:
+                task.done(result)
+            else:
+                (task.failed or self.failed.emit)(error)
+        except Exception as late:
+            self.failed.emit(late)
+        finally:
+            self.changed.emit()

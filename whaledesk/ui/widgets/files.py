@@ -1,0 +1,50 @@
+"""Asking for files and folders, starting from where the user last was."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.ui.preferences import Preferences
+
+SHEETS = "Sheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+
+
+def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
+    return _remembered(QFileDialog.getOpenFileName(parent, title, str(_start()), kinds)[0])
+
+
+def ask_to_save(parent: QWidget, title: str, name: str, kinds: str = "") -> Path | None:
+    safe = "".join("-" if character in '\\/:*?"<>|' else character for character in name)
+    path = _remembered(QFileDialog.getSaveFileName(parent, title, str(_start() / safe), kinds)[0])
+    suffix = Path(safe).suffix if kinds else ""
+    if path and suffix and path.suffix.lower() != suffix:
+        # The dialog asked about replacing the name as typed, not this one.
+        path = path.with_name(path.name + suffix)
+        if path.exists():
+            raise WhaledeskError(f"{path} already exists. Choose it in the list to replace it, or type another name.")
+    return path
+
+
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    return _remembered(QFileDialog.getExistingDirectory(parent, title, str(_start())))
+
+
+def show_outside(path: Path) -> None:
+    """Open a file or a folder in the desktop's own program for it."""
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+        raise WhaledeskError(f"No program on this computer would open {path}. Open it from your file manager.")
+
+
+def _start() -> Path:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return next(Path(p) for p in (Preferences().text("folder"), documents, Path.home(), ".") if p and Path(p).is_dir())
+
+
+def _remembered(name: str) -> Path | None:
+    if not name:
+        return None
+    Preferences().set_text("folder", str(Path(name).parent))
+    return Path(name)

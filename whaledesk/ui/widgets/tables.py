@@ -1,0 +1,111 @@
+"""The look that every table shares, and a card for a table of results."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import write_whole
+from whaledesk.analysis.tables import Table
+from whaledesk.exchange.spreadsheet import csv_bytes, delimited
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import button, column, label, row
+from whaledesk.ui.widgets.files import ask_to_save
+
+AnyIndex = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+ROW_HEIGHT = 27
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class TableView(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(ROW_HEIGHT)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(LEFT)
+
+    def selected_rows(self) -> list[int]:
+        spans = self.selectionModel().selection()
+        return sorted({n for i in range(spans.count()) for n in range(spans.at(i).top(), spans.at(i).bottom() + 1)})
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if not event.matches(QKeySequence.StandardKey.Copy):
+            super().keyPressEvent(event)
+            return
+        model = self.model()
+        rows = ([model.index(n, c).data() or "" for c in range(model.columnCount())] for n in self.selected_rows())
+        QApplication.clipboard().setText(delimited(rows, "\t"))
+
+
+class _ResultModel(QAbstractTableModel):
+    def __init__(self, table: Table, parent: QFrame) -> None:
+        super().__init__(parent)
+        self._table = table
+
+    def rowCount(self, parent: AnyIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._table.rows)
+
+    def columnCount(self, parent: AnyIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._table.header)
+
+    def data(self, index: AnyIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.DisplayRole:
+            return self._table.rows[index.row()][index.column()]
+        return self._alignment(index.column(), role)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        return self._table.header[section] if role == Qt.ItemDataRole.DisplayRole else self._alignment(section, role)
+
+    def _alignment(self, section: int, role: int) -> Any:
+        return (
+            (LEFT if self._table.align[section] == "l" else RIGHT)
+            if role == Qt.ItemDataRole.TextAlignmentRole
+            else None
+        )
+
+
+class TableCard(QFrame):
+    """A table at its full height, for a page that scrolls."""
+
+    def __init__(self, desk: Desk, title: str, table: Table) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.table, self._desk, self._title = table, desk, title
+        self.view = view = TableView()
+        view.setModel(_ResultModel(table, self))
+        view.setAccessibleName(title)
+        view.setStyleSheet("QTableView { border: none; }")
+        view.resizeColumnsToContents()
+        header = view.horizontalHeader()
+        self._widths = [header.sectionSize(n) for n in range(header.count())]
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.geometriesChanged.connect(self._spread)
+        view.setFixedHeight(min(len(table.rows), 30) * ROW_HEIGHT + header.sizeHint().height() + 12)
+        top = row(label(title, "heading"), None, button("Export", self._export, "link"))
+        self.setLayout(column(top, label(table.caption, "quiet", wrap=True), view, spacing=4, margins=(14, 8, 8, 4)))
+
+    def _spread(self) -> None:
+        spare = max(self.view.viewport().width() - sum(self._widths), 0) // len(self._widths)
+        for n, width in enumerate(self._widths):
+            self.view.setColumnWidth(n, width + spare)
+
+    def _export(self) -> None:
+        try:
+            if path := ask_to_save(self, "Export", f"{self._title}.csv", "Data (CSV) (*.csv)"):
+                write_whole(path, csv_bytes(self.table.header, self.table.plain_rows()))
+                self._desk.notice.emit(f"Saved {path}", "sound")
+        except WhaledeskError as error:
+            self._desk.complain(error)

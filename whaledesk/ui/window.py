@@ -1,0 +1,159 @@
+"""The main window: which catalogue is open, and the commands that act on it as a whole."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QProgressBar
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import demo_folder
+from whaledesk.analysis.demo import open_demo
+from whaledesk.catalogue.store import Catalogue, is_catalogue
+from whaledesk.ui.desk import EDITING, Desk, explain
+from whaledesk.ui.importing.dialog import ImportDialog
+from whaledesk.ui.menus import Menus
+from whaledesk.ui.preferences import Preferences
+from whaledesk.ui.theme import Theme, program_icon
+from whaledesk.ui.welcome import welcome_page
+from whaledesk.ui.widgets.basics import button, column, holding, label, row
+from whaledesk.ui.widgets.files import SHEETS, ask_for_folder, ask_to_open, ask_to_save
+from whaledesk.ui.widgets.notice import Notice
+from whaledesk.ui.workbench import Workbench
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences = Preferences()
+        self.theme = Theme(self.preferences.text("theme", "system"), self)
+        self.bench: Workbench | None = None
+        self._waiting: list[Path] = []
+        self.setWindowIcon(program_icon())
+        self.setAcceptDrops(True)
+        self.setMinimumSize(1000, 600)
+        self.resize(QGuiApplication.primaryScreen().availableSize().boundedTo(QSize(1360, 800)))
+        self.restoreGeometry(QByteArray.fromHex(self.preferences.text("geometry").encode()))
+
+        self._doing, self._bar = label(role="quiet"), QProgressBar(textVisible=False, maximum=1000)
+        self._bar.setFixedWidth(180)
+        self.cancel_button = button("Cancel", self._cancel, "link")
+        self.activity = holding(row(self._doing, self._bar, self.cancel_button))
+        self.statusBar().addPermanentWidget(self.activity)
+        self.statusBar().setFixedHeight(28)
+        self.statusBar().setSizeGripEnabled(False)
+        self.menus = Menus(self)
+        self.close_catalogue()
+
+    def open_folder(self, folder: Path) -> None:
+        try:
+            self.show_catalogue(Catalogue(folder))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def show_catalogue(self, catalogue: Catalogue) -> None:
+        self._leave()
+        catalogue.author = self.preferences.author
+        desk = Desk(catalogue, self.theme, self.preferences, self)
+        self.bench = Workbench(desk)
+        desk.setParent(self.bench)
+        desk.import_wanted.connect(self.choose_import)
+        desk.changed.connect(self.menus.update)
+        desk.changed.connect(self._next_import)
+        desk.tasks.changed.connect(self._show_activity)
+        desk.tasks.progressed.connect(self._show_progress)
+        self.preferences.remember(catalogue.folder)
+        self.setCentralWidget(self.bench)
+        self.setWindowTitle(f"{catalogue.name.replace('[*]', '[ *]')} – whaledesk")
+        self.menus.update()
+
+    def close_catalogue(self) -> None:
+        self._leave()
+        self.problem = Notice()
+        page = welcome_page(
+            self.preferences.recent, self.new_catalogue, self.choose_catalogue, self.open_demo, self.open_folder
+        )
+        self.setCentralWidget(holding(column(self.problem, (page, 1), margins=(20, 12, 20, 12))))
+        self.setWindowTitle("whaledesk")
+        self.menus.update()
+
+    def new_catalogue(self) -> None:
+        try:
+            if folder := ask_to_save(self, "Name the new catalogue's folder", "Humpback catalogue"):
+                self.show_catalogue(Catalogue.create(folder))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def choose_catalogue(self) -> None:
+        if folder := ask_for_folder(self, "Open a catalogue's folder"):
+            self.open_folder(folder)
+
+    def open_demo(self) -> None:
+        try:
+            self.show_catalogue(open_demo(demo_folder()))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def choose_import(self) -> None:
+        if path := ask_to_open(self, "Import sightings or a survey log", SHEETS):
+            self.import_files([path])
+
+    def import_files(self, paths: list[Path]) -> None:
+        """Preview each file in turn, once the one before it is in, so that duplicates between them show."""
+        self._waiting = paths
+        self._next_import()
+
+    def complain(self, error: BaseException) -> None:
+        if self.bench:
+            self.bench.desk.notice.emit(explain(error), "insufficient")
+        else:
+            self.problem.say(explain(error), "insufficient")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if paths and is_catalogue(paths[0]):
+            self.open_folder(paths[0])
+        elif self.bench is None:
+            self.complain(WhaledeskError("Make or open a catalogue first, then drop the file again."))
+        else:
+            self.import_files(paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
+        if self.bench:
+            self.bench.desk.tasks.finish()
+        super().closeEvent(event)
+
+    def _next_import(self) -> None:
+        if self.bench and self._waiting:
+            dialog = ImportDialog(self.bench.desk, self._waiting.pop(0), self)
+            dialog.rejected.connect(self._waiting.clear)
+            dialog.open()
+
+    def _leave(self) -> None:
+        self._waiting = []
+        if self.bench:
+            self.bench.desk.tasks.finish()
+        self.bench = None
+        self.activity.hide()
+
+    def _show_activity(self) -> None:
+        if self.bench is None:
+            return
+        tasks = self.bench.desk.tasks
+        self.activity.setVisible(bool(tasks.shown))
+        self.cancel_button.setVisible(any(task.cancellable for task in tasks.shown))
+        self.menus.allow_edits(not tasks.is_running(EDITING))
+
+    def _show_progress(self, share: float, message: str) -> None:
+        self._doing.setText(message)
+        self._bar.setMaximum(1000 if share else 0)
+        self._bar.setValue(round(1000 * share))
+
+    def _cancel(self) -> None:
+        if self.bench:
+            self.bench.desk.tasks.cancel_shown()
