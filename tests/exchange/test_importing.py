@@ -154,6 +154,7 @@ def test_a_file_with_no_header_loses_no_row(write):
         (b"PK\x03\x04broken", "cannot be read as a workbook"),
         (b'id,date,notes\nA,2015-03-04,"open\nB,2015-03-05,x\n', "row 2: a quotation mark"),
         (b'id,date,notes\nA,2015-03-04,"open\nB,2015-03-05,x\nC,2015-03-06,"y"\n', "row 2: a quotation mark"),
+        ("id,date\né,2015\n".encode() + b"\xe9,2016", "line 3: this line is not UTF-8"),
         (b"occasion,effort\n2015,3\n", "--effort"),
     ],
 )

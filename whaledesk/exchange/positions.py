@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from whaledesk._words import quoted
-from whaledesk.exchange.values import Unreadable, is_blank
+from whaledesk.exchange.values import Unreadable, is_blank, narrow
 
 # Besides the proper signs, what a degree sign becomes in the wrong code page.
 _MARKS = "°º˚∞¡ÁÂø\ufffd?*:'′’‘´`\"″”“"
@@ -29,6 +29,8 @@ def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
     if is_blank(text):
         return None
     what, limit = ("latitude", 90) if hemispheres == "NS" else ("longitude", 180)
+    if re.fullmatch(r"-?\d(\.\d+)?e[-+]\d\d?", text := narrow(text), re.IGNORECASE):
+        text = f"{float(text):.9f}"
     match = _COORDINATE.fullmatch(text) if len(text) < 40 else None
     if match is None or (match[1] and match[4]):
         raise Unreadable(f"{quoted(text)} is not a {what}. Write it like 32.31 or 32 18.6 {hemispheres[0]}.")

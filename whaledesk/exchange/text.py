@@ -48,18 +48,33 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
             content = data.decode(codec)
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
+            if not chosen and codec == "utf-8" and _is_mostly_utf8(data):
+                # Read either way, one spelling of an accented ID or region would become two.
+                raise WhaledeskError(
+                    f"{name}, line {line}: this line is not UTF-8, though the rest of the file is. Retype its accents."
+                ) from None
             continue
         except LookupError:
             raise WhaledeskError(f"{codec!r} is not a text encoding. Try utf-8, cp1252 or cp1251.") from None
         # Old programs end a file with Ctrl-Z, and joined files can carry a mark in the middle.
         content = content.replace("\ufeff", "").rstrip("\x1a\x00")
         if "\x00" in content:
-            raise WhaledeskError(f"{name} is not a text file. Save it as CSV or as an Excel workbook.")
+            line = content.count("\n", 0, content.index("\x00")) + 1
+            raise WhaledeskError(
+                f"{name} is not a text file: line {line} has a zero byte. Save it as CSV or as an Excel workbook."
+            )
         return Text(content, codec, assumed=not chosen and codec == FALLBACK_ENCODING)
     raise WhaledeskError(
         f"{name}, line {line}: this is not {chosen or 'UTF-8 or Western Windows'} text. "
         'Save the file as "CSV UTF-8", or name its encoding.'
     )
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Accented letters of a legacy code page almost never pair up into valid UTF-8."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
 
 
 def _bare_utf16(data: bytes) -> str | None:

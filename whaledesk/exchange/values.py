@@ -76,6 +76,11 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
+def narrow(text: str) -> str:
+    """Full-width digits and signs, as East Asian keyboards type them, in their usual forms."""
+    return text if text.isascii() else re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
+
+
 def read_label(text: str) -> str | None:
     return None if is_blank(text) else tidy(text) or None
 
@@ -110,7 +115,7 @@ def read_amount(text: str) -> float | None:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         raise Unreadable(f"{quoted(text)} could be thousands or a decimal. Write it without the comma.")
     try:
-        amount = float(text.replace(",", ".").replace("_", "x"))
+        amount = float(narrow(text).replace(",", ".").replace("_", "x"))
     except ValueError:
         amount = math.nan
     if not 0 <= amount < math.inf:
