@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,9 +28,14 @@ def catalogue(tmp_path):
     return Catalogue.create(tmp_path / "catalogue", author="tester")
 
 
+@pytest.fixture(scope="session")
+def pristine_demo(tmp_path_factory):
+    return open_demo(tmp_path_factory.mktemp("pristine") / "demo").folder
+
+
 @pytest.fixture
-def demo(tmp_path):
-    return open_demo(tmp_path / "demo")
+def demo(tmp_path, pristine_demo):
+    return Catalogue(shutil.copytree(pristine_demo, tmp_path / "demo"), author="tester")
 
 
 @pytest.fixture

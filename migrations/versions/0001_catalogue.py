@@ -31,15 +31,25 @@ def upgrade() -> None:
         sa.Column("last_step", sa.Integer),
     )
     op.create_index("ix_operation_last_step", "operation", ["last_step"])
+    op.create_table(
+        "placement",
+        sa.Column("encounter_id", sa.Integer, primary_key=True),
+        sa.Column("region_id", sa.Integer, nullable=False),
+    )
     _table(
-        "photo",
-        sa.Column("sha256", sa.Text, nullable=False),
-        sa.Column("file_name", sa.Text, nullable=False),
-        sa.UniqueConstraint("sha256", name="uq_photo_sha256"),
+        "protocol",
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("value", sa.Text, nullable=False),
+        sa.UniqueConstraint("name", name="uq_protocol_name"),
     )
     _table(
         "region",
         sa.Column("name", sa.Text, nullable=False),
+        sa.Column("outline", sa.Text),
+        _link("parent_id", "region"),
+        sa.Column("pool", sa.Text),
+        sa.Column("role", sa.Text),
+        sa.Column("approximate", sa.Boolean, server_default=sa.text("0"), nullable=False),
         sa.UniqueConstraint("name", name="uq_region_name"),
     )
     _table(
@@ -77,6 +87,9 @@ def upgrade() -> None:
         sa.Column("number", sa.Text, nullable=False),
         sa.Column("name", sa.Text),
         sa.Column("notes", sa.Text),
+        sa.Column("died", sa.Text),
+        _link("mother_id", "whale"),
+        _link("merged_into_id", "whale"),
         sa.Column("sex", sa.Text),
         sa.Column("retired", sa.Boolean, server_default=sa.text("0"), nullable=False),
         sa.CheckConstraint("sex IN ('female', 'male')", name="sex"),
@@ -111,6 +124,24 @@ def upgrade() -> None:
     )
     op.create_index("ix_encounter_date", "encounter", ["date"])
     _table(
+        "photo",
+        sa.Column("sha256", sa.Text, nullable=False),
+        sa.Column("file_name", sa.Text, nullable=False),
+        sa.Column("suffix", sa.Text, nullable=False),
+        sa.Column("width", sa.Integer, nullable=False),
+        sa.Column("height", sa.Integer, nullable=False),
+        sa.Column("taken_at", sa.Text),
+        sa.Column("camera_time", sa.Text),
+        sa.Column("camera", sa.Text),
+        sa.Column("photographer", sa.Text),
+        sa.Column("keywords", sa.Text),
+        sa.Column("latitude", sa.Float),
+        sa.Column("longitude", sa.Float),
+        sa.Column("rating", sa.Integer),
+        _link("source_id", "source"),
+        sa.UniqueConstraint("sha256", name="uq_photo_sha256"),
+    )
+    _table(
         "set_aside",
         _link("source_id", "source", nullable=False),
         sa.Column("source_row", sa.Integer, nullable=False),
@@ -126,13 +157,19 @@ def upgrade() -> None:
         sa.Column("vessel", sa.Text),
         sa.Column("observer", sa.Text),
         sa.Column("notes", sa.Text),
-        sa.Column("track", sa.Text),
         sa.Column("extra", sa.Text),
         _link("source_id", "source"),
         sa.Column("source_row", sa.Integer),
         sa.Column("fingerprint", sa.Integer),
     )
     op.create_index("ix_survey_date", "survey", ["date"])
+    _table(
+        "track",
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("date", sa.Text, nullable=False),
+        sa.Column("points", sa.Text, nullable=False),
+        _link("source_id", "source"),
+    )
     _table(
         "sighting",
         _link("encounter_id", "encounter", nullable=False),
@@ -155,8 +192,23 @@ def upgrade() -> None:
         sa.Column("feature", sa.Text, nullable=False),
         _link("photo_id", "photo"),
         sa.Column("crop", sa.Text),
+        sa.Column("landmarks", sa.Text),
+        sa.Column("part", sa.Text),
+        sa.Column("pigmentation", sa.Integer),
+        sa.Column("distinctiveness", sa.Integer),
+        sa.Column("sample", sa.Text),
         sa.Column("genotype", sa.Text),
+        sa.Column("haplotype", sa.Text),
     )
+    _table(
+        "review",
+        _link("sighting_id", "sighting", nullable=False),
+        sa.Column("feature", sa.Text, nullable=False),
+        sa.Column("state", sa.Text, nullable=False),
+        sa.Column("mark", sa.Integer),
+        sa.UniqueConstraint("sighting_id", "feature", name="uq_review_sighting_id_feature"),
+    )
+    op.create_index("ix_review_state", "review", ["state"])
     _table(
         "decision",
         _link("sighting_id", "sighting", nullable=False),
@@ -165,6 +217,19 @@ def upgrade() -> None:
         sa.Column("author", sa.Text, nullable=False),
         sa.Column("made_at", sa.Text, nullable=False),
         sa.Column("feature", sa.Text),
+        sa.Column("stage", sa.Text),
+        sa.Column("note", sa.Text),
+        sa.Column("concludes", sa.Boolean, server_default=sa.text("0"), nullable=False),
         _link("evidence_id", "evidence"),
+        _link("other_evidence_id", "evidence"),
         _link("source_id", "source"),
+    )
+    _table(
+        "score",
+        _link("evidence_id", "evidence", nullable=False),
+        sa.Column("protocol", sa.Text, nullable=False),
+        sa.Column("scorer", sa.Text, nullable=False),
+        sa.Column("grades", sa.Text, nullable=False),
+        sa.Column("made_at", sa.Text, nullable=False),
+        sa.UniqueConstraint("evidence_id", "protocol", "scorer", name="uq_score_evidence_id_protocol_scorer"),
     )

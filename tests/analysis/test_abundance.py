@@ -6,7 +6,8 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._simulation import simulate_population
 from whaledesk.analysis import stored
 from whaledesk.analysis.abundance import analyse
-from whaledesk.analysis.demo import open_demo, simulate
+from whaledesk.analysis.demo import open_demo
+from whaledesk.analysis.demo.population import simulate
 from whaledesk.analysis.run import Settings
 from whaledesk.analysis.selection import Selection
 from whaledesk.analysis.sources import Request, load_study
@@ -102,3 +103,37 @@ def test_the_demo_never_replaces_anyones_work(catalogue, demo):
     assert query(open_demo(demo.folder), "SELECT count(*) FROM whale") == [(901,)]
     with pytest.raises(WhaledeskError, match="other settings"):
         open_demo(demo.folder, whales=50)
+
+
+def steady(seed, detection, **options):
+    rng = np.random.default_rng(seed)
+    return simulate_population(rng, len(detection), 800, 0, 0.95, **options).observe(detection, rng)
+
+
+def test_a_study_that_starts_slowly_is_not_read_as_a_rising_population():
+    run = of_histories(CaptureHistories.from_matrix(steady(1, [0.004, 0.01, 0.025, 0.06, 0.2, 0.2, 0.2, 0.2, 0.2])))
+    assert run.abundance.trend.direction == 0
+    assert all(total.lower < 900 and total.upper > 700 for _, total in run.totals)
+    assert any("No abundance is given for 2, 3" in warning for warning in run.warnings)
+
+
+def test_a_season_that_has_not_been_matched_gets_no_number():
+    seen = steady(1, [0.25] * 7)
+    strangers = np.tile(np.arange(7) == 6, (seen[:, 6].sum(), 1))
+    run = of_histories(CaptureHistories.from_matrix(np.vstack([seen * (np.arange(7) < 6), strangers])))
+    assert (run.verdict, run.totals[-1][0]) == ("caution", 6)
+    assert "No whale seen in 7 had been seen before" in run.reasons[0]
+    assert run.abundance.survival.estimate > 0.88
+
+
+def test_the_yearly_change_is_a_true_rate():
+    rng = np.random.default_rng(2)
+    seen = simulate_population(rng, 9, 20_000, 0, 0.75, growth=-0.2).observe(0.4, rng)
+    assert of_histories(CaptureHistories.from_matrix(seen)).abundance.trend.growth.estimate == pytest.approx(
+        -0.2, abs=0.005
+    )
+
+
+def test_an_assumed_value_earns_a_caution():
+    run = of_histories(CaptureHistories.from_matrix(steady(1, [0.25] * 6)), Settings(fixed={"phi": 0.5}, bootstrap=0))
+    assert "assumes phi = 0.5" in run.reasons[-1]

@@ -26,6 +26,7 @@ def plain_fit(data):
     first = data.first[:, None] == np.arange(steps)
 
     def deviance(beta):
+        beta = np.clip(beta, -15, 15)
         phi = expit(np.where(first, beta[:steps], beta[steps]))
         return (
             -2 * data.counts @ cjs_log_probabilities(data, phi, expit(beta[-2] + beta[-1] * (effort - effort.mean())))

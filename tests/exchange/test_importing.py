@@ -242,3 +242,27 @@ def test_the_fin_whale_sheet_gives_the_answers_of_its_index(catalogue):
     assert (plan.rows, plan.new_whales, len(plan.sheet.set_aside)) == (52, 19, 4)
     assert len({(record.whale, record.date) for record in plan.sheet.sightings}) == 37
     assert query(catalogue, "SELECT max(longitude) FROM encounter") == [(pytest.approx(-129.18633, abs=1e-5),)]
+
+
+def test_a_corrected_sheet_fills_blanks_and_never_doubles_a_sighting(catalogue, write):
+    import_file(catalogue, write("id,date,age\nA,2015-03-04,\nB,2015-03-04,adult"))
+    before = contents(catalogue)
+    plan = import_file(catalogue, write("id,date,age,lat,lon,sex\nA,2015-03-04,calf,32,-64,F\nB,2015-03-04,calf,,,"))
+    assert (plan.imported, plan.duplicates) == (0, [2])
+    assert "with another age class" in plan.sheet.set_aside[0].reason
+    assert query(catalogue, "SELECT age_class, sex FROM sighting") == [("calf", "female"), ("adult", None)]
+    assert query(catalogue, SEEN)[0] == ("A", "2015-03-04", 32, None)
+    catalogue.undo()
+    assert contents(catalogue) == before
+
+
+def test_two_species_are_a_question(write):
+    path = write("id,date,Species\nA,2015,Humpback\nB,2015,Fin\nC,2015,humpback")
+    with pytest.raises(WhaledeskError, match="several species"):
+        sheet_of(path).require_answers()
+    assert [record.whale for record in sheet_of(path, species="Humpback").sightings] == ["A", "C"]
+
+
+def test_a_cancelled_survey_is_no_effort(write):
+    log = read_effort(write("date,effort\n2015-03-04,full day\n2015-03-05,Cancelled\n2015-03-06,0"))
+    assert [survey.date for survey in log.surveys] == ["2015-03-04"]

@@ -29,7 +29,7 @@ def test_correcting_columns_and_answering_a_question_in_the_preview(user, catalo
 
     user.click("See why")
     assert "no whale ID" in column(user.window.bench.workspace("Sightings").set_aside, 2)[0]
-    assert column(user.go("Whales")) == ["<b>A</b>"]
+    assert column(user.go("Whales").table) == ["<b>A</b>"]
     assert {each.textFormat() for each in user.window.findChildren(QLabel) if each.text()} == {Qt.TextFormat.PlainText}
     user.press("Ctrl+Z")
     assert contents(catalogue) == before
@@ -84,7 +84,7 @@ def test_searching_sorting_and_editing_sightings(user, catalogue, write):
 def test_adding_and_editing_a_whale_and_its_sighting(user, catalogue, write):
     import_file(catalogue, write(SHEET))
     user.open(catalogue)
-    table = user.go("Whales")
+    table = user.go("Whales").table
     user.click("Add whale")
     user.fill(Number="A1")
     user.press("Return")
@@ -104,7 +104,8 @@ def test_adding_and_editing_a_whale_and_its_sighting(user, catalogue, write):
     user.press("Return")
     user.go("Whales")
     user.click_cell(table.view, 1)
-    user.click("Show sightings")
+    user.click("Open its page")
+    user.click("Edit its sightings")
     assert column(user.window.bench.workspace("Sightings").table, 1) == ["2018-05-04"]
 
 

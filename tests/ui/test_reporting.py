@@ -135,7 +135,7 @@ def test_every_workspace_is_reached_by_keyboard_and_fits_a_small_laptop(user, de
     user.window.theme.choose(look)
     user.open(demo)
     for number, name in enumerate(WORKSPACES, 1):
-        user.press(f"Ctrl+{number}")
+        user.press(f"Ctrl+{number % 10}")
         assert user.window.bench.current == name
         least = user.window.centralWidget().minimumSizeHint()
         assert least.width() <= 1366

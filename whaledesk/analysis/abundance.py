@@ -9,6 +9,7 @@ import scipy
 
 from whaledesk import __version__
 from whaledesk._progress import Progress, portion, silent
+from whaledesk._words import listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.run import Inputs, ModelRow, Run, Settings
 from whaledesk.analysis.study import Study
@@ -66,14 +67,16 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
     if not any(model.weight for model in models):
         return replace(run, reasons=("No model could be fitted to these resightings. Try simpler models.",))
 
+    thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)
     result = estimate_abundance(
         fits,
         bootstrap=settings.bootstrap,
         cohorts=settings.cohorts,
         seed=settings.seed,
+        withhold=thin,
         progress=portion(progress, 0.5, 1.0),
     )
-    result, withheld = verdict.withhold_vague(result, data)
+    result, withheld = verdict.withhold_vague(result, thin)
     if not any(total.estimate for total in result.total):
         reason = (
             f"The resightings are too few to put useful limits on the number of whales in any {run.unit}. "
@@ -81,6 +84,9 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
         )
         return replace(run, reasons=(reason,), warnings=(*provenance.doubts, *run.warnings))
     reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit)]
+    if settings.fixed:
+        assumed = listed(f"{name} = {value:g}" for name, value in settings.fixed.items())
+        reasons.append(f"The estimate assumes {assumed}. The intervals take that as certain, and are wrong if it is.")
     if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
         reasons.append(
             "Test 3.SR finds transients and no fitted model allows for them, so the estimate is probably too high."
@@ -90,7 +96,7 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
         abundance=result,
         verdict="caution" if reasons else "sound",
         reasons=tuple(reasons),
-        warnings=(*run.warnings, *result.warnings, *withheld),
+        warnings=(*run.warnings, *(w for w in result.warnings if "evidence of transience" not in w), *withheld),
     )
 
 

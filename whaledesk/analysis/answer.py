@@ -47,9 +47,11 @@ def trend(run: Run) -> str:
     found = run.abundance.trend
     if found is None:
         return f"There are too few reliable {run.unit}s to judge a trend."
-    lower, upper = (_signed(100 * slope / found.level) for slope in found.interval)
+    growth, lower, upper = (
+        _signed(100 * (rate or 0)) for rate in (found.growth.estimate, found.growth.lower, found.growth.upper)
+    )
     first, last = run.totals[0][0], run.totals[-1][0]
-    rate = f"{_signed(100 * found.growth)} % {'a year' if run.provenance.selection else 'a unit of time'}"
+    rate = f"{growth} % {'a year' if run.provenance.selection else 'a unit of time'}"
     shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
     return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
 
@@ -72,6 +74,9 @@ def transience(run: Run) -> str:
 def survival(run: Run) -> str:
     found = run.abundance.survival if run.abundance else Estimate()
     if found.estimate is None or found.lower is None or found.upper is None:
+        return ""
+    # An assumed survival is no finding, and one by the day would read as 100 %.
+    if not found.se or min(run.inputs.intervals) > 5:
         return ""
     step = "one year to the next" if run.provenance.selection else "one unit of time to the next"
     return (
@@ -115,4 +120,4 @@ def _animals(run: Run) -> str:
 
 
 def _signed(value: float) -> str:
-    return f"{value:+.1f}".replace("-", "−")
+    return (f"{value:+.1f}" if abs(value) >= 0.05 else f"{value:+.2g}").replace("-", "−")

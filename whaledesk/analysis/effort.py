@@ -1,16 +1,15 @@
 """Which occasions had effort, and how much."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed
-from whaledesk.analysis.selection import Selection
 from whaledesk.catalogue.records import SurveyRecord
 
 
-def survey_days(surveys: Sequence[SurveyRecord], selection: Selection) -> set[str]:
+def survey_days(surveys: Sequence[SurveyRecord], chosen: Collection[str]) -> set[str]:
     """The dates with effort in the selected regions. A survey with no region counts for all."""
-    regions = {region.casefold() for region in selection.regions}
+    regions = {region.casefold() for region in chosen}
     return {
         survey.date
         for survey in surveys

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted, listed, quoted
+from whaledesk._words import counted, listed
 from whaledesk.analysis.effort import occasions_with_effort, survey_days
 from whaledesk.analysis.observations import Observations
-from whaledesk.analysis.seasons import SeasonRule, choose_rule, splits_season
 from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.study import Effort, LedgerLine, Month, Provenance, Study
+from whaledesk.analysis.sieve import Sieve
+from whaledesk.analysis.study import Effort, Month, Provenance, Study
 from whaledesk.estimation import CaptureHistories, standardised_effort
 from whaledesk.exchange.effort import EffortFile
 
@@ -35,17 +34,14 @@ class _Builder:
         self, observations: Observations, selection: Selection, effort: EffortFile | None, use_log: bool
     ) -> None:
         self.observations, self.selection, self.effort_file = observations, selection, effort
-        self.kept = observations.sightings
-        self.ledger: list[LedgerLine] = []
-        self.warnings = [*observations.warnings, *(effort.warnings if effort else ())]
-        self.doubts: list[str] = []
-        self.rule = selection.months or SeasonRule()
+        self.sieve = Sieve(observations, selection)
+        self.warnings, self.doubts = self.sieve.warnings, self.sieve.doubts
+        self.warnings += effort.warnings if effort else ()
+        self.rule = self.sieve.rule
         surveys = effort.surveys if effort else observations.surveys if use_log else None
-        self.log = survey_days(surveys, selection) if surveys or (effort and surveys is not None) else None
+        self.log = survey_days(surveys, self.sieve.regions) if surveys or (effort and surveys is not None) else None
 
     def build(self) -> Study:
-        self._select_animals()
-        self._select_dates()
         occasions = self._occasions()
         months = self._months(occasions)
         effort = self._effort(occasions, months)
@@ -55,68 +51,16 @@ class _Builder:
             selection=replace(self.selection, months=self.rule),
             rule_chosen=self.selection.months is None,
             sightings=len(self.observations.sightings),
-            ledger=tuple(self.ledger),
+            ledger=tuple(self.sieve.ledger),
             months=months,
             effort=effort,
             revision=self.observations.revision,
             truth=self.observations.truth,
             warnings=tuple(self.warnings),
             doubts=tuple(self.doubts),
+            quality_rule=self.sieve.quality_rule,
         )
         return Study(self._histories(occasions, effort) if occasions else None, provenance)
-
-    def _keep(self, rule: str, passes: pd.Series) -> None:
-        if removed := int((~passes).sum()):
-            self.ledger.append(LedgerLine(rule, removed))
-            self.kept = self.kept[passes]
-
-    def _select_animals(self) -> None:
-        selection = self.selection
-        self._keep("Not yet matched to a whale", self.kept["whale"].notna())
-        if not selection.unconfirmed:
-            self._keep("Identity not confirmed", self.kept["confirmed"])
-        if not selection.calves:
-            self._keep("Calves", self.kept["age_class"] != "calf")
-        if selection.regions:
-            self._keep(f"Outside {selection.place}", self.kept["region"].isin(self._known("region", selection.regions)))
-        if selection.feature:
-            features = self._known("feature", (selection.feature,))
-            self._keep(f"Not identified by {selection.feature}", self.kept["feature"].isin(features))
-        if selection.sex:
-            self._keep(f"Not known to be {selection.sex}", self.kept["sex"] == selection.sex)
-        elif selection.by_sex:
-            self._keep("Sex unknown", self.kept["sex"].notna())
-        if (selection.sex or selection.by_sex) and self.observations.sightings["sex"].isna().mean() > 0.1:
-            self.doubts.append(
-                "Only whales of known sex are counted. A whale's sex is more often known if it has been seen often, "
-                "so survival and detection are overstated and abundance is understated."
-            )
-
-    def _known(self, column: str, wanted: tuple[str, ...]) -> list[str]:
-        present = sorted(self.observations.sightings[column].dropna().unique())
-        for name in wanted:
-            if name.casefold() not in {each.casefold() for each in present}:
-                cure = f"Choose from {listed(map(quoted, present), 20)}" if present else f"No sighting has a {column}"
-                raise WhaledeskError(
-                    f"{self.observations.name} has no sighting with the {column} {quoted(name)}. {cure}."
-                )
-        return [each for each in present if each.casefold() in {name.casefold() for name in wanted}]
-
-    def _select_dates(self) -> None:
-        by_month = replace(self.observations, sightings=self.kept).by_month
-        self.rule = rule = self.selection.months or choose_rule(by_month)
-        if splits_season(rule, by_month):
-            self.doubts.append(
-                f"Seasons of {rule} cut through the time when whales are present, so one visit can count as two "
-                f"seasons. The sightings suggest {choose_rule(by_month)}."
-            )
-        self._keep("Date too vague for the season rule", self.kept["year" if rule == SeasonRule() else "month"] > 0)
-        self._keep(f"Outside {rule}", self.kept["month"].isin([0, *rule.months]))
-        self.kept = self.kept.assign(
-            season=self.kept["year"] + (rule.crosses_new_year & (self.kept["month"] >= rule.first))
-        )
-        if seasons := self.selection.seasons:
-            self._keep(f"Outside the seasons {seasons[0]} to {seasons[1]}", self.kept["season"].between(*seasons))
 
     def _logged_days(self) -> Counter[tuple[int, int]]:
         """Survey days by season and month."""
@@ -126,14 +70,14 @@ class _Builder:
 
     def _occasions(self) -> list[int]:
         """The seasons with effort. With no record of effort, those with a sighting."""
-        seen = sorted(self.kept["season"].unique().tolist())
+        seen = sorted(self.sieve.kept["season"].unique().tolist())
         if not seen:
             return []
         logged = sorted({season for season, _ in self._logged_days()})
         if (
             self.log is not None
             and not self.effort_file
-            and (~self.kept["season"].isin(logged)).mean() > _MOST_UNLOGGED
+            and (~self.sieve.kept["season"].isin(logged)).mean() > _MOST_UNLOGGED
         ):
             self.log = None
             self.warnings.append(
@@ -144,12 +88,12 @@ class _Builder:
             surveyed = occasions_with_effort(self.effort_file.name, self.effort_file.by_occasion, seen)
         else:
             surveyed = seen if self.log is None else logged
-        self._keep("In a season with no survey effort", self.kept["season"].isin(surveyed))
-        if self.kept.empty:
+        self.sieve.keep("In a season with no survey effort", self.sieve.kept["season"].isin(surveyed))
+        if self.sieve.kept.empty:
             return []
         # Until a first whale is marked, a season can tell nothing about survival or detection.
         last = self.selection.seasons[1] if self.selection.seasons else surveyed[-1]
-        occasions = [season for season in surveyed if self.kept["season"].min() <= season <= last]
+        occasions = [season for season in surveyed if self.sieve.kept["season"].min() <= season <= last]
         if dropped := [
             s for s in range(min(seen[0], occasions[0]), max(seen[-1], occasions[-1]) + 1) if s not in occasions
         ]:
@@ -161,7 +105,7 @@ class _Builder:
         return occasions
 
     def _months(self, occasions: list[int]) -> tuple[Month, ...]:
-        dated = self.kept[self.kept["day"] > 0].drop_duplicates(["whale", "date"])
+        dated = self.sieve.kept[self.sieve.kept["day"] > 0].drop_duplicates(["whale", "date"])
         if self.log is None:
             days: Counter[Any] = Counter(dated.drop_duplicates("date").groupby(["season", "month"]).size().to_dict())
         else:
@@ -207,10 +151,10 @@ class _Builder:
             self.warnings.append(f"The estimate lacks {counted(set_aside, 'row')} set aside on import.")
 
     def _histories(self, occasions: list[int], effort: Effort | None) -> CaptureHistories:
-        rows, whales = pd.factorize(self.kept["whale"])
+        rows, whales = pd.factorize(self.sieve.kept["whale"])
         seen = np.zeros((len(whales), len(occasions)), dtype=bool)
-        seen[rows, np.searchsorted(occasions, self.kept["season"])] = True
-        sexes = self.kept.drop_duplicates("whale")["sex"].tolist()
+        seen[rows, np.searchsorted(occasions, self.sieve.kept["season"])] = True
+        sexes = self.sieve.kept.drop_duplicates("whale")["sex"].tolist()
         return CaptureHistories.from_matrix(
             seen,
             occasions=occasions,

@@ -8,13 +8,14 @@ import pandas as pd
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
+from whaledesk.analysis.evidence import EvidenceBook
 from whaledesk.catalogue.records import SurveyRecord
 
 if TYPE_CHECKING:
     from whaledesk.catalogue.store import Catalogue
     from whaledesk.exchange.sheet import Sheet
 
-_COLUMNS = ["whale", "date", "region", "feature", "sex", "age_class", "confirmed"]
+_COLUMNS = ["id", "whale", "date", "region", "feature", "sex", "age_class", "confirmed"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class Observations:
     revision: str = ""
     truth: dict[int, int] | None = None
     warnings: list[str] = field(default_factory=list)
+    evidence: EvidenceBook = field(default_factory=EvidenceBook)
+    members: dict[str, set[str]] = field(default_factory=dict)  # the regions that each region or group stands for
+    excluded: set[str] = field(default_factory=set)
 
     @property
     def by_month(self) -> list[int]:
@@ -37,14 +41,25 @@ class Observations:
 
 
 def from_catalogue(catalogue: "Catalogue") -> Observations:
-    from whaledesk.catalogue import history, imports, lookups, summary
+    from whaledesk.catalogue import history, imports, lookups, policy, regions, scoring, summary
 
     with catalogue.read() as connection:
         simulation = lookups.read_setting(connection, "simulation")
+        protocols, areas = policy.all_protocols(connection), regions.all_regions(connection)
+        evidence = EvidenceBook(
+            rows=summary.evidence_for_analysis(connection),
+            scores={name: scoring.scores_of(connection, name) for name in protocols},
+            protocols=protocols,
+            default=policy.current_protocol(connection).name,
+            one_scorer=policy.read_policy(connection).alone,
+        )
         return Observations(
+            evidence=evidence,
+            members=regions.members(areas),
+            excluded=regions.excluded(areas),
             name=catalogue.name,
             sightings=_frame(summary.sightings_for_analysis(connection)),
-            surveys=imports.stored_surveys(connection),
+            surveys=list(imports.stored_surveys(connection).values()),
             set_aside=summary.set_aside_rows(connection),
             revision=history.revision(connection),
             truth=simulation and {int(season): number for season, number in simulation["abundance"].items()},
@@ -64,14 +79,15 @@ def from_sheet(sheet: "Sheet") -> Observations:
         warnings.append(problem)
     sexes = agreed(sheet.sightings, "sex")
     rows = [
-        (r.whale, r.date, r.region, r.feature, sexes.get(r.whale or ""), r.age_class, r.confirmed)
+        (r.row, r.whale, r.date, r.region, r.feature, sexes.get(r.whale or ""), r.age_class, r.confirmed)
         for r in sheet.sightings
     ]
-    return Observations(name, _frame(rows), set_aside=len(sheet.set_aside), warnings=warnings)
+    members = {record.region: {record.region} for record in sheet.sightings if record.region}
+    return Observations(name, _frame(rows), set_aside=len(sheet.set_aside), warnings=warnings, members=members)
 
 
 def _frame(rows: list[tuple]) -> pd.DataFrame:
-    frame = pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype({"confirmed": bool})
+    frame = pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype({"id": int, "confirmed": bool})
     codes, dates = pd.factorize(frame["date"].fillna(""))
     for name, part in (("year", slice(0, 4)), ("month", slice(5, 7)), ("day", slice(8, 10))):
         frame[name] = pd.Series([int(date[part] or 0) for date in dates], dtype=int).to_numpy()[codes]

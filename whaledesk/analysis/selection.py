@@ -8,7 +8,11 @@ from whaledesk.analysis.seasons import SeasonRule
 
 @dataclass(frozen=True)
 class Selection:
-    """With no `months`, the season rule is chosen from when the whales are seen."""
+    """With no `months`, the season rule is chosen from when the whales are seen.
+
+    Photos are held to `protocol`, or to the catalogue's own, with `threshold` in place of its worst passing grade.
+    `unscored` keeps the sightings that have no photo or no full score.
+    """
 
     months: SeasonRule | None = None
     seasons: tuple[int, int] | None = None
@@ -18,6 +22,10 @@ class Selection:
     calves: bool = False
     unconfirmed: bool = False
     by_sex: bool = False
+    protocol: str | None = None
+    threshold: int | None = None
+    any_quality: bool = False
+    unscored: bool = True
 
     @property
     def animals(self) -> str:

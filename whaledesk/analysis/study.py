@@ -50,6 +50,7 @@ class Provenance:
     truth: dict[int, int] | None = None
     warnings: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
+    quality_rule: str = ""
 
 
 @dataclass(frozen=True)

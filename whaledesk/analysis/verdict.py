@@ -1,5 +1,6 @@
 """Whether the data can support an estimate, and how far to trust one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from whaledesk.estimation import FASTEST_GROWTH, Abundance, CaptureHistories, Es
 _FEWEST_SEASONS = 3
 _FEWEST_RESIGHTINGS = 10
 _AMPLE_RESIGHTINGS = 30
+_FEWEST_KNOWN = 3
 _WIDEST_CV = 0.3
 _SIGNIFICANT = 0.05
 
@@ -43,34 +45,64 @@ def shortcomings(histories: CaptureHistories | None, unit: str) -> list[str]:
     return []
 
 
-def withhold_vague(result: Abundance, histories: CaptureHistories) -> tuple[Abundance, list[str]]:
-    """Blank the occasions whose number would mislead, and say which."""
-    vague = [n for n, total in enumerate(result.total) if total.estimate is not None and not total.is_informative]
-    spanning = histories.counts @ _spans(histories)
+def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -> list[int]:
+    """Occasions with too little evidence of their own about detection.
+
+    A model lends them the detection of the others. If effort was lower then, as at the start of
+    a study, the result is an abundance that is far too small and looks precise.
+    """
+    seen, spanning = histories.seen_by_occasion, histories.counts @ _spans(histories)
+    known = seen - histories.new_by_occasion
+    thin = (known < _FEWEST_KNOWN) | (
+        (known < _FEWEST_RESIGHTINGS) & (seen < np.median(seen) / 2) & ("effort" not in histories.occasion_covariates)
+    )
     # Detection of 100 % from a handful of whales is luck, and no resample of them can show that.
-    lucky = [
-        n
-        for n, p in enumerate(result.detection)
-        if p.estimate is not None and p.estimate > 0.95 and max(spanning[n], histories.resightings / 10) < 10
+    lucky = np.array([(p.estimate or 0) > 0.95 for p in detection]) & (
+        np.maximum(spanning, histories.resightings / 10) < 10
+    )
+    return [
+        occasion for occasion, withheld in list(zip(histories.occasions, thin | lucky, strict=True))[1:] if withheld
     ]
-    blanked = sorted({*vague, *lucky})
-    if not blanked:
+
+
+def withhold_vague(result: Abundance, thin: Sequence[int]) -> tuple[Abundance, list[str]]:
+    """Blank the occasions whose interval says nothing, and name all those without a number."""
+    vague = [
+        o
+        for o, total in zip(result.occasions, result.total, strict=True)
+        if total.estimate and not total.is_informative
+    ]
+    if not vague and not thin:
         return result, []
     series = {
-        name: tuple(Estimate() if n in blanked else each for n, each in enumerate(getattr(result, name)))
+        name: tuple(
+            Estimate() if o in vague else each for o, each in zip(result.occasions, getattr(result, name), strict=True)
+        )
         for name in ("total", "residents", "transients")
     }
-    trend = None if set(lucky) - set(vague) else result.trend
-    return replace(result, trend=trend, **series), [  # type: ignore[arg-type]
-        f"No abundance is given for {listed(result.occasions[n] for n in blanked)}: "
-        "there were too few resightings to put useful limits on it."
+    reason = "too few known animals were seen again then to show what share of those present was being seen"
+    return replace(result, **series), [f"No abundance is given for {listed(sorted({*vague, *thin}))}: {reason}."]  # type: ignore[arg-type]
+
+
+def unlinked(histories: CaptureHistories, unit: str) -> list[str]:
+    """Where so many animals have no resighting among them that the matching is probably unfinished."""
+    seen, new = histories.seen_by_occasion, histories.new_by_occasion
+    usual = histories.resightings / max(seen[1:].sum(), 1)
+    # With few animals known so far, few could have been met again.
+    expected = usual * np.minimum(seen, np.r_[0, new.cumsum()[:-1]] / 2)
+    strangers = [occasion for n, occasion in enumerate(histories.occasions) if seen[n] == new[n] and expected[n] > 6]
+    if not strangers:
+        return []
+    return [
+        f"No whale seen in {listed(strangers)} had been seen before. Check that it has been matched against earlier "
+        f"{unit}s and uses the same IDs; if not, survival and transience are wrong too."
     ]
 
 
 def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit, unit: str) -> list[str]:
     """Reasons to treat an estimate with care."""
     occasion, latest = [(o, t) for o, t in zip(result.occasions, result.total, strict=True) if t.estimate][-1]
-    reasons = []
+    reasons = unlinked(histories, unit)
     if histories.resightings < _AMPLE_RESIGHTINGS:
         reasons.append(f"The estimate rests on only {histories.resightings} resightings.")
     if len(result.occasions) < 5:
@@ -104,7 +136,7 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
         )
     if result.bootstrap and result.bootstrap.failed > 0.05 * result.bootstrap.replicates:
         reasons.append("More than 5 % of the bootstrap replicates failed, so the intervals may be too narrow.")
-    if result.trend and result.trend.direction > 0 and result.trend.growth > FASTEST_GROWTH:
+    if result.trend and result.trend.direction > 0 and (result.trend.growth.estimate or 0) > FASTEST_GROWTH:
         reasons.append("The rise is faster than humpbacks can breed, so the area's use or its surveying has changed.")
     return reasons
 

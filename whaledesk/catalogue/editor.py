@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Table
 
 from whaledesk.catalogue.changes import Change, fetch
 from whaledesk.catalogue.database import raw
+from whaledesk.catalogue.placement import Placer
 
 
 def now() -> str:
@@ -32,6 +33,7 @@ class Editor:
         self.author = author
         self.made_at = now()
         self.packed: list[tuple[str, bytes]] = []
+        self.placer = Placer(connection)
         raw(connection).execute("SAVEPOINT edit")
 
     def add(self, table: Table, /, **values: Any) -> int:
@@ -68,6 +70,7 @@ class Editor:
     def _do(self, change: Change) -> None:
         if change.rows:
             change.apply(raw(self.connection))
+            self.placer.note(change)
             self.packed.append((change.table, change.pack()))
 
 

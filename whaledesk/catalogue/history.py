@@ -12,10 +12,11 @@ from whaledesk.catalogue import schema
 from whaledesk.catalogue.changes import Change, Conflict
 from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.editor import Editor, new_uuids, now
+from whaledesk.catalogue.placement import Placer
 
 _log = schema.operation
 # Editing these cannot change an estimate.
-_BOOKKEEPING = {"selection", "run", "set_aside", "setting"}
+_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol"}
 
 
 class Blocked(WhaledeskError):
@@ -32,6 +33,7 @@ def record(editor: Editor) -> None:
     """Log a finished edit, unless it changed nothing."""
     if not editor.packed:
         return
+    editor.placer.refresh()
     alters_data = any(table not in _BOOKKEEPING for table, _ in editor.packed)
     id = _enter(editor.connection, "edit", editor.description, editor.author, alters_data=alters_data)
     editor.connection.execute(update(_log).where(_log.c.id == id).values(last_step=id))
@@ -67,11 +69,12 @@ def replay(connection: Connection, id: int, author: str, *, undo: bool) -> Step:
     edit = connection.execute(select(_log).where(_log.c.id == id, _log.c.action == "edit")).one_or_none()
     if edit is None or edit.undone == undo:
         raise WhaledeskError(f"There is nothing to {action} there. Choose another entry in the history.")
-    changes = changes_of(connection, id)
+    changes, placer = changes_of(connection, id), Placer(connection)
     for change in [change.inverse() for change in reversed(changes)] if undo else changes:
         try:
             change.check(raw(connection))
             change.apply(raw(connection))
+            placer.note(change)
         except (Conflict, sqlite3.IntegrityError) as error:
             ids = error.ids if isinstance(error, Conflict) else {row[0] for row in change.rows}
             names = [quoted(name) for name in _in_the_way(connection, edit.last_step, change.table, ids)]
@@ -80,6 +83,7 @@ def replay(connection: Connection, id: int, author: str, *, undo: bool) -> Step:
                 f"{quoted(edit.description)} cannot be {action}ne, because its records have been changed or "
                 f"used since{which}. Take those steps back first, in History. Nothing was changed."
             ) from None
+    placer.refresh()
     step = _enter(connection, action, edit.description, author, target_id=id)
     connection.execute(update(_log).where(_log.c.id == id).values(undone=undo, last_step=step))
     return Step(id, edit.description)

@@ -11,9 +11,10 @@ from whaledesk._words import counted, listed
 from whaledesk.catalogue import history, schema
 from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.lookups import among, as_json, existing, ids_where
+from whaledesk.catalogue.linking import remove_evidence, remove_sightings
+from whaledesk.catalogue.lookups import among, as_json, existing, ids_where, region_ids
 from whaledesk.catalogue.records import SetAside, SightingRecord, SourceFile, SurveyRecord, agreed
-from whaledesk.catalogue.sightings import insert_sightings, remove_sightings
+from whaledesk.catalogue.sightings import insert_sightings, move_sighting
 from whaledesk.catalogue.store import Catalogue
 
 
@@ -23,34 +24,65 @@ class KnownWhale:
     sex: str | None
     name: str | None
     retired: bool
+    merged_into_id: int | None
 
 
 def known_whales(connection: Connection) -> dict[str, KnownWhale]:
-    rows = connection.execute(select(*schema.whale.c["number", "id", "sex", "name", "retired"]))
+    rows = connection.execute(select(*schema.whale.c["number", "id", "sex", "name", "retired", "merged_into_id"]))
     return {number: KnownWhale(*rest) for number, *rest in rows}
 
 
-def stored_sightings(connection: Connection, dates: Iterable[str | None]) -> list[SightingRecord]:
-    """The sightings already held for these dates."""
+def current_numbers(whales: dict[str, KnownWhale]) -> dict[str, str]:
+    """The number that each merged whale now goes by."""
+    numbers = {whale.id: number for number, whale in whales.items()}
+    return {number: numbers[whale.merged_into_id] for number, whale in whales.items() if whale.merged_into_id}
+
+
+def stored_sightings(connection: Connection, dates: Iterable[str | None]) -> dict[int, SightingRecord]:
+    """The sightings already held for these dates, by id."""
     rows = raw(connection).execute(
-        """SELECT w.number, e.date, e.time, e.latitude, e.longitude, r.name, e.name, s.confirmed, s.feature, s.sex,
-                  s.age_class, w.name, s.observer, s.notes, s.extra
+        """SELECT s.id, w.number, e.date, e.time, e.latitude, e.longitude, r.name, e.name, s.confirmed, s.feature,
+                  s.sex, s.age_class, w.name, s.observer, s.notes, s.extra
            FROM encounter e JOIN sighting s ON s.encounter_id = e.id JOIN whale w ON w.id = s.whale_id
            LEFT JOIN region r ON r.id = e.region_id WHERE e.date IN (SELECT value FROM json_each(?))""",
         [as_json(list(set(dates)))],
     )
-    return [SightingRecord(*row[:-1], extra=_extra(row[-1])) for row in rows]  # type: ignore[misc]
+    return {row[0]: SightingRecord(*row[1:-1], extra=_extra(row[-1])) for row in rows}  # type: ignore[misc]
 
 
-def stored_surveys(connection: Connection) -> list[SurveyRecord]:
-    survey = schema.survey
-    columns = (
-        *survey.c["date", "hours", "distance_km", "vessel"],
-        schema.region.c.name,
-        *survey.c["observer", "notes"],
+def stored_surveys(connection: Connection) -> dict[int, SurveyRecord]:
+    rows = raw(connection).execute(
+        """SELECT s.id, s.date, s.hours, s.distance_km, s.vessel, r.name, s.observer, s.notes, s.extra
+           FROM survey s LEFT JOIN region r ON r.id = s.region_id"""
     )
-    rows = connection.execute(select(*columns, survey.c.extra).select_from(survey.outerjoin(schema.region)))
-    return [SurveyRecord(*row[:-1], extra=_extra(row[-1])) for row in rows]  # type: ignore[misc]
+    return {row[0]: SurveyRecord(*row[1:-1], extra=_extra(row[-1])) for row in rows}  # type: ignore[misc]
+
+
+def fill_sightings(editor: Editor, additions: dict[int, dict[str, Any]]) -> None:
+    """Fill blanks in stored sightings, and through them in their encounters and whales."""
+    for id, values in additions.items():
+        sighting = existing(editor.connection, schema.sighting, id)
+        whale = existing(editor.connection, schema.whale, sighting.whale_id)
+        if learnt := {
+            name: values[name] for name in ("sex", "name") if name in values and getattr(whale, name) is None
+        }:
+            editor.update(schema.whale, whale.id, **learnt)
+        own = {
+            name: as_json(value) if name == "extra" else value
+            for name, value in values.items()
+            if name in schema.sighting.c
+        }
+        if own:
+            editor.update(schema.sighting, id, **own)
+        place = {name: values[name] for name in ("time", "latitude", "longitude", "region") if name in values}
+        move_sighting(editor, id, place | ({"name": values["encounter"]} if "encounter" in values else {}), "imported")
+
+
+def fill_surveys(editor: Editor, additions: dict[int, dict[str, Any]]) -> None:
+    for id, values in additions.items():
+        own = {name: as_json(value) if name == "extra" else value for name, value in values.items() if name != "region"}
+        region = {"region_id": region_ids(editor, [values["region"]])[values["region"]]} if "region" in values else {}
+        editor.update(schema.survey, id, **own, **region)
 
 
 def stored_fingerprints(connection: Connection) -> set[int]:
@@ -107,7 +139,9 @@ def remove_import(catalogue: Catalogue, operation_id: int) -> None:
         names = listed(existing(connection, schema.source, id).name for id in ids)
         editor.description = f"Remove what was imported from {names}"
         remove_sightings(editor, ids_where(connection, schema.sighting.c.source_id, ids))
-        for table in (schema.decision, schema.survey, schema.set_aside):
+        photos = ids_where(connection, schema.photo.c.source_id, ids)
+        remove_evidence(editor, ids_where(connection, schema.evidence.c.photo_id, photos))
+        for table in (schema.decision, schema.photo, schema.track, schema.survey, schema.set_aside):
             editor.delete(table, ids_where(connection, table.c.source_id, ids))
         editor.delete(schema.source, ids)
         for table in (schema.whale, schema.region):

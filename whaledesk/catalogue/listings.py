@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from whaledesk._progress import Progress, silent
 from whaledesk.catalogue.changes import AMONG, id_list
 from whaledesk.catalogue.database import raw
+from whaledesk.catalogue.placement import REGION_OF
 
 _BATCH = 2000  # small, so that the window's thread gets its turn often
 
@@ -141,20 +142,25 @@ WHALES = Listing(
         "first": _of_sightings("min(e.date)"),
         "last": _of_sightings("max(e.date)"),
         "aliases": "(SELECT group_concat(catalogue || ': ' || identifier, '; ') FROM alias WHERE whale_id = t.id)",
+        "formerly": "(SELECT group_concat(number, '; ') FROM whale WHERE merged_into_id = t.id)",
+        "mother": "(SELECT number FROM whale WHERE id = t.mother_id)",
+        "died": "t.died",
         "notes": "t.notes",
     },
-    ("number", "name", "sex", "aliases", "notes"),
+    ("number", "name", "sex", "aliases", "formerly", "notes"),
     where="NOT t.retired",
 )
 
 SIGHTINGS = Listing(
-    """sighting t JOIN encounter e ON e.id = t.encounter_id LEFT JOIN whale w ON w.id = t.whale_id
-       LEFT JOIN region r ON r.id = e.region_id LEFT JOIN source f ON f.id = t.source_id""",
+    f"""sighting t JOIN encounter e ON e.id = t.encounter_id LEFT JOIN whale w ON w.id = t.whale_id
+       {REGION_OF} LEFT JOIN source f ON f.id = t.source_id""",
     {
         "whale": "w.number",
         **{name: f"e.{name}" for name in ("date", "time", "latitude", "longitude")},
         "region": "r.name",
-        **{name: f"t.{name}" for name in ("feature", "sex", "age_class", "observer", "notes")},
+        "placed": "coalesce(e.region_source, CASE WHEN r.id NOT NULL THEN 'automatic' END)",
+        "feature": "coalesce(t.feature, (SELECT group_concat(feature, ', ') FROM review WHERE sighting_id = t.id))",
+        **{name: f"t.{name}" for name in ("sex", "age_class", "observer", "notes")},
         "confirmed": "CASE WHEN w.id IS NULL THEN 'unmatched' WHEN t.confirmed THEN 'confirmed' ELSE 'doubtful' END",
         "extra": _pairs("t.extra"),
         "file": "f.name",
@@ -173,6 +179,45 @@ SURVEYS = Listing(
         "extra": _pairs("t.extra"),
     },
     ("date", "vessel", "region", "observer", "notes", "extra"),
+)
+
+_IN_PHOTO = (
+    "FROM evidence v JOIN sighting s ON s.id = v.sighting_id LEFT JOIN whale w ON w.id = s.whale_id WHERE "
+    "v.photo_id = t.id"
+)
+
+PHOTOS = Listing(
+    "photo t",
+    {
+        **{
+            name: f"t.{name}"
+            for name in ("sha256", "suffix", "file_name", "taken_at", "camera", "photographer", "rating")
+        },
+        **{name: f"t.{name}" for name in ("width", "height", "latitude", "longitude")},
+        "keywords": "(SELECT group_concat(value, ', ') FROM json_each(t.keywords))",
+        "animals": f"coalesce((SELECT group_concat(coalesce(w.number, 'unmatched'), ', ') {_IN_PHOTO}), 'no animal')",
+        "features": f"(SELECT group_concat(DISTINCT v.feature) {_IN_PHOTO})",
+        "sighting": f"(SELECT min(s.id) {_IN_PHOTO})",
+    },
+    ("file_name", "taken_at", "photographer", "keywords", "animals", "features"),
+)
+
+BIOPSIES = Listing(
+    """evidence t JOIN sighting s ON s.id = t.sighting_id JOIN encounter e ON e.id = s.encounter_id
+       LEFT JOIN whale w ON w.id = s.whale_id JOIN review r ON r.sighting_id = s.id AND r.feature = t.feature""",
+    {
+        "sample": "t.sample",
+        "whale": "w.number",
+        "date": "e.date",
+        "sex": "s.sex",
+        "haplotype": "t.haplotype",
+        "loci": "(SELECT count(*) FROM json_each(t.genotype))",
+        "state": "CASE r.state WHEN 'settled' THEN 'matched' WHEN 'unusable' THEN 'not matchable' ELSE 'in review' END",
+        "genotype": """(SELECT group_concat(key || ' ' || json_extract(value, '$[0]')
+            || '/' || json_extract(value, '$[1]'), '  ') FROM json_each(t.genotype))""",
+    },
+    ("sample", "whale", "date", "haplotype", "state"),
+    where="t.genotype NOT NULL",
 )
 
 SET_ASIDE = Listing(

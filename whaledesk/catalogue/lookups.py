@@ -41,10 +41,6 @@ def region_ids(editor: Editor, names: Iterable[str | None]) -> dict[str | None, 
     return found
 
 
-def region_names(connection: Connection) -> list[str]:
-    return sorted(connection.scalars(select(schema.region.c.name)), key=str.casefold)
-
-
 def read_setting(connection: Connection, key: str, default: Any = None) -> Any:
     value = connection.scalar(select(schema.setting.c.value).where(schema.setting.c.key == key))
     return default if value is None else msgspec.json.decode(value)

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 
 SEXES = ("female", "male")
 AGE_CLASSES = ("calf", "juvenile", "adult")
-FEATURES = ("fluke", "left dorsal", "right dorsal", "genotype")
+PHOTO_FEATURES = ("fluke", "left dorsal", "right dorsal")
+FEATURES = (*PHOTO_FEATURES, "genotype")
+PARTS = ("whole", "left", "right", "edge")
+ROLES = ("feeding", "breeding", "stopover", "excluded")
 
 
 @dataclass(slots=True)
@@ -34,6 +37,29 @@ class SightingRecord:
     extra: dict[str, str] = field(default_factory=dict)
     row: int | None = None
     fingerprint: int | None = None
+    biopsy: "Biopsy | None" = None
+
+
+@dataclass(frozen=True)
+class Biopsy:
+    """`genotype` holds the two alleles of each typed locus. `aliases` are the sample's other names."""
+
+    sample: str
+    genotype: dict[str, tuple[int, int]]
+    haplotype: str | None = None
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RegionRecord:
+    """`outline` is polygons of rings of (longitude, latitude), each polygon's first ring being its outside."""
+
+    name: str
+    outline: list[list[list[tuple[float, float]]]]
+    role: str | None = None
+    pool: str | None = None
+    parent: str | None = None
+    approximate: bool = False
 
 
 @dataclass(slots=True)

@@ -73,7 +73,16 @@ set_aside = _table(
     *_texts("reason", "cells", required=True),
 )
 
-region = _table("region", Column("name", Text, nullable=False, unique=True))
+region = _table(
+    "region",
+    Column("name", Text, nullable=False, unique=True),
+    Column("outline", Text),  # polygons of rings of [longitude, latitude], which may run past 180
+    _link("parent_id", "region"),
+    *_texts("pool", "role"),
+    _flag("approximate"),
+)
+
+track = _table("track", *_texts("name", "date", "points", required=True), _link("source_id", "source"))
 
 # An encounter belongs to the surveys of its date, so a log and a sheet can come and go in any order.
 survey = _table(
@@ -82,7 +91,7 @@ survey = _table(
     Column("hours", Float),
     Column("distance_km", Float),
     _link("region_id", "region"),
-    *_texts("vessel", "observer", "notes", "track"),
+    *_texts("vessel", "observer", "notes"),
     *_provenance(),
 )
 
@@ -92,17 +101,27 @@ encounter = _table(
     *_texts("time", "name"),
     Column("latitude", Float),
     Column("longitude", Float),
-    _link("region_id", "region"),
-    Column("region_source", Text),  # imported, manual or automatic
+    _link("region_id", "region"),  # as a person or a file gave it; otherwise `placement` decides
+    Column("region_source", Text),  # imported or manual
     CheckConstraint(
         "(latitude IS NULL) = (longitude IS NULL) AND abs(latitude) <= 90 AND abs(longitude) <= 180", name="position"
     ),
 )
 
+# Which region's outline holds each encounter. It is worked out again after any edit, so it is not logged.
+placement = Table(
+    "placement",
+    metadata,
+    Column("encounter_id", Integer, primary_key=True),
+    Column("region_id", Integer, nullable=False),
+)
+
 whale = _table(
     "whale",
     Column("number", Text, nullable=False, unique=True),
-    *_texts("name", "notes"),
+    *_texts("name", "notes", "died"),
+    _link("mother_id", "whale"),
+    _link("merged_into_id", "whale"),
     *_sex(),
     _flag("retired"),  # the row stays, so that its number is never issued again
 )
@@ -124,14 +143,48 @@ sighting = _table(
     *_provenance(),
 )
 
-photo = _table("photo", Column("sha256", Text, nullable=False, unique=True), *_texts("file_name", required=True))
+photo = _table(
+    "photo",
+    Column("sha256", Text, nullable=False, unique=True),
+    *_texts("file_name", "suffix", required=True),
+    Column("width", Integer, nullable=False),
+    Column("height", Integer, nullable=False),
+    *_texts("taken_at", "camera_time", "camera", "photographer", "keywords"),  # taken_at is camera_time, corrected
+    Column("latitude", Float),
+    Column("longitude", Float),
+    Column("rating", Integer),
+    _link("source_id", "source"),
+)
 
 evidence = _table(
     "evidence",
     _link("sighting_id", "sighting", required=True),
     *_texts("feature", required=True),
     _link("photo_id", "photo"),
-    *_texts("crop", "genotype"),
+    *_texts("crop", "landmarks", "part"),  # places on the upright photo, as shares of its width and height
+    Column("pigmentation", Integer),
+    Column("distinctiveness", Integer),
+    *_texts("sample", "genotype", "haplotype"),
+)
+
+protocol = _table("protocol", Column("name", Text, nullable=False, unique=True), *_texts("value", required=True))
+
+score = _table(
+    "score",
+    _link("evidence_id", "evidence", required=True),
+    *_texts("protocol", "scorer", "grades", "made_at", required=True),
+    UniqueConstraint("evidence_id", "protocol", "scorer"),
+)
+
+# The matching of one feature of one sighting. Within a whale, sightings share a `mark` only where this
+# feature itself linked them, which is what lets each feature be analysed alone.
+review = _table(
+    "review",
+    _link("sighting_id", "sighting", required=True),
+    *_texts("feature", required=True),
+    Column("state", Text, nullable=False, index=True),
+    Column("mark", Integer),
+    UniqueConstraint("sighting_id", "feature"),
 )
 
 decision = _table(
@@ -139,8 +192,10 @@ decision = _table(
     _link("sighting_id", "sighting", required=True),
     _link("whale_id", "whale"),
     *_texts("verdict", "author", "made_at", required=True),
-    Column("feature", Text),
+    *_texts("feature", "stage", "note"),
+    _flag("concludes"),  # a reviewer's answer for the whole sighting, not only for one pair
     _link("evidence_id", "evidence"),
+    _link("other_evidence_id", "evidence"),
     _link("source_id", "source"),
 )
 

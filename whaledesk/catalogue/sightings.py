@@ -9,7 +9,8 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
 from whaledesk.catalogue import schema
 from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.lookups import among, as_json, existing, ids_where, region_ids
+from whaledesk.catalogue.linking import decide, remove_sightings
+from whaledesk.catalogue.lookups import as_json, existing, region_ids
 from whaledesk.catalogue.records import SightingRecord
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.catalogue.whales import find_whale
@@ -89,22 +90,12 @@ def edit_sighting(catalogue: Catalogue, id: int, **values: Any) -> None:
             editor.update(schema.sighting, id, **own)
         _log_identity(editor, sighting, existing(editor.connection, schema.sighting, id))
         if place := {name: value for name, value in values.items() if name in _PLACE}:
-            _move(editor, id, dict(encounter._mapping), place)
+            move_sighting(editor, id, place, "manual")
 
 
 def delete_sightings(catalogue: Catalogue, ids: Sequence[int]) -> None:
     with catalogue.edit(f"Delete {counted(len(ids), 'sighting')}") as editor:
         remove_sightings(editor, ids)
-
-
-def remove_sightings(editor: Editor, ids: Sequence[int]) -> None:
-    connection, sighting = editor.connection, schema.sighting
-    encounters = set(connection.scalars(select(sighting.c.encounter_id).where(among(sighting.c.id, ids))))
-    for table in (schema.decision, schema.evidence):
-        editor.delete(table, ids_where(connection, table.c.sighting_id, ids))
-    editor.delete(sighting, ids)
-    occupied = connection.scalars(select(sighting.c.encounter_id).where(among(sighting.c.encounter_id, encounters)))
-    editor.delete(schema.encounter, encounters - set(occupied))
 
 
 def _log_identity(editor: Editor, before: Any, after: Any) -> None:
@@ -114,23 +105,21 @@ def _log_identity(editor: Editor, before: Any, after: Any) -> None:
     if after.whale_id is not None and (before.whale_id, before.confirmed) != (after.whale_id, after.confirmed):
         verdicts.append((after.whale_id, "same" if after.confirmed else "unsure"))
     for whale_id, verdict in verdicts:
-        editor.add(
-            schema.decision,
-            sighting_id=after.id,
-            whale_id=whale_id,
-            verdict=verdict,
-            feature=after.feature,
-            author=editor.author,
-            made_at=editor.made_at,
-        )
+        decide(editor, after.id, verdict, whale_id=whale_id, feature=after.feature, note="Entered by hand")
+    if before.whale_id != after.whale_id:
+        # Its photos were matched within the old whale, and now stand with the new one's.
+        marked = select(schema.review.c.id).where(schema.review.c.sighting_id == after.id, schema.review.c.mark > 0)
+        editor.update_many(schema.review, ["mark"], dict.fromkeys(editor.connection.scalars(marked), (0,)))
 
 
-def _move(editor: Editor, id: int, encounter: dict[str, Any], place: dict[str, Any]) -> None:
+def move_sighting(editor: Editor, id: int, place: dict[str, Any], region_source: str) -> None:
+    encounter_id = existing(editor.connection, schema.sighting, id).encounter_id
+    encounter = dict(existing(editor.connection, schema.encounter, encounter_id)._mapping)
     if "region" in place:
         name = place.pop("region")
         region_id = region_ids(editor, [name])[name]
         if region_id != encounter["region_id"]:
-            place |= {"region_id": region_id, "region_source": name and "manual"}
+            place |= {"region_id": region_id, "region_source": name and region_source}
     moved = encounter | place
     if moved == encounter:
         return

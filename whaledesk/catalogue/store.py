@@ -31,6 +31,10 @@ def login_name() -> str:
         return "unknown"
 
 
+def same_person(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
+
+
 class Catalogue:
     """Safe to share between threads: each read or edit has a connection of its own."""
 

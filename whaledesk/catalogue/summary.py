@@ -6,6 +6,9 @@ from sqlalchemy import Connection
 
 from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.lookups import read_setting
+from whaledesk.catalogue.placement import REGION_OF
+from whaledesk.catalogue.policy import current_protocol
+from whaledesk.catalogue.scoring import count_unscored
 
 _SIGHTINGS = "sighting s JOIN encounter e ON e.id = s.encounter_id"
 
@@ -24,6 +27,10 @@ class Summary:
     survey_days: int
     set_aside: int
     simulated: bool
+    photos: int
+    biopsies: int
+    to_review: int
+    to_score: int
 
 
 def summarise(connection: Connection) -> Summary:
@@ -36,7 +43,7 @@ def summarise(connection: Connection) -> Summary:
         row = ask(f"SELECT date FROM encounter WHERE length(date) = 10 ORDER BY date {order} LIMIT 1").fetchone()
         return row[0] if row else None
 
-    regions = f"SELECT r.name, count(*) FROM {_SIGHTINGS} JOIN region r ON r.id = e.region_id GROUP BY r.id"
+    regions = f"SELECT r.name, count(*) FROM {_SIGHTINGS} {REGION_OF} WHERE r.id NOT NULL GROUP BY r.id"
     vague = "SELECT id FROM encounter WHERE date IS NULL OR length(date) < 10"
     return Summary(
         individuals=count("whale WHERE NOT retired"),
@@ -49,6 +56,10 @@ def summarise(connection: Connection) -> Summary:
         survey_days=count("(SELECT DISTINCT date FROM survey WHERE coalesce(hours, 1) > 0)"),
         set_aside=set_aside_rows(connection),
         simulated=read_setting(connection, "simulation") is not None,
+        photos=count("photo"),
+        biopsies=count("evidence WHERE feature = 'genotype'"),
+        to_review=count("review WHERE state IN ('first', 'second', 'consensus')"),
+        to_score=count_unscored(connection, current_protocol(connection)),
     )
 
 
@@ -57,7 +68,14 @@ def set_aside_rows(connection: Connection) -> int:
 
 
 def sightings_for_analysis(connection: Connection) -> list[tuple]:
-    """Whale, date, region, feature, the whale's sex, age class, and whether confirmed."""
-    query = f"""SELECT w.number, e.date, r.name, s.feature, w.sex, s.age_class, s.confirmed FROM {_SIGHTINGS}
-        LEFT JOIN whale w ON w.id = s.whale_id LEFT JOIN region r ON r.id = e.region_id ORDER BY s.id"""
+    """Id, whale, date, region, feature, the whale's sex, age class, and whether confirmed."""
+    query = f"""SELECT s.id, w.number, e.date, r.name, s.feature, w.sex, s.age_class, s.confirmed FROM {_SIGHTINGS}
+        LEFT JOIN whale w ON w.id = s.whale_id {REGION_OF} ORDER BY s.id"""
+    return raw(connection).execute(query).fetchall()
+
+
+def evidence_for_analysis(connection: Connection) -> list[tuple]:
+    """Id, sighting, feature, whether it is part of a fluke, and its mark once that feature has been matched."""
+    query = """SELECT v.id, v.sighting_id, v.feature, v.feature = 'fluke' AND coalesce(v.part, 'whole') != 'whole',
+        r.mark FROM evidence v JOIN review r ON r.sighting_id = v.sighting_id AND r.feature = v.feature"""
     return raw(connection).execute(query).fetchall()

@@ -10,7 +10,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
 from whaledesk.catalogue import schema
 from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.lookups import existing
+from whaledesk.catalogue.lookups import existing, ids_where
 from whaledesk.catalogue.store import Catalogue
 
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
@@ -27,11 +27,14 @@ def next_number(connection: Connection) -> str:
 
 
 def find_whale(connection: Connection, number: str) -> int:
+    """The whale with this number, or the one that it was merged into."""
     whale = connection.execute(select(schema.whale).where(schema.whale.c.number == number)).one_or_none()
     if whale is None:
         raise WhaledeskError(
             f"There is no whale {quoted(number)}. Check the number, or add the whale under Whales first."
         )
+    if whale.merged_into_id:
+        return whale.merged_into_id
     if whale.retired:
         raise WhaledeskError(f"The number {quoted(number)} is retired. Use another, or undo its retirement in History.")
     return whale.id
@@ -56,13 +59,29 @@ def add_whale(
 
 
 def edit_whale(catalogue: Catalogue, id: int, **values: str | None) -> None:
-    """Change a whale's name, sex or notes. Its number is permanent."""
-    if not values.keys() <= {"name", "sex", "notes"}:
+    """Change a whale's name, sex, notes or date of death. Its number is permanent."""
+    if not values.keys() <= {"name", "sex", "notes", "died"}:
         raise WhaledeskError("A catalogue number is permanent. Move the sightings to another whale instead.")
     with catalogue.edit("") as editor:
         number = existing(editor.connection, schema.whale, id).number
-        editor.description = f"Change the {' and '.join(values)} of whale {number}"
+        editor.description = f"Change the {' and '.join(values).replace('died', 'date of death')} of whale {number}"
         editor.update(schema.whale, id, **values)
+
+
+def set_mother(catalogue: Catalogue, id: int, mother: str | None) -> None:
+    with catalogue.edit("") as editor:
+        connection = editor.connection
+        editor.description = f"Change the mother of whale {existing(connection, schema.whale, id).number}"
+        mother_id = ancestor = find_whale(connection, mother) if mother else None
+        if mother_id and existing(connection, schema.whale, mother_id).sex == "male":
+            raise WhaledeskError(f"Whale {mother} is recorded as male. Correct that first, or name another mother.")
+        line = {id}
+        while ancestor:
+            if ancestor in line:
+                raise WhaledeskError(f"Whale {mother} is this whale or descends from it, so cannot be its mother.")
+            line.add(ancestor)
+            ancestor = existing(connection, schema.whale, ancestor).mother_id
+        editor.update(schema.whale, id, mother_id=mother_id)
 
 
 def set_aliases(catalogue: Catalogue, id: int, aliases: Sequence[tuple[str, str]]) -> None:
@@ -92,6 +111,8 @@ def retire_whales(catalogue: Catalogue, ids: Sequence[int]) -> None:
                 raise WhaledeskError(
                     f"Whale {number} has {counted(seen, 'sighting')}. Delete them or move them to another whale first."
                 )
+            merged = ids_where(editor.connection, schema.whale.c.merged_into_id, [id])
+            editor.update_many(schema.whale, ["merged_into_id"], dict.fromkeys(merged, (None,)))
             editor.update(schema.whale, id, retired=True)
             if len(ids) == 1:
                 editor.description = f"Retire the number {number}"

@@ -15,11 +15,13 @@ __all__ = ["main"]
 
 _COMMANDS = {
     "demo": "make a simulated catalogue and open it",
-    "import": "add sightings sheets and survey logs to a catalogue",
+    "import": "add sightings, survey logs, genotypes, photos or tracks to a catalogue",
     "summary": "say what a catalogue holds",
     "report": "write an abundance report",
     "fit": "fit one model",
     "gof": "test the fit of the Cormack-Jolly-Seber model",
+    "regions": "list a catalogue's regions, or add some",
+    "check": "look for damage, and for what cannot be true of a whale",
 }
 
 

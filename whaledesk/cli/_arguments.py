@@ -35,6 +35,9 @@ def add_sheet(parser: argparse.ArgumentParser) -> None:
         "--date-order", choices=["dmy", "mdy"], help="day or month first, where the dates do not show it"
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")
+    group.add_argument(
+        "--species", metavar="NAME", help="the species to keep, where a sheet has several; all keeps every row"
+    )
     group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1251")
     group.add_argument(
         "--unsigned-longitudes", choices=["west", "east"], help="the side of longitudes with no sign or letter"
@@ -48,6 +51,7 @@ def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
         mapping={field.lower().replace("-", "_"): column for field, column in arguments.map},
         sheet=arguments.sheet,
         encoding=arguments.encoding,
+        species=arguments.species,
         date_order=arguments.date_order,
         unsigned_longitudes=arguments.unsigned_longitudes,
     )
@@ -77,6 +81,13 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--by-sex", action="store_true", help="make females and males the groups of the term sex")
     group.add_argument("--calves", action="store_true", help="include sightings of calves")
     group.add_argument("--unconfirmed", action="store_true", help="include doubtful identities")
+    group.add_argument(
+        "--quality", metavar="PROTOCOL", help="hold photos to this protocol, or to none (default: the catalogue's)"
+    )
+    group.add_argument(
+        "--threshold", type=int, metavar="GRADE", help="the worst grade that passes (default: the protocol's)"
+    )
+    group.add_argument("--scored-only", action="store_true", help="leave out sightings with no fully scored photo")
     group.add_argument("--effort", type=Path, metavar="FILE", help="a survey log, or a table of occasion,effort")
     group.add_argument("--no-log", action="store_true", help="ignore the catalogue's survey log")
     group = parser.add_argument_group("MARK files")
@@ -104,6 +115,10 @@ def request(arguments: argparse.Namespace) -> "Request":
         calves=arguments.calves,
         unconfirmed=arguments.unconfirmed,
         by_sex=arguments.by_sex,
+        protocol=None if arguments.quality == "none" else arguments.quality,
+        threshold=arguments.threshold,
+        any_quality=arguments.quality == "none",
+        unscored=not arguments.scored_only,
     )
     mark = MarkOptions(arguments.groups, arguments.intervals, arguments.covariates)
     return Request(arguments.source, selection, arguments.effort, not arguments.no_log, mark, sheet_options(arguments))

@@ -2,6 +2,7 @@
 
 import argparse
 
+from whaledesk._words import counted, listed
 from whaledesk.cli import _arguments
 from whaledesk.cli._output import abundance_keys, print_json, print_table, print_warnings, progress_line
 
@@ -31,6 +32,11 @@ def run(arguments: argparse.Namespace) -> None:
             options = {name: getattr(arguments, name) for name in ("bootstrap", "cohorts", "seed")}
             result = estimate_abundance(fit, progress=progress, **options)
     warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *(result.warnings if result else ())]
+    if result and (thin := verdict.thin_occasions(data, result.detection)):
+        warnings.append(
+            f"Few known animals were seen again on {listed(thin)}, so abundance then rests on the model alone."
+        )
+    warnings += verdict.unlinked(data, "occasion")
     real = result.real if result else fit.real
     if arguments.json:
         plain = ("phi", "p", "neg2lnl", "parameters", "aicc", "deviance", "sample_size", "c_hat", "converged")
@@ -44,7 +50,10 @@ def run(arguments: argparse.Namespace) -> None:
             | {"real": real, "coefficients": fit.coefficients, **abundance_keys(result), "warnings": warnings}
         )
         return
-    print(f"{fit.name}: {data.individuals:,} animals, {len(data.occasions)} occasions, {fit.parameters} parameters")
+    print(
+        f"{fit.name}: {counted(data.individuals, 'animal')}, {len(data.occasions)} occasions, "
+        f"{fit.parameters} parameters"
+    )
     print(f"-2lnL {fit.neg2lnl:.3f}, deviance {fit.deviance:.3f}, AICc {tables.number(fit.aicc, 3)}\n")
     print_table(tables.parameter_table("", [*real["phi"], *real["p"]]))
     if result:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from whaledesk.cli import _arguments
+from whaledesk.cli import _arguments, _import_photos
 from whaledesk.cli._output import print_json, print_warnings
 
 if TYPE_CHECKING:
@@ -16,21 +16,28 @@ _MOST_LISTED = 20
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("catalogue", type=Path, metavar="CATALOGUE", help="a folder; made if it is missing")
-    parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="CSV or Excel; all go in, or none")
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="sheets, or photos, their folders and GPX tracks"
+    )
     parser.add_argument("--dry-run", action="store_true", help="say what would happen, and change nothing")
     parser.add_argument(
         "--as",
         dest="kind",
-        choices=["sightings", "surveys"],
+        choices=["sightings", "surveys", "genotypes"],
         help="what the files hold, where their headers do not show it",
     )
     parser.add_argument("--leading-zeros", choices=["same", "different"], help="whether 0001 and 1 are the same whale")
     _arguments.add_sheet(parser)
+    _import_photos.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from whaledesk.exchange.importing import import_files
+    from whaledesk.exchange.photo_scan import is_photo_source
 
+    if any(is_photo_source(path) or path.suffix.lower() == ".gpx" for path in arguments.files):
+        _import_photos.run(arguments)
+        return
     options = replace(_arguments.sheet_options(arguments), kind=arguments.kind, leading_zeros=arguments.leading_zeros)
     plans = import_files(arguments.catalogue, arguments.files, options, dry_run=arguments.dry_run)
     if arguments.json:

@@ -46,7 +46,7 @@ def abundance_keys(result: "Abundance | None") -> dict[str, Any]:
         key: by_occasion(result.occasions, getattr(result, name)) if result else [] for key, name in names.items()
     } | {
         "survival": result and result.survival,
-        "trend": result and result.trend and vars(result.trend) | {"growth": result.trend.growth},
+        "trend": result and result.trend,
         "bootstrap": result and result.bootstrap,
     }
 

@@ -27,6 +27,9 @@ def run(arguments: argparse.Namespace) -> None:
     for number, noun, what in (
         (summary.partial_dates, "sighting", "without a full date"),
         (summary.unconfirmed, "sighting", "with an unconfirmed identity"),
+        (summary.photos, "photo", "held"),
+        (summary.biopsies, "genotype", "held"),
+        (summary.to_review, "review", "waiting"),
         (summary.survey_days, "day", "in the survey log"),
         (summary.set_aside, "row", "set aside on import"),
         *((number, "sighting", f"in {region}") for region, number in summary.regions.items()),

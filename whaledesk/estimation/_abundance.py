@@ -1,6 +1,6 @@
 """Horvitz-Thompson abundance from one or several fits, with intervals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -62,17 +62,19 @@ def estimate_abundance(
     bootstrap: int = 1000,
     cohorts: Cohorts = "varying",
     seed: int = 1,
+    withhold: Collection[int] = (),
     progress: Progress = silent,
 ) -> Abundance:
     """Abundance under one fit, or averaged over several by their Akaike weights.
 
     The `bootstrap` replicates are shared among the models by weight, so the intervals allow for
     the choice of model; 0 gives delta-method intervals. ``cohorts="fixed"`` is Grove's bootstrap.
+    The occasions in `withhold` get no abundance, and do not steer the trend.
     """
     _check(bootstrap, cohorts, seed)
     candidates = [fits] if isinstance(fits, CJSFit) else list(fits)
     with one_thread():
-        result = _estimate(*_weighted(candidates), bootstrap, cohorts, seed, progress)
+        result = _estimate(*_weighted(candidates), bootstrap, cohorts, seed, withhold, progress)
     result = replace(result, **_known_split(result, candidates))
     return replace(result, warnings=_warnings(result))
 
@@ -92,7 +94,13 @@ def _known_split(result: Abundance, fits: list[CJSFit]) -> dict[str, Any]:
 
 
 def _estimate(
-    models: list[CJSFit], weights: Floats, bootstrap: int, cohorts: Cohorts, seed: int, progress: Progress
+    models: list[CJSFit],
+    weights: Floats,
+    bootstrap: int,
+    cohorts: Cohorts,
+    seed: int,
+    withhold: Collection[int],
+    progress: Progress,
 ) -> Abundance:
     best = models[0]
     data, c_hat = best._solution.model.strata.histories, best.c_hat
@@ -101,6 +109,8 @@ def _estimate(
         name: average(weights, np.array([e[name][0] for e in each]), c_hat * np.array([e[name][1] for e in each]))
         for name in (*COUNTS, *SHARES)
     }
+    for name in COUNTS:
+        moments[name][0][np.isin(data.occasions, list(withhold))] = np.nan
     floors = {"total": data.seen_by_occasion, "residents": data.seen_by_occasion - data.new_by_occasion}
 
     draws: dict[str, Floats] = {}
@@ -230,7 +240,9 @@ def _with_intervals(fit: CJSFit, draws: Floats) -> dict[str, tuple[Parameter, ..
 def _warnings(result: Abundance) -> tuple[str, ...]:
     warnings = []
     later = list(zip(result.occasions, result.total, result.tau, result.detection, strict=True))[1:]
-    if missing := [occasion for occasion, total, *_ in later if total.estimate is None]:
+    if missing := [
+        occasion for occasion, total, _, p in later if total.estimate is None and not (p.estimate or 0) > 1e-4
+    ]:
         warnings.append(
             f"There is no abundance for {listed(missing)}: the chance of being seen then cannot be estimated, "
             "because no marked animal was seen again or because it cannot be told apart from survival."
@@ -255,9 +267,9 @@ def _warnings(result: Abundance) -> tuple[str, ...]:
             f"{counts.boundary:,} of {counted(counts.replicates, 'bootstrap replicate')} put a probability at 0 or 1. "
             "They are kept in the intervals."
         )
-    if result.trend and result.trend.growth > FASTEST_GROWTH:
+    if result.trend and (growth := result.trend.growth.estimate or 0) > FASTEST_GROWTH:
         warnings.append(
-            f"The fitted rise of {100 * result.trend.growth:.1f} % a year is above the {100 * FASTEST_GROWTH:.1f} % "
+            f"The fitted rise of {100 * growth:.1f} % a year is above the {100 * FASTEST_GROWTH:.1f} % "
             "that a humpback population can reach by breeding. Look for immigration, or a change in the area "
             "or the way of surveying."
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from whaledesk.estimation._cjs_likelihood import NEW, SEEN
+from whaledesk.estimation._cjs_likelihood import AGAIN, NEW, SEEN
 from whaledesk.estimation._cjs_solution import CJSSolution
 from whaledesk.estimation._types import Floats
 
@@ -24,7 +24,8 @@ def derive(solution: CJSSolution, beta: Floats, tallies: Floats) -> dict[str, Fl
         total = np.where(caught > 0, _total(seen, inverse), np.nan)
         transients = np.where(caught > 0, _total(new, np.where(tau == 0, 0 * p, tau * inverse)), np.nan)
         later = phi[:, :, 1]
-        spans = _animals(solution)[:, None] * intervals * ~np.isnan(later)
+        # An interval counts by the animals known to have lived through it, so an empty one cannot drag the mean.
+        spans = solution.model.strata.observed[0, :, AGAIN].sum(axis=1) * intervals * ~np.isnan(later)
         return {
             "total": total,
             "residents": np.where(np.isinf(total) & ~np.isnan(transients), np.inf, total - transients),
@@ -96,8 +97,3 @@ def _tau(solution: CJSSolution, phi: Floats) -> Floats:
 def _total(animals: Floats, each: Floats) -> Floats:
     """Sum over strata. One with no animals adds nothing, even where its value is unknown."""
     return np.where(animals > 0, animals * each, 0).sum(axis=1)
-
-
-def _animals(solution: CJSSolution) -> Floats:
-    strata = solution.model.strata
-    return np.bincount(strata.of_history, strata.histories.counts).astype(float)

@@ -84,7 +84,8 @@ def maximise(likelihood: Likelihood, start: Floats, rows: Ints, tolerance: float
 def _step(likelihood: Likelihood, beta: Floats, rows: Ints, damping: Floats) -> tuple[Floats, Floats]:
     """Newton's step where the surface is concave, and Fisher scoring's elsewhere."""
     gradient, information = likelihood.derivatives(beta, rows)
-    ridge = (damping * np.linalg.norm(gradient, axis=1) + 1e-10)[:, None, None] * np.eye(beta.shape[1])
+    rounding = 1e-10 + 1e-15 * np.abs(np.trace(information, axis1=1, axis2=2))
+    ridge = (damping * np.linalg.norm(gradient, axis=1) + rounding)[:, None, None] * np.eye(beta.shape[1])
     awkward = ~_positive_definite(np.nan_to_num(information + ridge / 2))
     if awkward.any():
         information[awkward] = likelihood.expected_information(beta[awkward], rows[awkward])

@@ -7,16 +7,17 @@ from typing import Literal
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.genotype_columns import find_loci
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import plain_words
 
-Kind = Literal["sightings", "surveys"]
+Kind = Literal["sightings", "surveys", "genotypes"]
 
 # Each field's names without spaces or punctuation, the most telling first.
 _NAMES = {
     "id": """whaleid individualid markedindividualindividualid encounterindividualid animalid catalogueid catalogid
         cataloguenumber catalognumber catalogueno catalogno catid catno organismid whalenumber whaleno whale
-        individual animal indid idcode idnumber idno id identifier individu individuo baleine ballena""",
+        individual animal indid idcode idnumber idno id ids identifier individu individuo baleine ballena""",
     "date": """date datetime sightingdate surveydate encounterdate eventdate dateseen observationdate obsdate
         daymonthyear monthdayyear yearmonthday ddmmyyyy mmddyyyy yyyymmdd timestamp fecha datum data""",
     "year": "year encounteryear yyyy yr annee ano jahr",
@@ -37,6 +38,9 @@ _NAMES = {
     "hours": "hours efforthours hoursoneffort surveyhours hoursatsea seahours hrs durationhours duration",
     "distance_km": "distancekm km kilometres kilometers tracklengthkm effortkm",
     "vessel": "vessel boat platform ship",
+    "sample": "sample sampleid samplename sampleno biopsy biopsyid labid labcode tissuesamplesampleid",
+    "haplotype": "haplotype mtdna dlp",
+    "replicates": "replicate replicates recaptures",
 }
 _COMMON = ("date", "year", "month", "day", "region", "observer", "notes")
 FIELDS: dict[Kind, tuple[str, ...]] = {
@@ -44,6 +48,7 @@ FIELDS: dict[Kind, tuple[str, ...]] = {
                   "encounter", "name", *_COMMON[4:]),
     "surveys": (*_COMMON[:4], "hours", "distance_km", "vessel", *_COMMON[4:]),
 }  # fmt: skip
+FIELDS["genotypes"] = ("sample", *(f for f in FIELDS["sightings"] if f != "feature"), "haplotype", "replicates")
 
 _RANKS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
 _LOOSE = 100
@@ -96,6 +101,8 @@ def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recogni
 
 def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
     """A survey log must show that it is one: a sheet whose ID column was missed must not pass for a log."""
+    if overrides.get("sample") or find_loci(table):
+        return "genotypes"
     if overrides.get("id"):
         return "sightings"
     if overrides.keys() & {"hours", "distance_km", "vessel"}:

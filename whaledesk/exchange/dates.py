@@ -123,6 +123,8 @@ def compose(text: str, year: int, month: int, day: int) -> str:
         raise Unreadable(f"{quoted(text)} is not a day in the calendar. Correct the date.") from None
     if day and not month:
         raise Unreadable(f"{quoted(text)} has a day but no month. Add the month, or give only the year.")
+    if -1 <= (earliest - _SERIAL_ZERO).days <= 2 and day:
+        raise Unreadable(f"{quoted(text)} is what a spreadsheet shows for an empty date. Enter the real one.")
     if year < EARLIEST_YEAR:
         raise Unreadable(f"{quoted(text)} is before {EARLIEST_YEAR}. Correct the year.")
     # Tomorrow passes: a ship's log can be a day ahead of a laptop set to home time.

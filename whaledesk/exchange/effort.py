@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
+from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records import SurveyRecord
 from whaledesk.exchange.columns import is_known_name
 from whaledesk.exchange.dates import Order
 from whaledesk.exchange.options import ImportOptions
 from whaledesk.exchange.sheet import read_sheet
+from whaledesk.exchange.suspicions import was_cancelled
 from whaledesk.exchange.table import Table, read_table
 from whaledesk.exchange.values import Unreadable, plain_words, read_amount
 
@@ -42,8 +43,12 @@ def read_effort(path: Path, date_order: Order | None = None) -> EffortFile:
         )
     sheet.require_answers()
     # A dropped row would change the covariate, and here no list of rows set aside would show it.
+    if faults := [row for row in sheet.set_aside if not was_cancelled(list(row.cells), list(row.cells.values()))]:
+        raise WhaledeskError(f"{table.name}, row {faults[0].row}: {faults[0].reason}")
     if sheet.set_aside:
-        raise WhaledeskError(f"{table.name}, row {sheet.set_aside[0].row}: {sheet.set_aside[0].reason}")
+        sheet.warnings.append(
+            f"{table.name} has {counted(len(sheet.set_aside), 'cancelled survey')}, not counted as effort."
+        )
     return EffortFile(table.name, sheet.surveys, None, tuple(sheet.warnings))
 
 

@@ -19,6 +19,7 @@ class ImportOptions:
     date_order: Order | None = None
     leading_zeros: Literal["same", "different"] | None = None
     unsigned_longitudes: Literal["west", "east"] | None = None
+    species: str | None = None
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,14 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
 from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord
 from whaledesk.exchange import values
-from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, is_row_count, recognise
-from whaledesk.exchange.date_column import choose_dates, read_each
+from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, recognise
+from whaledesk.exchange.date_column import DateColumn, choose_dates, read_each
 from whaledesk.exchange.dates import When, read_time
+from whaledesk.exchange.genotype_columns import find_loci, read_biopsy, unreadable_loci
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
+from whaledesk.exchange.suspicions import other_species, species_column, species_question, suspicions, was_cancelled
 from whaledesk.exchange.table import Table, read_table
 from whaledesk.exchange.values import Unreadable, plain_words
 
@@ -46,6 +48,7 @@ class Sheet:
     set_aside: list[SetAside] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    loci: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
     @property
     def blocked(self) -> bool:
@@ -54,6 +57,13 @@ class Sheet:
     @property
     def mapping(self) -> dict[str, str]:
         return {name: self.table.header[index] for name, index in self.columns.items()}
+
+    def refuse(self, reasons: dict[int | None, str]) -> None:
+        """Set aside rows, by number, that had been read as sightings."""
+        rows = [(position, number) for position, number in enumerate(self.table.numbers) if number in reasons]
+        self.set_aside += [SetAside(number, reasons[number], self.table.cells(position)) for position, number in rows]
+        self.set_aside.sort(key=lambda row: row.row)
+        self.sightings = [record for record in self.sightings if record.row not in reasons]
 
     def require_answers(self) -> None:
         for question in self.questions:
@@ -90,16 +100,30 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
     sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes))
     if kind == "sightings" and "id" not in columns:
         sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
+    if kind == "genotypes":
+        if not (loci := find_loci(table)):
+            raise WhaledeskError(
+                f"{table.name} has no microsatellite loci. Give each two columns side by side, like EV37_1 and EV37_2."
+            )
+        sheet.loci = loci
+        if not columns.keys() & {"sample", "id"}:
+            sheet.questions.append(_which_column(table, "sample", "the sample's name", []))
+        # A laboratory's table often has no dates.
+        dates = dates or DateColumn("", {}, [Unreadable("There is no date.")] * len(table.rows))
     if dates is None:
         sheet.questions.append(_which_column(table, "date", "the date", []))
     elif dates.question:
         sheet.questions.append(dates.question)
+    species = species_column(table) if kind != "surveys" else None
+    if question := species_question(table, species, options.species):
+        sheet.questions.append(question)
     if dates and not sheet.blocked:
-        sheet.warnings += dates.warnings
+        sheet.warnings += [*dates.warnings, *(suspicions(table, sheet.columns) if kind == "sightings" else ())]
         if kind == "sightings" and len(rivals := recognised.rivals.get("id", [])) > 1:
             used, *others = (quoted(table.header[index]) for index in rivals)
             sheet.warnings.append(f"Whale IDs were taken from {used}, not {listed(others, joiner='or')}.")
         _Rows(sheet, dates.values, options).read()
+        sheet.refuse(other_species(table, species, options.species))
     return sheet
 
 
@@ -119,8 +143,13 @@ class _Rows:
         }
         self.positions, question = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
         sheet.questions += [question] if question else []
-        self.ids = _read_ids(sheet) if sheet.kind == "sightings" else []
-        self.unknown = [(n, name) for n, name in enumerate(self.table.header) if n not in sheet.columns.values()]
+        self.ids = _read_ids(sheet) if "id" in sheet.columns else [(None, True)] * len(dates)
+        self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci]
+        if "sample" in sheet.columns:  # a sample needs no whale ID: its genotype will find one
+            self.ids = [(None, True) if isinstance(each, Unreadable) else each for each in self.ids]
+        used = {*sheet.columns.values(), *(index for pair in sheet.loci.values() for index in pair)}
+        self.unknown = [(n, name) for n, name in enumerate(self.table.header) if n not in used]
+        self.date_columns = [index for name, index in sheet.columns.items() if name in ("date", "year", "month", "day")]
         # Columns in name order, so that moving one does not make an old row look new.
         self.order = sorted(range(len(self.table.header)), key=lambda n: self.table.header[n].casefold())
         self.unread: dict[str, list[tuple[int, Unreadable]]] = defaultdict(list)
@@ -145,29 +174,28 @@ class _Rows:
                 f"The row has {len(row)} cells and the header {len(self.table.header)}, so its values have shifted. "
                 "Look for a separator inside a value."
             )
-        if isinstance(date, Unreadable):
+        undated = self.sheet.kind == "genotypes" and all(values.is_blank(row[index]) for index in self.date_columns)
+        if isinstance(date, Unreadable) and not undated:
             repeated = all(row[index] == self.table.header[index] for index in self.sheet.columns.values())
             return "The row repeats the header. Delete it." if repeated else str(date)
-        if self.sheet.kind == "surveys":
+        if self.sheet.kind == "surveys" and isinstance(date, When):
+            if was_cancelled(self.table.header, row):
+                return "The row says that this survey did not take place, so it is not counted as effort."
             hours = self.fields["hours"][position] if "hours" in self.fields else None
             if isinstance(hours, float) and hours > 24:
                 return f"A survey day cannot last {hours:g} hours. Give hours, not minutes, and a row for each day."
             return None if len(date.date) == 10 else f"A survey needs a full date, not {date.date}. Add the day."
-        faults = (self.ids[position], self.positions[position])
-        return (
-            str(faults[0])
-            if isinstance(faults[0], Unreadable)
-            else str(faults[1])
-            if isinstance(faults[1], Impossible)
-            else None
-        )
+        for value in (self.ids[position], *self.biopsies[position : position + 1]):
+            if isinstance(value, Unreadable):
+                return str(value)
+        return str(self.positions[position]) if isinstance(self.positions[position], Impossible) else None
 
     def _record(self, position: int, number: int) -> None:
         row, date = self.table.rows[position], self.dates[position]
-        assert isinstance(date, When)
+        day, time = (date.date, date.time) if isinstance(date, When) else (None, None)
         extra = {name: row[index] for index, name in self.unknown if row[index]}
         found: dict[str, Any] = {name: column[position] for name, column in self.fields.items()}
-        if self.sheet.kind == "sightings":
+        if self.sheet.kind != "surveys":
             found["position"] = self.positions[position]
         for name, value in found.items():
             if isinstance(value, Unreadable):
@@ -176,14 +204,18 @@ class _Rows:
                 for part in ("latitude", "longitude", name) if name == "position" else (name,):
                     if (index := self.sheet.columns.get(part)) is not None and row[index]:
                         extra[self.table.header[index]] = row[index]
+        for locus, error in unreadable_loci(row, self.sheet.loci).items():
+            self.unread["locus"].append((number, error))
+            extra[locus] = "/".join(row[index] for index in self.sheet.loci[locus])
         digest = hashlib.blake2b("\x1f".join([row[n] for n in self.order]).encode(), digest_size=8).digest()
-        found |= {"date": date.date, "extra": extra, "row": number, "fingerprint": int.from_bytes(digest, signed=True)}
+        found |= {"date": day, "extra": extra, "row": number, "fingerprint": int.from_bytes(digest, signed=True)}
         if self.sheet.kind == "surveys":
             self.sheet.surveys.append(SurveyRecord(**found))
             return
         found["latitude"], found["longitude"] = found.pop("position") or (None, None)
         found["whale"], found["confirmed"] = self.ids[position]
-        found["time"] = found.get("time") or date.time
+        found["time"] = found.get("time") or time
+        found["biopsy"] = self.biopsies[position] if self.biopsies else None
         self.sheet.sightings.append(SightingRecord(**found))
 
 
@@ -197,13 +229,4 @@ def _read_ids(sheet: Sheet) -> list[Any]:
             raise Unreadable(f"{quoted(text)} names {len(parts)} whales. Give each its own row.")
         return values.read_id(text)
 
-    if len(cells) >= 20 and is_row_count(cells):
-        sheet.warnings.append(
-            f"The IDs in {quoted(sheet.table.header[sheet.columns['id']])} run 1, 2, 3… like row numbers, so no whale "
-            "is ever seen twice. Check that it is the right column."
-        )
-    if lists := sorted(cell for cell in alone if re.fullmatch(r"\w*\d\w*(\s*[,;&+]\s*\w*\d\w*)+", cell)):
-        sheet.warnings.append(
-            f"{listed(map(quoted, lists), 3)} may be several IDs in one cell. Give each whale its own row."
-        )
     return read_each(cells, read)

@@ -35,8 +35,10 @@ _BLANKS = frozenset(
     ]
 )
 # Used as IDs, these would make one whale out of every animal that nobody recognised.
-_PLACEHOLDERS = frozenset(
-    ["unk", "unid", "unidentified", "unmatched", "no id", "noid", "no match", "new", "tbd", "tbc", "pending", "calf"]
+_PLACEHOLDERS = re.compile(
+    r"unk|unid\w*|un(matched|marked|known)( whale)?|not? ?(id|identified|matched|match|fluke|photo)|"
+    r"new( whale| id)?|tb[dc]|pending|calf|(sub|grand )?total",
+    re.IGNORECASE,
 )
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
@@ -91,7 +93,7 @@ def read_id(text: str) -> tuple[str, bool]:
     number = whole.rstrip("? ")
     if wrapped := re.fullmatch(r'="(.*)"', number):  # the usual way to keep leading zeros from Excel
         number = wrapped[1]
-    if is_blank(number) or number.casefold() in _PLACEHOLDERS or _SPREADSHEET_ERROR.fullmatch(whole):
+    if is_blank(number) or _PLACEHOLDERS.fullmatch(number) or _SPREADSHEET_ERROR.fullmatch(whole):
         raise Unreadable(f"There is no whale ID{f', only {quoted(whole)}' if whole else ''}. Enter the whale's number.")
     return number, not whole.endswith("?")
 

@@ -166,8 +166,8 @@ def _highest(series: list[Series]) -> float:
     stack = sum((np.nan_to_num(_array(s.values)) for s in series if s.style == "bars"), np.zeros(1))
     values = max([float(stack.max()), *(value for s in series for value in s.values if value is not None)])
     upper = max((value for s in series for value in s.upper or () if value is not None), default=0.0)
-    # One wild interval must not flatten everything else.
-    return max(values, min(upper, 3 * values))
+    # One wild interval must not flatten everything else. A share has its own limit.
+    return max(values, upper if upper <= 1 else min(upper, 3 * values))
 
 
 def _scale(highest: float, limit: float | None) -> tuple[float, int]:

@@ -20,10 +20,21 @@ class Inks:
     third: str = "#009E73"
     accent: str = "#D55E00"
     muted: str = "#B4BFC8"
+    sea: str = "#EAF3F9"
+    land: str = "#E3DDCE"
 
 
 LIGHT = Inks(paper="#FFFFFF", text="#33414E", grid="#E6EAEE", main="#0072B2")
-DARK = Inks(paper="#1F272F", text="#C9D3DC", grid="#303B46", main="#56B4E9", accent="#F0803C", muted="#586673")
+DARK = Inks(
+    paper="#1F272F",
+    text="#C9D3DC",
+    grid="#303B46",
+    main="#56B4E9",
+    accent="#F0803C",
+    muted="#586673",
+    sea="#16212B",
+    land="#39423F",
+)
 
 
 @cache

@@ -36,8 +36,8 @@ def sections(run: Run) -> Iterator[Block]:
         yield Paragraph(_intervals(run), "Uncertainty.")
         if run.abundance.trend:
             yield Paragraph(
-                "Abundance was regressed on time with weights of 1/variance. The percentage is the slope over the "
-                "weighted mean, and its interval covers both the regression's and any bootstrap interval.",
+                "Abundance was regressed on time with weights of 1/variance. The percentage comes from the same "
+                "regression on the log scale, and its interval covers both that regression's and any bootstrap's.",
                 "Trend.",
             )
         yield Paragraph(
@@ -61,11 +61,17 @@ def _histories(run: Run) -> str:
         intervals = ", ".join(f"{interval:g}" for interval in run.inputs.intervals)
         uneven = f" The intervals between occasions are {intervals}." if set(run.inputs.intervals) - {1.0} else ""
         return f"Histories were read from the MARK file {run.provenance.source}.{uneven}"
+    quality = ""
+    if run.provenance.quality_rule:
+        rest = "kept" if selection.unscored else "left out"
+        quality = (
+            f" Photos were held to {run.provenance.quality_rule}; sightings with no fully scored photo were {rest}."
+        )
     feature = f" by {selection.feature}" if selection.feature else ""
     return (
         f"{answer.season_rule(run)} Each whale identified{feature} in {selection.place} was scored as seen or not "
         f"in each season. Sightings recorded as calves were {'included' if selection.calves else 'left out'}, and "
-        f"unconfirmed identities were {'included' if selection.unconfirmed else 'left out'}."
+        f"unconfirmed identities were {'included' if selection.unconfirmed else 'left out'}.{quality}"
     )
 
 

@@ -12,6 +12,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import user_folder
 from whaledesk._progress import Progress
 from whaledesk.catalogue.store import Catalogue
+from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.tasks import Tasks
 from whaledesk.ui.theme import Theme
@@ -39,18 +40,24 @@ class Desk(QObject):
     notice = Signal(str, str)  # text and tone
     go = Signal(str, object)  # a workspace, and what to show in it
     import_wanted = Signal()
+    photos_wanted = Signal()
+    name_wanted = Signal()
 
     def __init__(self, catalogue: Catalogue, theme: Theme, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
         self.catalogue, self.theme, self.preferences = catalogue, theme, preferences
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.complain)
+        self.pictures = Pictures(catalogue.folder, self.tasks, self)
+        self.changed.connect(self.pictures.forget_failures)
 
     def complain(self, error: Exception) -> None:
         self.notice.emit(explain(error), "insufficient")
 
     def edit(self, operation: Callable[[Catalogue], object]) -> bool:
         """Make a quick edit, or show why it was refused."""
+        if self._busy():
+            return False
         try:
             operation(self.catalogue)
         except WhaledeskError as error:
@@ -66,9 +73,11 @@ class Desk(QObject):
         operation: Callable[[Catalogue, Progress], _Result],
         outcome: Callable[[_Result], str],
         failed: Callable[[Exception], None] | None = None,
+        *,
+        cancellable: bool = False,
     ) -> None:
-        """Make an edit on a worker. Other edits wait, so their order is never in doubt."""
-        if self.tasks.is_running(EDITING):
+        """Make an edit on a worker. No other is taken meanwhile, so their order is never in doubt."""
+        if self._busy():
             return
 
         def done(result: _Result) -> None:
@@ -81,8 +90,15 @@ class Desk(QObject):
             done,
             title=title,
             failed=failed,
-            cancellable=False,
+            stop="commit" if cancellable else "never",
         )
+
+    def _busy(self) -> bool:
+        if busy := self.tasks.is_running(EDITING):
+            self.notice.emit(
+                "That was not done, because another change is still being made. Try again in a moment.", "caution"
+            )
+        return busy
 
 
 class Workspace(QWidget):
@@ -91,7 +107,7 @@ class Workspace(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self._stale = True
+        self._stale, self._editing = True, False
         desk.changed.connect(self.invalidate)
 
     def reload(self) -> None:
@@ -100,7 +116,17 @@ class Workspace(QWidget):
     def present(self, subject: object) -> None:
         """Show something that another screen pointed to."""
 
+    def edit_in_place(self, operation: Callable[[Catalogue], object]) -> bool:
+        """Make an edit that this screen shows for itself, without reloading."""
+        self._editing = True
+        try:
+            return self.desk.edit(operation)
+        finally:
+            self._editing = False
+
     def invalidate(self) -> None:
+        if self._editing:
+            return
         self._stale = not self.isVisible()
         if self.isVisible():
             self.reload()

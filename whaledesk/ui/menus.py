@@ -38,7 +38,10 @@ class Menus(QObject):
         self._add(file, "&Open a catalogue…", window.choose_catalogue, _Key.Open)
         self._add(file, "Open the simulated &demo", window.open_demo)
         file.addSeparator()
-        self._import = self._add(file, "&Import a sheet…", window.choose_import, "Ctrl+I")
+        self._imports = [
+            self._add(file, "&Import a sheet, a track or regions…", window.choose_import, "Ctrl+I"),
+            self._add(file, "Import &photos…", window.choose_photos, "Ctrl+Shift+I"),
+        ]
         self._need_catalogue = [
             self._add(file, "Show the catalogue's &folder", self._show_folder),
             self._add(file, "&Close the catalogue", window.close_catalogue, _Key.Close),
@@ -53,7 +56,7 @@ class Menus(QObject):
         self._add(edit, "Your &name…", self.ask_name, "Ctrl+U")
 
         for number, name in enumerate(WORKSPACES, 1):
-            self._need_catalogue.append(self._add(view, name, partial(self._go, name), f"Ctrl+{number}"))
+            self._need_catalogue.append(self._add(view, name, partial(self._go, name), f"Ctrl+{number % 10}"))
         view.addSeparator()
         looks = QActionGroup(self)
         for text, choice in (("Follow the &system", "system"), ("&Light", "light"), ("&Dark", "dark")):
@@ -76,7 +79,8 @@ class Menus(QObject):
         self.allow_edits(bench is not None)
 
     def allow_edits(self, allowed: bool) -> None:
-        self._import.setEnabled(allowed)
+        for action in self._imports:
+            action.setEnabled(allowed)
         for action, step in zip((self.undo, self.redo), self._steps, strict=True):
             action.setEnabled(allowed and step is not None)
 
@@ -94,7 +98,12 @@ class Menus(QObject):
                 window.bench.desk.changed.emit()
 
         FormDialog(
-            window, "Your name", "Save", {"Name": name}, submit, "It is recorded with each edit that you make."
+            window,
+            "Your name",
+            "Save",
+            {"Name": name},
+            submit,
+            "It is recorded with each edit, score and verdict. A second reviewer enters their own.",
         ).open()
 
     def _add(self, menu: QMenu, text: str, act: Callable[[], object], key: _Key | str | None = None) -> QAction:
@@ -106,6 +115,7 @@ class Menus(QObject):
 
     def _go(self, name: str) -> None:
         if self._window.bench:
+            self._window.bench.desk.notice.emit("", "")
             self._window.bench.go(name)
 
     def _replay(self, *, undo: bool) -> None:

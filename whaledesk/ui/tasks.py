@@ -4,13 +4,15 @@ import gc
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from whaledesk._progress import Cancelled, Progress
 
 _Result = TypeVar("_Result")
+# When a task may be cancelled. One that stops until its "commit" still reports an edit that got through.
+Stop = Literal["any", "commit", "never"]
 
 
 @dataclass(eq=False)
@@ -19,9 +21,13 @@ class _Task:
     title: str
     done: Callable[[Any], None]
     failed: Callable[[Exception], None] | None
-    cancellable: bool
+    stops: Stop
     stop: threading.Event = field(default_factory=threading.Event)
     thread: threading.Thread | None = None
+
+    @property
+    def cancellable(self) -> bool:
+        return self.stops != "never"
 
 
 class Tasks(QObject):
@@ -50,7 +56,7 @@ class Tasks(QObject):
         return [task for task in self._running if task.title and not task.stop.is_set()]
 
     def is_running(self, key: object) -> bool:
-        return any(task.key == key and not task.stop.is_set() for task in self._running)
+        return any(task.key == key and not (task.stop.is_set() and task.stops == "any") for task in self._running)
 
     def start(
         self,
@@ -60,11 +66,11 @@ class Tasks(QObject):
         *,
         title: str = "",
         failed: Callable[[Exception], None] | None = None,
-        cancellable: bool = True,
+        stop: Stop = "any",
     ) -> None:
         """Run `work` on a thread and `done` on this one, in place of any task with the same key."""
         self.cancel(key)
-        task = _Task(key, title, done, failed, cancellable)
+        task = _Task(key, title, done, failed, stop)
         task.thread = threading.Thread(target=self._run, args=(task, work), daemon=True)
         self._running.append(task)
         # Python's collector runs on whichever thread allocates, and destroying a widget there is fatal.
@@ -122,7 +128,7 @@ class Tasks(QObject):
             return
         self._retire(task)
         try:
-            if task.stop.is_set():
+            if isinstance(error, Cancelled) or (task.stop.is_set() and task.stops == "any"):
                 return
             if error is None:
                 task.done(result)

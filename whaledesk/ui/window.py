@@ -11,13 +11,13 @@ from whaledesk._files import demo_folder
 from whaledesk.analysis.demo import open_demo
 from whaledesk.catalogue.store import Catalogue, is_catalogue
 from whaledesk.ui.desk import EDITING, Desk, explain
-from whaledesk.ui.importing.dialog import ImportDialog
+from whaledesk.ui.importing.routing import start_next_import
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.theme import Theme, program_icon
 from whaledesk.ui.welcome import welcome_page
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
-from whaledesk.ui.widgets.files import SHEETS, ask_for_folder, ask_to_open, ask_to_save
+from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open, ask_to_save
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.workbench import Workbench
 
@@ -58,6 +58,8 @@ class MainWindow(QMainWindow):
         self.bench = Workbench(desk)
         desk.setParent(self.bench)
         desk.import_wanted.connect(self.choose_import)
+        desk.photos_wanted.connect(self.choose_photos)
+        desk.name_wanted.connect(self.menus.ask_name)
         desk.changed.connect(self.menus.update)
         desk.changed.connect(self._next_import)
         desk.tasks.changed.connect(self._show_activity)
@@ -95,8 +97,12 @@ class MainWindow(QMainWindow):
             self.complain(error)
 
     def choose_import(self) -> None:
-        if path := ask_to_open(self, "Import sightings or a survey log", SHEETS):
+        if path := ask_to_open(self, "Import a file", IMPORTS):
             self.import_files([path])
+
+    def choose_photos(self) -> None:
+        if folder := ask_for_folder(self, "A folder of photos, or a camera card"):
+            self.import_files([folder])
 
     def import_files(self, paths: list[Path]) -> None:
         """Preview each file in turn, once the one before it is in, so that duplicates between them show."""
@@ -129,8 +135,7 @@ class MainWindow(QMainWindow):
         super().closeEvent(event)
 
     def _next_import(self) -> None:
-        if self.bench and self._waiting:
-            dialog = ImportDialog(self.bench.desk, self._waiting.pop(0), self)
+        if self.bench and self._waiting and (dialog := start_next_import(self.bench.desk, self._waiting, self)):
             dialog.rejected.connect(self._waiting.clear)
             dialog.open()
 

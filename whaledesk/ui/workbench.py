@@ -1,31 +1,28 @@
 """An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
 
-from collections.abc import Callable
+import importlib
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from whaledesk.catalogue.lookups import read_setting
-from whaledesk.ui.analysis.workspace import Analysis
 from whaledesk.ui.desk import Desk, Workspace
-from whaledesk.ui.overview.workspace import Overview
-from whaledesk.ui.records.history import History
-from whaledesk.ui.records.sightings import Sightings
-from whaledesk.ui.records.surveys import Surveys
-from whaledesk.ui.records.whales import Whales
-from whaledesk.ui.reports.workspace import Reports
 from whaledesk.ui.theme import icon, program_icon
-from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip
+from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip, unmnemonic
 from whaledesk.ui.widgets.notice import Notice
 
-WORKSPACES: dict[str, tuple[str, Callable[[Desk], Workspace]]] = {
-    "Overview": ("view-dashboard-outline", Overview),
-    "Whales": ("fingerprint", Whales),
-    "Sightings": ("binoculars", Sightings),
-    "Surveys": ("ferry", Surveys),
-    "Analysis": ("chart-line", Analysis),
-    "Reports": ("file-chart-outline", Reports),
-    "History": ("history", History),
+# Each workspace's icon and class. Its module is loaded with it, so the window opens sooner.
+WORKSPACES = {
+    "Overview": ("view-dashboard-outline", "overview.workspace.Overview"),
+    "Whales": ("fingerprint", "whales.workspace.Whales"),
+    "Sightings": ("binoculars", "records.sightings.Sightings"),
+    "Surveys": ("ferry", "records.surveys.Surveys"),
+    "Photos": ("camera-outline", "photos.workspace.Photos"),
+    "Review": ("compare", "review.workspace.Review"),
+    "Map": ("map-outline", "map.workspace.MapWorkspace"),
+    "Analysis": ("chart-line", "analysis.workspace.Analysis"),
+    "Reports": ("file-chart-outline", "reports.workspace.Reports"),
+    "History": ("history", "records.history.History"),
 }
 
 
@@ -50,11 +47,11 @@ class Workbench(QWidget):
         self.sidebar.currentRowChanged.connect(
             lambda n: self._stack.setCurrentWidget(self.workspace(list(WORKSPACES)[n]))
         )
-        self.sidebar.itemClicked.connect(self._clear_good_news)
+        self.sidebar.itemClicked.connect(lambda: self._say("", ""))
         desk.go.connect(self.go)
         desk.notice.connect(self._say)
-        desk.changed.connect(self._mark_simulated)
-        self._mark_simulated()
+        desk.changed.connect(self._show_state)
+        self._show_state()
         self.go("Overview")
 
     @property
@@ -63,13 +60,18 @@ class Workbench(QWidget):
 
     def workspace(self, name: str) -> Workspace:
         if name not in self._built:
-            self._built[name] = WORKSPACES[name][1](self.desk)
+            module, _, kind = f"whaledesk.ui.{WORKSPACES[name][1]}".rpartition(".")
+            self._built[name] = getattr(importlib.import_module(module), kind)(self.desk)
             self._stack.addWidget(self._built[name])
         return self._built[name]
 
     def go(self, name: str, subject: object = None) -> None:
         self.workspace(name).present(subject)
+        # Left alone, focus would fall on the workspace's first button, whatever that does.
+        self.sidebar.setFocus()
         self.sidebar.setCurrentRow(list(WORKSPACES).index(name))
+        if self.workspace(name).focusProxy():
+            self.workspace(name).setFocus()
 
     def _panel(self) -> QFrame:
         logo = QLabel()
@@ -83,22 +85,24 @@ class Workbench(QWidget):
             spacing=6,
             margins=(6, 0, 0, 6),
         )
+        imports = button("Import…", lambda: None)
+        menu = QMenu(imports)
+        menu.addAction("A sheet, a track or regions…").triggered.connect(self.desk.import_wanted)
+        menu.addAction("A folder of photos…").triggered.connect(self.desk.photos_wanted)
+        imports.setMenu(menu)
+        self._author = button("", self.desk.name_wanted.emit, symbol="account-outline")
+        self._author.setToolTip(tooltip("Who is working now. Scores and verdicts are recorded under this name."))
         panel = QFrame()
-        panel.setObjectName("sidebar")
+        panel.setObjectName("rail")
         panel.setFixedWidth(184)
-        panel.setLayout(
-            column(head, (self.sidebar, 1), button("Import…", self.desk.import_wanted.emit), margins=(10, 16, 10, 14))
-        )
+        panel.setLayout(column(head, (self.sidebar, 1), imports, self._author, margins=(10, 16, 10, 14)))
         return panel
 
     def _say(self, text: str, tone: str) -> None:
         self.notice.say(text, tone)
         self._above.setContentsMargins(*((20, 12, 20, 0) if text else (0, 0, 0, 0)))
 
-    def _clear_good_news(self) -> None:
-        if self.notice.property("tone") == "sound":
-            self._say("", "")
-
-    def _mark_simulated(self) -> None:
+    def _show_state(self) -> None:
+        self._author.setText(unmnemonic(self.desk.catalogue.author[:16]))
         with self.desk.catalogue.read() as connection:
             self.simulated.setHidden(read_setting(connection, "simulation") is None)

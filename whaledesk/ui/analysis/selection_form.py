@@ -7,13 +7,13 @@ from whaledesk._words import MONTH_NAMES, listed
 from whaledesk.analysis import stored
 from whaledesk.analysis.seasons import SeasonRule, parse_seasons
 from whaledesk.analysis.selection import Selection
-from whaledesk.catalogue.lookups import region_names
+from whaledesk.catalogue import policy, regions
 from whaledesk.catalogue.records import FEATURES
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import button, choice, holding, label, pick, row, set_options, unmnemonic
+from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 
-_BY_SEX = "groups"
+_BY_SEX, _ANY = "groups", "any"
 
 
 class SelectionForm:
@@ -32,6 +32,7 @@ class SelectionForm:
         self.feature = choice([("Any", None), *((name.capitalize(), name) for name in FEATURES)])
         self.sex = choice([("All", None), ("Females", "female"), ("Males", "male"), ("Compare the sexes", _BY_SEX)])
         self.calves, self.unconfirmed = QCheckBox("Calves"), QCheckBox("Doubtful IDs")
+        self.quality, self.unscored = choice(), QCheckBox("Sightings with no score", checked=True)
         self._save = button("Save…", self._ask_name, "link")
         self._forget = button("Delete", self._delete, "link")
 
@@ -42,8 +43,9 @@ class SelectionForm:
             "Seasons": self.seasons,
             "Regions": self.regions,
             "Feature": self.feature,
+            "Quality": self.quality,
             "Sex": self.sex,
-            "Include": holding(row(self.calves, self.unconfirmed, None)),
+            "Include": holding(column(row(self.calves, self.unconfirmed, None), self.unscored, spacing=4)),
         }
         for name, widget in self._of_sightings.items():
             lines.addRow(label(name), widget)
@@ -56,7 +58,8 @@ class SelectionForm:
         chosen, menu = self._chosen_regions(), self.regions.menu()
         menu.clear()
         with self._desk.catalogue.read() as connection:
-            names = region_names(connection)
+            names = sorted(regions.members(regions.all_regions(connection)), key=str.casefold)
+            protocols = policy.all_protocols(connection)
         for name in names:
             action = menu.addAction(unmnemonic(name))
             action.setData(name)
@@ -64,6 +67,12 @@ class SelectionForm:
             action.setChecked(name in chosen)
             action.toggled.connect(self._sync)
         self.regions.setEnabled(bool(names))
+        limits = [
+            (f"{name}: {grade} or {'less' if each.best == 'low' else 'more'}", f"{grade} {name}")
+            for name, each in protocols.items()
+            for grade in range(1, min(len(criterion.grades) for criterion in each.criteria) + 1)
+        ]
+        set_options(self.quality, [("The catalogue's rule", None), ("Any", _ANY), *limits])
         set_options(self.saved, [("None", None), *((name, name) for name in stored.selections(self._desk.catalogue))])
         self._sync()
 
@@ -78,6 +87,7 @@ class SelectionForm:
 
     def selection(self) -> Selection:
         first, sex = self.first_month.currentData(), self.sex.currentData()
+        threshold, _, protocol = (self.quality.currentData() or "").partition(" ")
         return Selection(
             months=first and SeasonRule(first, self.last_month.currentData()),
             seasons=self.range_only().seasons,
@@ -87,6 +97,10 @@ class SelectionForm:
             calves=self.calves.isChecked(),
             unconfirmed=self.unconfirmed.isChecked(),
             by_sex=sex == _BY_SEX,
+            protocol=protocol or None,
+            threshold=int(threshold) if protocol else None,
+            any_quality=threshold == _ANY,
+            unscored=self.unscored.isChecked(),
         )
 
     def show_selection(self, selection: Selection) -> None:
@@ -97,6 +111,8 @@ class SelectionForm:
             action.setChecked(action.data() in selection.regions)
         pick(self.feature, selection.feature)
         pick(self.sex, _BY_SEX if selection.by_sex else selection.sex)
+        pick(self.quality, _ANY if selection.any_quality else f"{selection.threshold} {selection.protocol}")
+        self.unscored.setChecked(selection.unscored)
         self.calves.setChecked(selection.calves)
         self.unconfirmed.setChecked(selection.unconfirmed)
         if gone := [name for name in selection.regions if name not in self._chosen_regions()]:

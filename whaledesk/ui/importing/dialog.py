@@ -46,7 +46,7 @@ class ImportDialog(QDialog):
         self.columns: dict[str, QComboBox] = {}
         self.answers: dict[str, QComboBox] = {}
 
-        self.kind = choice([("Sightings", "sightings"), ("A survey log", "surveys")])
+        self.kind = choice([("Sightings", "sightings"), ("A survey log", "surveys"), ("Genotypes", "genotypes")])
         self.sheet, self.encoding = choice(), choice(_ENCODINGS.items())
         self.kind.activated.connect(lambda: self._change(kind=self.kind.currentData(), mapping={}))
         self.sheet.activated.connect(lambda: self._change(sheet=self.sheet.currentData(), kind=None, mapping={}))
@@ -115,7 +115,7 @@ class ImportDialog(QDialog):
         self._show_rows()
         self.outcome.setText("Answer the question above to go on." if sheet.blocked else plan.outcome("to import"))
         self.ok.setText(f"Import {counted(plan.imported, 'row')}" if plan.imported else "Import")
-        self.ok.setEnabled(plan.imported > 0)
+        self.ok.setEnabled(bool(plan.imported or plan.additions))
 
     def _show_columns(self, plan: ImportPlan) -> None:
         sheet = plan.sheet

@@ -22,6 +22,7 @@ class PreviewModel(QAbstractTableModel):
         sheet = plan.sheet
         self._table, self._theme = sheet.table, theme
         self._fields = {index: field_title(field) for field, index in sheet.columns.items()}
+        self._fields |= {index: "Allele" for pair in sheet.loci.values() for index in pair}
         self._added = {r.row: r.date for r in sheet.sightings} | {r.row: r.date for r in sheet.surveys}
         self._duplicates = set(plan.duplicates)
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
@@ -64,5 +65,5 @@ class PreviewModel(QAbstractTableModel):
         if number in self._reasons:
             return f"Set aside: {self._reasons[number]}"
         if number in self._added:
-            return f"Import, dated {self._added[number]}"
+            return f"Import, dated {self._added[number]}" if self._added[number] else "Import, with no date"
         return "Duplicate" if number in self._duplicates else ""

@@ -15,6 +15,18 @@ def needing_attention(desk: Desk, summary: Summary, study: Study) -> Iterator[tu
     def go(workspace: str, subject: object = None) -> Callable[[], None]:
         return lambda: desk.go.emit(workspace, subject)
 
+    if summary.to_review:
+        yield (
+            f"{counted(summary.to_review, 'match waits', 'matches wait')} for review.",
+            "Review",
+            go("Review", "Matches"),
+        )
+    if summary.to_score:
+        yield (
+            f"{counted(summary.to_score, 'photo needs', 'photos need')} a quality score.",
+            "Score",
+            go("Review", "Quality"),
+        )
     if summary.set_aside:
         yield f"{counted(summary.set_aside, 'row')} could not be imported.", "See why", go("Sightings", SET_ASIDE)
     if summary.unconfirmed:

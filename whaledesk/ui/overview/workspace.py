@@ -57,12 +57,20 @@ class Overview(Workspace):
         )
         text = (
             "Start with a CSV or Excel sheet that has a row for each sighting, with the whale's ID and the date. "
-            "You can also drop the file on this window."
+            "Or start with photos. You can also drop either on this window."
         )
         start = button("Import a sheet…", desk.import_wanted.emit, "primary")
         self._pages = QStackedLayout(self)
         self._pages.addWidget(scrolling(page))
-        self._pages.addWidget(empty_state("tray-arrow-down", "This catalogue is empty", text, start))
+        self._pages.addWidget(
+            empty_state(
+                "tray-arrow-down",
+                "This catalogue is empty",
+                text,
+                start,
+                button("Import photos…", desk.photos_wanted.emit),
+            )
+        )
         desk.runs_changed.connect(self._show_latest)
         desk.tasks.changed.connect(lambda: self.report_button.setEnabled(not desk.tasks.is_running(ANALYSING)))
 

@@ -1,1 +1,1 @@
-"""The workspaces that are tables: Whales, Sightings, Surveys and History."""
+"""The workspaces that are tables: Sightings, Surveys and History."""

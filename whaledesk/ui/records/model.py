@@ -39,9 +39,9 @@ class Column:
 
 
 class RecordModel(QAbstractTableModel):
-    def __init__(self, desk: Desk, listing: Listing, columns: Sequence[Column], parent: QWidget) -> None:
-        super().__init__(parent)
-        self._desk, self._listing, self.columns = desk, listing, columns
+    def __init__(self, desk: Desk, listing: Listing, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self._desk, self.listing, self.columns = desk, listing, columns
         self.ids = np.zeros(0, dtype=np.int64)
         self._cache: dict[int, dict[str, Any] | None] = {}
 
@@ -66,7 +66,7 @@ class RecordModel(QAbstractTableModel):
             self._cache |= dict.fromkeys(page)
             try:
                 with self._desk.catalogue.read() as connection:
-                    self._cache |= self._listing.rows(connection, page)
+                    self._cache |= self.listing.rows(connection, page)
             except WhaledeskError as error:
                 self._desk.complain(error)
         return self._cache[id]

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._words import counted
-from whaledesk.catalogue import imports, listings, sightings, summary
+from whaledesk.catalogue import identity, imports, listings, sightings, summary, whales
 from whaledesk.catalogue.records import AGE_CLASSES, FEATURES, SEXES, SightingRecord
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.exchange.dates import read_date, read_time
@@ -50,6 +50,7 @@ _COLUMNS = (
     Column("time", "Time", 75, _field("time", read_time)),
     Column("latitude", "Position", 150, _saves(_position), show=_show_position),
     Column("region", "Region", 115, _field("region")),
+    Column("placed", "Assigned", 95),
     Column("feature", "Feature", 100, _field("feature"), ("", *FEATURES)),
     Column("age_class", "Age class", 90, _field("age_class"), ("", *AGE_CLASSES)),
     Column("sex", "Sex noted", 90, _field("sex"), ("", *SEXES)),
@@ -81,6 +82,8 @@ class Sightings(Workspace):
         self.table = RecordTable(
             desk, "Sightings", "sighting", listings.SIGHTINGS, _COLUMNS, empty, "date", descending=True
         )
+        self.table.add_button("Whale's page", "card-account-details-outline", self._open_whale, needs_rows=True)
+        self.table.add_button("Same animal", "link-variant", self._join, needs_rows=True)
         self.table.add_button("Delete", "trash-can-outline", self._delete, needs_rows=True, key=Qt.Key.Key_Delete)
         self.table.add_button("Add sighting…", "plus", self._add)
         self._to_set_aside = button("", lambda: self.present(SET_ASIDE), "link")
@@ -105,6 +108,15 @@ class Sightings(Workspace):
         if subject is not None:
             self._pages.setCurrentWidget(self.set_aside if subject is SET_ASIDE else self.table)
             self.table.present(subject)
+
+    def _open_whale(self) -> None:
+        if number := (self.table.current() or {}).get("whale"):
+            with self.desk.catalogue.read() as connection:
+                whale_id = whales.find_whale(connection, number)
+            self.desk.go.emit("Whales", whale_id)
+
+    def _join(self) -> None:
+        self.desk.edit(lambda catalogue: identity.join_sightings(catalogue, self.table.selected_ids()))
 
     def _delete(self) -> None:
         ids = self.table.selected_ids()

@@ -1,12 +1,13 @@
-"""A searchable, sortable, editable table of one listing."""
+"""A listing that can be searched, and as a table also sorted and edited."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QLineEdit, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QPushButton, QStackedWidget, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
@@ -15,10 +16,20 @@ from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.records.model import Column, RecordDelegate, RecordModel
 from whaledesk.ui.theme import icon
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
-from whaledesk.ui.widgets.tables import TableView
+from whaledesk.ui.widgets.tables import TableView, selected_rows
 
 
-class RecordTable(Workspace):
+@dataclass(frozen=True)
+class Shortlist:
+    """Particular rows to show, and what they have in common."""
+
+    title: str
+    ids: np.ndarray
+
+
+class RecordBrowser(Workspace):
+    """A listing under a search box, in any kind of view."""
+
     selection_changed = Signal()
 
     def __init__(
@@ -26,18 +37,22 @@ class RecordTable(Workspace):
         desk: Desk,
         title: str,
         noun: str,
-        listing: Listing,
-        columns: Sequence[Column],
+        model: RecordModel,
+        view: QAbstractItemView,
         empty: QWidget,
         sort: str,
         descending: bool = False,
     ) -> None:
         super().__init__(desk)
-        self._noun, self._listing, self._sort, self._descending = noun, listing, sort, descending
+        self._noun, self._sort, self._descending = noun, sort, descending
         self._index: Index | None = None
         self._wanted: int | None = None
-        self.model = RecordModel(desk, listing, columns, self)
-        self.view = self._make_view(title, columns)
+        self._shortlist: Shortlist | None = None
+        self.model, self.view = model, view
+        model.setParent(self)
+        view.setModel(model)
+        view.setAccessibleName(title)
+        view.selectionModel().selectionChanged.connect(self.selection_changed)
 
         self.search = QLineEdit(placeholderText=f"Search {title.lower()}", clearButtonEnabled=True)
         self.search.addAction(icon("magnify"), QLineEdit.ActionPosition.LeadingPosition)
@@ -46,14 +61,17 @@ class RecordTable(Workspace):
         self.search.returnPressed.connect(self._enter_table)
         QShortcut(QKeySequence.StandardKey.Find, self, self._find)
         self.count = label(role="quiet")
-        hint = "Double-click a cell, or press F2, to change it." if any(each.save for each in columns) else ""
-        self._tools = row((self.search, 3), None)
+        hint = "Double-click a cell, or press F2, to change it." if any(each.save for each in model.columns) else ""
+        self._show_all = button("", lambda: self.present(""), "link")
+        self._show_all.hide()
+        self._tools = row((self.search, 3), self._show_all, None)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.view)
         self._pages.addWidget(empty)
-        self.heading = row(label(title, "title"), None)
+        self._title = label(title, "title")
+        self.heading, self.body = row(self._title, None), row((self._pages, 1), spacing=12)
         foot = row(self.count, None, label(hint, "quiet"))
-        self.setLayout(column(self.heading, self._tools, (self._pages, 1), foot, spacing=10, margins=PAGE_MARGINS))
+        self.setLayout(column(self.heading, self._tools, (self.body, 1), foot, spacing=10, margins=PAGE_MARGINS))
 
     def add_button(
         self,
@@ -74,7 +92,7 @@ class RecordTable(Workspace):
         return widget
 
     def selected_ids(self) -> list[int]:
-        return self.model.ids[self.view.selected_rows()].tolist()
+        return self.model.ids[selected_rows(self.view)].tolist()
 
     def current(self) -> dict[str, Any] | None:
         index = self.view.currentIndex()
@@ -82,12 +100,27 @@ class RecordTable(Workspace):
 
     def reveal(self, id: int) -> None:
         """Select a row once the table has been read again."""
-        self.search.clear()
+        self.present("")
         self._wanted = id
 
     def present(self, subject: object) -> None:
-        if isinstance(subject, str):
-            self.search.setText(subject)
+        if isinstance(subject, str | Shortlist):
+            self._shortlist = subject if isinstance(subject, Shortlist) else None
+            self._show_all.setText(f"{subject.title} only: show all" if isinstance(subject, Shortlist) else "")
+            self._show_all.setVisible(self._shortlist is not None)
+            self.search.setText(subject if isinstance(subject, str) else "")
+            self._filter()
+
+    def embed(self, heading: QWidget) -> None:
+        """Suit a tab of another workspace, which has its own title and margins."""
+        self._title.hide()
+        self.heading.insertWidget(0, heading, 100)
+        if layout := self.layout():
+            layout.setContentsMargins(0, 10, 0, 0)
+
+    @property
+    def is_empty(self) -> bool:
+        return self._index is not None and not len(self._index.ids)
 
     def reload(self) -> None:
         self.model.forget()
@@ -96,38 +129,11 @@ class RecordTable(Workspace):
 
         def work(progress: Progress) -> Index:
             with self.desk.catalogue.read() as connection:
-                return self._listing.index(connection, sort, progress)
+                return self.model.listing.index(connection, sort, progress)
 
         if self._index is None:
             self.count.setText("Reading…")
         self.desk.tasks.start(self, work, self._indexed)
-
-    def _make_view(self, title: str, columns: Sequence[Column]) -> TableView:
-        view = TableView()
-        view.setModel(self.model)
-        view.setAccessibleName(title)
-        view.setItemDelegate(RecordDelegate(columns, view))
-        view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
-        view.selectionModel().selectionChanged.connect(self.selection_changed)
-        view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
-        header = view.horizontalHeader()
-        for n, each in enumerate(columns):
-            view.setColumnWidth(n, each.width)
-        header.setStretchLastSection(True)
-        header.setSectionsClickable(True)
-        header.setSortIndicatorShown(True)
-        order = Qt.SortOrder.DescendingOrder if self._descending else Qt.SortOrder.AscendingOrder
-        header.setSortIndicator(next((n for n, each in enumerate(columns) if each.key == self._sort), -1), order)
-        header.sortIndicatorChanged.connect(self._sorted)
-        return view
-
-    def _sorted(self, section: int, order: Qt.SortOrder) -> None:
-        key, self._descending = self.model.columns[section].key, order == Qt.SortOrder.DescendingOrder
-        if key == self._sort:
-            self._filter()
-        else:
-            self._sort = key
-            self.reload()
 
     def _indexed(self, index: Index) -> None:
         self._index = index
@@ -136,12 +142,15 @@ class RecordTable(Workspace):
         if self._wanted is not None:
             self._select(self._wanted, 0)
             self._wanted = None
+        self.selection_changed.emit()
 
     def _filter(self) -> None:
         # Moving the rows under an open editor would throw away what is being typed.
-        if self._index is None or self.view.state() == TableView.State.EditingState:
+        if self._index is None or self.view.state() == QAbstractItemView.State.EditingState:
             return
         ids, total = self._index.find(self.search.text(), self._descending), len(self._index.ids)
+        if self._shortlist is not None:
+            ids = ids[np.isin(ids, self._shortlist.ids)]
         self.count.setText(f"{f'{len(ids):,} of ' if len(ids) < total else ''}{counted(total, self._noun)}")
         if not np.array_equal(ids, self.model.ids):
             current = self.view.currentIndex()
@@ -163,3 +172,39 @@ class RecordTable(Workspace):
         self.view.setFocus()
         if len(self.model.ids):
             self.view.setCurrentIndex(self.model.index(0, 0))
+
+
+class RecordTable(RecordBrowser):
+    def __init__(
+        self,
+        desk: Desk,
+        title: str,
+        noun: str,
+        listing: Listing,
+        columns: Sequence[Column],
+        empty: QWidget,
+        sort: str,
+        descending: bool = False,
+    ) -> None:
+        view = TableView()
+        super().__init__(desk, title, noun, RecordModel(desk, listing, columns), view, empty, sort, descending)
+        view.setItemDelegate(RecordDelegate(columns, view))
+        view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
+        view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
+        header = view.horizontalHeader()
+        for n, each in enumerate(columns):
+            view.setColumnWidth(n, each.width)
+        header.setStretchLastSection(True)
+        header.setSectionsClickable(True)
+        header.setSortIndicatorShown(True)
+        order = Qt.SortOrder.DescendingOrder if self._descending else Qt.SortOrder.AscendingOrder
+        header.setSortIndicator(next((n for n, each in enumerate(columns) if each.key == self._sort), -1), order)
+        header.sortIndicatorChanged.connect(self._sorted)
+
+    def _sorted(self, section: int, order: Qt.SortOrder) -> None:
+        key, self._descending = self.model.columns[section].key, order == Qt.SortOrder.DescendingOrder
+        if key == self._sort:
+            self._filter()
+        else:
+            self._sort = key
+            self.reload()

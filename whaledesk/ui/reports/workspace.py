@@ -39,6 +39,7 @@ class Reports(Workspace):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._typeset)
         self.pages, self.stale, self._where = Pages(), Notice(), label(role="quiet", wrap=True)
+        self.setFocusProxy(self.pages)
         self._of_run = [
             button("Delete", self._delete, symbol="trash-can-outline"),
             button("Show in Analysis", lambda: desk.go.emit("Analysis", self._shown), symbol="chart-line"),
@@ -148,4 +149,6 @@ class Reports(Workspace):
 
     def _delete(self) -> None:
         if (id := self._shown) is not None:
-            self.desk.edit(lambda catalogue: runs.delete_run(catalogue, id))
+            deleted = self.desk.edit(lambda catalogue: runs.delete_run(catalogue, id))
+            if deleted:
+                self.desk.notice.emit("Deleted the analysis. Undo, in the Edit menu, brings it back.", "sound")

@@ -29,7 +29,10 @@ class FormDialog(QDialog):
         self.fields, self._submit = fields, submit
         lines = form()
         for name, widget in fields.items():
-            lines.addRow(label(name), widget)
+            if name or len(fields) > 1:
+                lines.addRow(label(name), widget)
+            else:
+                lines.addRow(widget)
             widget.setAccessibleName(name)
         self.problem = Notice()
         self.ok = button(verb or "Close", self._try, "primary")

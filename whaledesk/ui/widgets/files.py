@@ -10,6 +10,10 @@ from whaledesk._errors import WhaledeskError
 from whaledesk.ui.preferences import Preferences
 
 SHEETS = "Sheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+IMPORTS = (
+    "Sheets, tracks and regions (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.gpx *.geojson *.kml *.kmz "
+    f"*.shp);;{SHEETS}"
+)
 
 
 def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QFrame, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QTableView
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
@@ -21,6 +21,11 @@ LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
+def selected_rows(view: QAbstractItemView) -> list[int]:
+    spans = view.selectionModel().selection()
+    return sorted({n for i in range(spans.count()) for n in range(spans.at(i).top(), spans.at(i).bottom() + 1)})
+
+
 class TableView(QTableView):
     def __init__(self) -> None:
         super().__init__()
@@ -35,9 +40,18 @@ class TableView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(LEFT)
 
+    def show_table(self, table: Table) -> None:
+        """Show fixed text, in columns as wide as it needs."""
+        old = self.model()
+        self.setModel(_ResultModel(table, self))
+        if old is not None:
+            old.deleteLater()
+        self.horizontalHeader().setResizeContentsPrecision(50)
+        self.resizeColumnsToContents()
+        self.horizontalHeader().setStretchLastSection(table.align.endswith("l"))
+
     def selected_rows(self) -> list[int]:
-        spans = self.selectionModel().selection()
-        return sorted({n for i in range(spans.count()) for n in range(spans.at(i).top(), spans.at(i).bottom() + 1)})
+        return selected_rows(self)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
@@ -80,20 +94,19 @@ class _ResultModel(QAbstractTableModel):
 class TableCard(QFrame):
     """A table at its full height, for a page that scrolls."""
 
-    def __init__(self, desk: Desk, title: str, table: Table) -> None:
+    def __init__(self, desk: Desk, title: str, table: Table, most_rows: int = 30) -> None:
         super().__init__()
         self.setObjectName("card")
         self.table, self._desk, self._title = table, desk, title
         self.view = view = TableView()
-        view.setModel(_ResultModel(table, self))
         view.setAccessibleName(title)
         view.setStyleSheet("QTableView { border: none; }")
-        view.resizeColumnsToContents()
+        view.show_table(table)
         header = view.horizontalHeader()
         self._widths = [header.sectionSize(n) for n in range(header.count())]
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         header.geometriesChanged.connect(self._spread)
-        view.setFixedHeight(min(len(table.rows), 30) * ROW_HEIGHT + header.sizeHint().height() + 12)
+        view.setFixedHeight(min(len(table.rows), most_rows) * ROW_HEIGHT + header.sizeHint().height() + 12)
         top = row(label(title, "heading"), None, button("Export", self._export, "link"))
         self.setLayout(column(top, label(table.caption, "quiet", wrap=True), view, spacing=4, margins=(14, 8, 8, 4)))
 

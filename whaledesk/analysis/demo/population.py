@@ -1,29 +1,19 @@
-"""A simulated catalogue whose true abundance is known."""
+"""The demo's population, its surveys and what they saw."""
 
 import calendar
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 from scipy.special import expit
 
-from whaledesk._errors import WhaledeskError
 from whaledesk._simulation import Population, simulate_population
-from whaledesk.catalogue import history, schema
-from whaledesk.catalogue.lookups import read_setting, write_setting
 from whaledesk.catalogue.records import SightingRecord, SurveyRecord
-from whaledesk.catalogue.sightings import insert_sightings
-from whaledesk.catalogue.store import Catalogue, is_catalogue
-from whaledesk.catalogue.surveys import insert_surveys
-
-WHALES, SEED = 900, 1
-MOST_WHALES = 200_000
 
 _SURVEY_DAYS = {2015: 24, 2016: 33, 2017: 41, 2018: 27, 2019: 46, 2020: 16, 2021: 30, 2022: 44, 2023: 35, 2024: 39}
 _PRESENCE = {12: 0.03, 1: 0.08, 2: 0.16, 3: 0.35, 4: 0.30, 5: 0.08}
 # Invented grounds in the waters off Bermuda: latitude, longitude and share of the encounters.
-REGIONS = {"South Bank": (32.09, -65.06, 0.5), "West Ledge": (32.33, -65.08, 0.3), "North Reef": (32.53, -64.80, 0.2)}
-_SURVIVAL, _GROWTH = 0.96, 0.03
+GROUNDS = {"South Bank": (32.09, -65.06, 0.5), "West Ledge": (32.33, -65.08, 0.3), "North Reef": (32.53, -64.80, 0.2)}
+SURVIVAL, GROWTH = 0.96, 0.03
 
 
 @dataclass(frozen=True)
@@ -35,38 +25,12 @@ class Simulation:
     residents: dict[int, int]
 
 
-def open_demo(folder: Path, whales: int | None = None, seed: int | None = None) -> Catalogue:
-    """Make the demo, or reopen the one already there with whatever was done to it."""
-    if not 1 <= (WHALES if whales is None else whales) <= MOST_WHALES or (seed or 0) < 0:
-        raise WhaledeskError(f"The demo takes 1 to {MOST_WHALES:,} whales, and a seed of 0 or more.")
-    catalogue = Catalogue(folder) if is_catalogue(folder) else Catalogue.create(folder)
-    with catalogue.read() as connection:
-        made, edited = read_setting(connection, "simulation"), history.next_undo(connection)
-    if made is None and edited:
-        raise WhaledeskError(f"{folder} holds a catalogue of your own. Name another folder for the demo.")
-    if made is None:
-        _fill(catalogue, WHALES if whales is None else whales, SEED if seed is None else seed)
-    elif whales not in (None, made["whales"]) or seed not in (None, made["seed"]):
-        raise WhaledeskError(f"{folder} holds a demo made with other settings. Name a new folder, or delete that one.")
-    return catalogue
-
-
-def _fill(catalogue: Catalogue, whales: int, seed: int) -> None:
-    made = simulate(whales, seed)
-    with catalogue.edit("Simulate the demo catalogue") as editor:
-        facts = {"whales": whales, "seed": seed, "survival": _SURVIVAL, "growth": _GROWTH}
-        write_setting(editor, "simulation", facts | {"abundance": made.abundance, "residents": made.residents})
-        ids = editor.add_many(schema.whale, number=list(made.sexes), sex=list(made.sexes.values()))
-        insert_surveys(editor, made.surveys, None)
-        insert_sightings(editor, made.sightings, dict(zip(made.sexes, ids, strict=True)), None)
-
-
 def simulate(whales: int, seed: int) -> Simulation:
     """A population just large enough for the surveys to identify this many whales."""
     rng = np.random.default_rng(seed)
     days = [_survey_dates(season, number, rng) for season, number in _SURVEY_DAYS.items()]
     presence = [np.array([_PRESENCE[int(date[5:7])] for date in dates]) for dates in days]
-    population = simulate_population(rng, len(days), whales + 30, whales // 2, _SURVIVAL, _GROWTH)
+    population = simulate_population(rng, len(days), whales + 30, whales // 2, SURVIVAL, GROWTH)
     seen = population.observe(expit(-2.7 + 0.2 * np.array([share.sum() for share in presence])), rng)
     order = rng.permutation(len(seen))
     order = order[: np.searchsorted(np.cumsum(seen[order].any(axis=1)), whales) + 1]
@@ -106,8 +70,8 @@ def _survey_dates(season: int, number: int, rng: np.random.Generator) -> list[st
 
 
 def _sightings(met: list[tuple[str, str]], rng: np.random.Generator) -> list[SightingRecord]:
-    names = list(REGIONS)
-    regions = rng.choice(len(names), len(met), p=[share for *_, share in REGIONS.values()])
+    names = list(GROUNDS)
+    regions = rng.choice(len(names), len(met), p=[share for *_, share in GROUNDS.values()])
     offsets, minutes, joins = (
         rng.normal(0, 0.02, (len(met), 2)),
         rng.integers(480, 1020, len(met)),
@@ -119,9 +83,7 @@ def _sightings(met: list[tuple[str, str]], rng: np.random.Generator) -> list[Sig
         if joins[n] > 0.35 or met[lead][0] != date:
             lead = n
         region = names[regions[lead]]
-        latitude, longitude = np.round(REGIONS[region][:2] + offsets[lead], 4).tolist()
+        latitude, longitude = np.round(GROUNDS[region][:2] + offsets[lead], 4).tolist()
         time = f"{minutes[lead] // 60:02d}:{minutes[lead] % 60:02d}"
-        records.append(
-            SightingRecord(whale, date, time, latitude, longitude, region, feature="fluke", age_class="adult")
-        )
+        records.append(SightingRecord(whale, date, time, latitude, longitude, feature="fluke", age_class="adult"))
     return records

@@ -1,21 +1,26 @@
 """The Whales workspace."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
 from whaledesk.catalogue import listings, whales
 from whaledesk.catalogue.records import SEXES
 from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.dates import read_date
 from whaledesk.exchange.values import read_id, tidy
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
 from whaledesk.ui.widgets.basics import button, choice, empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
+
+if TYPE_CHECKING:
+    from whaledesk.ui.whales.page import WhalePage
 
 
 def _field(name: str) -> Callable[[Catalogue, int, str], None]:
@@ -36,28 +41,67 @@ def _save_aliases(catalogue: Catalogue, id: int, text: str) -> None:
 
 _COLUMNS = (
     Column("number", "Number", 120),
-    Column("name", "Name", 150, _field("name")),
+    Column("name", "Name", 120, _field("name")),
     Column("sex", "Sex", 85, _field("sex"), ("", *SEXES)),
     Column("sightings", "Sightings", 95, numeric=True),
     Column("first", "First seen", 110),
     Column("last", "Last seen", 110),
-    Column("aliases", "Other IDs", 180, _save_aliases),
-    Column("notes", "Notes", 160, _field("notes")),
+    Column("aliases", "Other IDs", 150, _save_aliases),
+    Column("mother", "Mother", 100, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
+    Column(
+        "died",
+        "Died",
+        100,
+        lambda catalogue, id, text: whales.edit_whale(catalogue, id, died=read_date(text).date if text else None),
+    ),
+    Column("formerly", "Formerly", 100),
+    Column("notes", "Notes", 120, _field("notes")),
 )
 
 
-class Whales(RecordTable):
+class Whales(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.table = _WhaleTable(desk)
+        self.page: WhalePage | None = None
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(self.table)
+
+    def reload(self) -> None:
+        """The table and the page reload for themselves."""
+
+    def present(self, subject: object) -> None:
+        if not isinstance(subject, int):
+            return
+        if self.page is None:
+            from whaledesk.ui.whales.page import WhalePage
+
+            self.page = WhalePage(self.desk)
+            self.page.closed.connect(self._back)
+            self._pages.addWidget(self.page)
+        self.page.present(subject)
+        self._pages.setCurrentWidget(self.page)
+
+    def _back(self) -> None:
+        self._pages.setCurrentWidget(self.table)
+        self.table.view.setFocus()
+
+
+class _WhaleTable(RecordTable):
     def __init__(self, desk: Desk) -> None:
         start = button("Import a sheet…", desk.import_wanted.emit, "primary")
         empty = empty_state("fingerprint", "No whales yet", "Whales are added when you import their sightings.", start)
         super().__init__(desk, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
-        self.add_button("Show sightings", "binoculars", self._show_sightings, needs_rows=True)
+        self.add_button(
+            "Open its page", "card-account-details-outline", self._open, needs_rows=True, key=Qt.Key.Key_Return
+        )
+        self.view.doubleClicked.connect(lambda index: _COLUMNS[index.column()].save or self._open())
         self.add_button("Retire number", "archive-outline", self._retire, needs_rows=True, key=Qt.Key.Key_Delete)
         self.add_button("Add whale…", "plus", self._add)
 
-    def _show_sightings(self) -> None:
-        if whale := self.current():
-            self.desk.go.emit("Sightings", f"whale:{whale['number']}")
+    def _open(self) -> None:
+        if ids := self.selected_ids():
+            self.desk.go.emit("Whales", ids[0])
 
     def _retire(self) -> None:
         self.desk.edit(lambda catalogue: whales.retire_whales(catalogue, self.selected_ids()))

@@ -1,0 +1,33 @@
+"""whaledesk check"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted
+from whaledesk.cli._output import print_json, progress_line
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("catalogue", type=Path, metavar="CATALOGUE")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from whaledesk.catalogue.check import find_problems
+    from whaledesk.catalogue.store import Catalogue, is_catalogue
+
+    try:
+        with progress_line() as progress:
+            problems = find_problems(Catalogue(arguments.catalogue), progress)
+    except WhaledeskError as error:
+        if not is_catalogue(arguments.catalogue):
+            raise
+        problems = [str(error)]
+    if arguments.json:
+        print_json({"problems": problems})
+    else:
+        print("\n".join(problems) or "No problems were found.")
+    if problems:
+        print(f"whaledesk: {counted(len(problems), 'problem')} found. Nothing was changed.", file=sys.stderr)
+    return int(bool(problems))

@@ -1,0 +1,89 @@
+"""whaledesk import, for photos and tracks."""
+
+import argparse
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import portion
+from whaledesk._words import counted
+from whaledesk.cli._output import print_json, print_warnings, progress_line
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("photos", "A GPX file among the FILEs places the photos that have no position.")
+    group.add_argument(
+        "--clock", default="0", metavar="+H:MM:SS", help="add this to the camera's time; write a minus as --clock=-1:00"
+    )
+    group.add_argument("--utc-offset", metavar="+H:MM", help="the corrected clock's time zone, for a track")
+    group.add_argument(
+        "--gap", type=float, default=10, metavar="MINUTES", help="a longer pause starts a new encounter (default: 10)"
+    )
+    group.add_argument(
+        "--feature",
+        choices=["fluke", "left-dorsal", "right-dorsal"],
+        default="fluke",
+        help="where keywords do not say (default: fluke)",
+    )
+    group.add_argument("--date", metavar="DATE", help="for photos that have none")
+    group.add_argument("--photographer", metavar="NAME", help="for photos that name none")
+    group.add_argument(
+        "--ids-from",
+        choices=["folder", "file", "keyword"],
+        help="take whale IDs from there, instead of reviewing the photos",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from whaledesk.catalogue import imports, photos, positions
+    from whaledesk.catalogue.store import open_or_create
+    from whaledesk.exchange.dates import read_date
+    from whaledesk.exchange.gpx import read_gpx
+    from whaledesk.exchange.photo_import import apply_photos, import_tracks
+    from whaledesk.exchange.photo_plan import PhotoOptions, plan_photos, read_shift, read_zone
+    from whaledesk.exchange.photo_scan import is_photo_source, scan_photos
+
+    sources = [path for path in arguments.files if path.suffix.lower() != ".gpx"]
+    if sheet := next((path for path in sources if not is_photo_source(path)), None):
+        raise WhaledeskError(f"{sheet} is not a photo, a folder or a track. Import sheets in a command of their own.")
+    if not 0 <= arguments.gap <= 1440:
+        raise WhaledeskError("The gap between encounters must be 0 to 1440 minutes.")
+    options = PhotoOptions(
+        clock={None: read_shift(arguments.clock, "a correction to a clock")},
+        utc_offset=read_zone(arguments.utc_offset) if arguments.utc_offset else None,
+        tracks=[track for path in arguments.files if path not in sources for track in read_gpx(path)],
+        gap_minutes=arguments.gap,
+        feature=arguments.feature.replace("-", " "),
+        date=read_date(arguments.date, arguments.date_order).date if arguments.date else None,
+        photographer=arguments.photographer,
+        ids_from=arguments.ids_from,
+    )
+    tense = "would be imported" if arguments.dry_run else "imported"
+    with open_or_create(arguments.catalogue, keep=not arguments.dry_run) as catalogue, progress_line() as progress:
+        with catalogue.read() as connection:
+            known, numbers = photos.known_hashes(connection), imports.known_whales(connection)
+            new = len(positions.new_tracks(connection, options.tracks))
+        plan = (
+            plan_photos(scan_photos(sources, known, portion(progress, 0, 0.6)), options, numbers) if sources else None
+        )
+        if not arguments.dry_run:
+            if plan:
+                apply_photos(catalogue, plan, portion(progress, 0.6, 1))
+            import_tracks(catalogue, options.tracks)
+    skipped, warnings = (plan.scan.skipped, plan.warnings) if plan else ([], [])
+    imported, duplicates = (len(plan.scan.photos), len(plan.scan.copies)) if plan else (new, len(options.tracks) - new)
+    if arguments.json:
+        print_json(
+            {
+                "rows": imported + duplicates + len(skipped),
+                "imported": imported,
+                "duplicates": duplicates,
+                "set_aside": [{"row": number, "reason": reason, "file": name} for number, name, reason in skipped],
+                "encounters": len(plan.encounters) if plan else 0,
+                "tracks": new,
+                "warnings": warnings,
+            }
+        )
+        return
+    print(plan.outcome(tense) if plan else f"{counted(new, 'track')} {tense}, {counted(duplicates, 'duplicate')}.")
+    for *_, reason in skipped:
+        print(reason)
+    print_warnings(warnings)

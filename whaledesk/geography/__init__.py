@@ -1,0 +1,1 @@
+"""Places on a round Earth: outlines, distances, tracks and the coastline. Internal."""

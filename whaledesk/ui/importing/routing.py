@@ -1,0 +1,58 @@
+"""Sending each chosen or dropped file to the importer for its kind."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.photo_scan import is_photo_source
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.importing.dialog import ImportDialog
+
+_REGIONS = (".geojson", ".json", ".kml", ".kmz", ".shp", ".zip")
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+
+def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDialog | None:
+    """Take the next import off the list, and return its preview if it has one. Photos and tracks go together."""
+    photos = [path for path in waiting if is_photo_source(path)]
+    together = photos + [path for path in waiting if path.suffix.lower() == ".gpx"]
+    waiting[:] = [
+        path for path in waiting if path not in together and path.suffix.lower() not in (".xmp", *_SHAPEFILE_PARTS)
+    ]
+    if photos:
+        from whaledesk.ui.photos.import_dialog import PhotoImportDialog
+
+        return PhotoImportDialog(desk, together, parent)
+    if together:
+        _import_tracks(desk, together)
+    elif waiting and waiting[0].suffix.lower() in _REGIONS:
+        import_regions(desk, waiting.pop(0))
+    elif waiting:
+        return ImportDialog(desk, waiting.pop(0), parent)
+    return None
+
+
+def import_regions(desk: Desk, path: Path) -> None:
+    def work(catalogue: Catalogue, progress: Progress) -> str:
+        from whaledesk.catalogue.regions import add_regions
+        from whaledesk.exchange.region_files import read_regions
+
+        file = read_regions(path)
+        return " ".join(
+            [f"Added {counted(len(file.regions), 'region')}.", *add_regions(catalogue, file.regions), *file.warnings]
+        )
+
+    desk.edit_slowly("Assigning sightings", work, str)
+
+
+def _import_tracks(desk: Desk, paths: list[Path]) -> None:
+    def work(catalogue: Catalogue, progress: Progress) -> int:
+        from whaledesk.exchange.gpx import read_gpx
+        from whaledesk.exchange.photo_import import import_tracks
+
+        return import_tracks(catalogue, [track for path in paths for track in read_gpx(path)])
+
+    desk.edit_slowly("Reading the track", work, lambda added: f"Added {counted(added, 'new track')} to the map.")

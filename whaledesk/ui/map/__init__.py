@@ -1,0 +1,1 @@
+"""Map: sightings, tracks and the regions that they fall in."""

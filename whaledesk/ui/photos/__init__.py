@@ -1,0 +1,1 @@
+"""Photos: bringing them in, browsing them, and marking the animals in them."""

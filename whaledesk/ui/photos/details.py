@@ -1,0 +1,137 @@
+"""One photo, what it says about itself, and the animals marked in it."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from whaledesk.catalogue import identity, photos
+from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.originals import Picture
+from whaledesk.catalogue.records import PARTS, PHOTO_FEATURES
+from whaledesk.imaging.decoding import Crop
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.photos.crop_view import CropView
+from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, tooltip
+
+
+class PhotoDetails(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._photo_id: int | None = None
+        self._animals: list[Evidence] = []
+        self.view = CropView(desk.pictures)
+        self.view.boxed.connect(self._boxed)
+        self._name, self._facts, self._hint = (
+            label(role="heading"),
+            label(role="quiet", wrap=True),
+            label(role="quiet", wrap=True),
+        )
+        self.animal = choice()
+        self.animal.currentIndexChanged.connect(self._show_animal)
+        self.traits = {
+            "feature": choice((name.capitalize(), name) for name in PHOTO_FEATURES),
+            "part": choice([("Part: not set", None), *((f"Part: {name}", name) for name in PARTS)]),
+            "pigmentation": choice([("Type: not set", None), *((f"Type {n}", n) for n in range(6))]),
+            "distinctiveness": choice([("Distinct: not set", None), *((f"Distinct: {n}", n) for n in range(1, 6))]),
+        }
+        for name, box in self.traits.items():
+            box.setAccessibleName(name)
+            box.activated.connect(lambda _, name=name: self._edit(**{name: self.traits[name].currentData()}))
+        self.adding = button("Mark another", self._explain, symbol="plus")
+        self.adding.setCheckable(True)
+        rematch = button("Match again", self._rematch)
+        rematch.setToolTip(tooltip("Takes this animal out of its sighting and its whale, and sends it back to review."))
+        self.actions_row = row(
+            button("Whole photo", lambda: self._edit(crop=None)), rematch, button("Unmark", self._unmark), None
+        )
+        self._of_animal = holding(column(row(*self.traits.values()), self.actions_row))
+        self.setLayout(
+            column(
+                self._name,
+                (self.view, 1),
+                self._facts,
+                row((self.animal, 1), self.adding),
+                self._of_animal,
+                self._hint,
+                spacing=6,
+            )
+        )
+
+    @property
+    def current(self) -> Evidence | None:
+        return next((each for each in self._animals if each.id == self.animal.currentData()), None)
+
+    def show_photo(self, id: int | None, record: dict[str, Any] | None) -> None:
+        self.setEnabled(record is not None)
+        if id != self._photo_id:
+            self.view.viewpoint.reset()
+            self.adding.setChecked(False)
+        self._photo_id = id
+        with self._desk.catalogue.read() as connection:
+            self._animals = sorted(evidence_by(connection, "photo", [id or 0]), key=lambda each: each.id)
+        picture = Picture(record["sha256"], record["suffix"], record["file_name"]) if record else None
+        self.view.show_picture(picture, "" if record else "Choose a photo.")
+        self._name.setText(record["file_name"][:60] if record else "")
+        self._facts.setText(_facts(record) if record else "")
+        names = (
+            f"{n}. {each.feature.capitalize()} of {each.whale or 'an unmatched animal'}"
+            for n, each in enumerate(self._animals, 1)
+        )
+        set_options(self.animal, zip(names, (each.id for each in self._animals), strict=True))
+        self._show_animal()
+
+    def _show_animal(self) -> None:
+        current = self.current
+        self.view.show_animals(self._animals, current.id if current else None)
+        self._of_animal.setEnabled(current is not None)
+        for name, box in self.traits.items():
+            pick(box, getattr(current, name, None))
+        self._explain()
+
+    def _explain(self) -> None:
+        new = self.adding.isChecked() or self.current is None
+        self._hint.setText(f"Drag a box around {'an animal to mark it' if new else 'this animal to crop it'}.")
+
+    def _boxed(self, crop: Crop) -> None:
+        if (photo_id := self._photo_id) is None:
+            return
+        if self.current is not None and not self.adding.isChecked():
+            self._edit(crop=crop)
+            return
+        self.adding.setChecked(False)
+        feature = self.traits["feature"].currentData()
+        if self._desk.edit(lambda catalogue: photos.add_crop(catalogue, photo_id, feature, crop)):
+            self.animal.setCurrentIndex(self.animal.count() - 1)
+
+    def _edit(self, **values: Any) -> None:
+        if current := self.current:
+            self._desk.edit(lambda catalogue: photos.edit_evidence(catalogue, [current.id], **values))
+
+    def _rematch(self) -> None:
+        if current := self.current:
+            self._desk.edit(lambda catalogue: identity.separate_evidence(catalogue, current.id))
+
+    def _unmark(self) -> None:
+        if current := self.current:
+            self._desk.edit(lambda catalogue: photos.drop_evidence(catalogue, [current.id]))
+
+
+def _facts(record: dict[str, Any]) -> str:
+    position = "" if record["latitude"] is None else f"{record['latitude']:.4f}, {record['longitude']:.4f}"
+    stars = {None: "", -1: "rejected"}.get(record["rating"], f"rated {record['rating']}")
+    size = f"{record['width']} × {record['height']}"
+    return " · ".join(
+        filter(
+            None,
+            [
+                record["taken_at"] or "No date",
+                position,
+                record["photographer"],
+                record["camera"],
+                size,
+                stars,
+                record["keywords"],
+            ],
+        )
+    )

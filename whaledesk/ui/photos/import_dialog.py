@@ -1,0 +1,189 @@
+"""The preview of a photo import: the clock, the track, and the encounters that they lead to."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QSpinBox, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress
+from whaledesk._words import counted, listed
+from whaledesk.analysis.tables import Table
+from whaledesk.catalogue import imports, photos
+from whaledesk.catalogue.records import PHOTO_FEATURES
+from whaledesk.exchange.dates import read_date
+from whaledesk.exchange.gpx import read_gpx
+from whaledesk.exchange.photo_import import apply_photos
+from whaledesk.exchange.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
+from whaledesk.exchange.photo_scan import Scan, scan_photos
+from whaledesk.geography.tracks import Track
+from whaledesk.ui.desk import Desk, explain
+from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, row, scrolling, tooltip, unmnemonic
+from whaledesk.ui.widgets.files import ask_to_open
+from whaledesk.ui.widgets.notice import Notice
+from whaledesk.ui.widgets.tables import TableView
+
+_ID_SOURCES = [
+    ("Review them", None),
+    ("Each folder's name", "folder"),
+    ("Start of the file name", "file"),
+    ("A keyword", "keyword"),
+]
+
+
+class PhotoImportDialog(QDialog):
+    def __init__(self, desk: Desk, paths: list[Path], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Import photos")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(min(1060, parent.width() - 40), min(620, parent.height() - 30))
+        self._desk = desk
+        self._scan: Scan | None = None
+        self._numbers: set[str] = set()
+        self._tracks: list[Track] = []
+        self.plan: PhotoPlan | None = None
+        self.clocks: dict[str, QLineEdit] = {}
+
+        self.zone, self.date, self.photographer = (
+            QLineEdit(placeholderText=hint) for hint in ("Like -4:00", "Like 2024-03-28", "")
+        )
+        self.gap = QSpinBox(minimum=1, maximum=1440, value=10, suffix=" minutes")
+        self.feature, self.ids_from = choice((name.capitalize(), name) for name in PHOTO_FEATURES), choice(_ID_SOURCES)
+        self._track_button = button("Choose a GPX file…", self._choose_track)
+        self._clock_lines, lines = form(), form()
+        for heading, fields in (
+            ("Positions", {"Track": self._track_button, "Clock's zone": self.zone}),
+            ("Encounters", {"New after": self.gap, "Whale IDs": self.ids_from}),
+            (
+                "Where a photo does not say",
+                {"Feature": self.feature, "Date": self.date, "Photographer": self.photographer},
+            ),
+        ):
+            lines.addRow(label(heading, "heading"))
+            for name, widget in fields.items():
+                lines.addRow(label(name), widget)
+                widget.setAccessibleName(name)
+        for signal in (
+            self.zone.textChanged, self.date.textChanged, self.photographer.textChanged,
+            self.gap.valueChanged, self.feature.currentIndexChanged, self.ids_from.currentIndexChanged,
+        ):  # fmt: skip
+            signal.connect(self._replan)
+        panel = card(
+            (scrolling(column(label("Add to the camera's clock", "heading"), self._clock_lines, lines, None)), 1)
+        )
+        panel.setFixedWidth(330)
+
+        self.view, self.problem, self.warnings = TableView(), Notice(), Notice()
+        self.outcome = label("Reading…", "heading", wrap=True)
+        self.ok = button("Import", self._import, "primary")
+        self.ok.setDefault(True)
+        self.ok.setEnabled(False)
+        foot = row((self.outcome, 1), button("Cancel", self.reject), self.ok)
+        body = row(panel, (column(self.problem, self.warnings, (self.view, 1)), 1), spacing=12)
+        self.setLayout(column(label("Import photos", "title"), (body, 1), foot, spacing=10, margins=(18, 14, 18, 14)))
+        self.finished.connect(lambda: desk.tasks.cancel(self))
+        desk.tasks.progressed.connect(self._show_progress)
+        self._read(paths)
+
+    def _read(self, paths: list[Path]) -> None:
+        def work(progress: Progress) -> tuple[Scan, set[str], list[Track]]:
+            with self._desk.catalogue.read() as connection:
+                known, numbers = photos.known_hashes(connection), set(imports.known_whales(connection))
+            gpx = [path for path in paths if path.suffix.lower() == ".gpx"]
+            tracks = [track for path in gpx for track in read_gpx(path)]
+            return scan_photos([path for path in paths if path not in gpx], known, progress), numbers, tracks
+
+        self._desk.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
+
+    def _show_progress(self, share: float, message: str) -> None:
+        if self._scan is None:
+            self.outcome.setText(f"{message} ({share:.0%})")
+
+    def _scanned(self, result: tuple[Scan, set[str], list[Track]]) -> None:
+        self._scan, self._numbers, self._tracks = result
+        for camera in self._scan.cameras:
+            line = self.clocks[camera] = QLineEdit(placeholderText="Like +0:03:27 or -1:00")
+            line.textChanged.connect(self._replan)
+            name = label(camera[:16] or "Camera")
+            name.setToolTip(tooltip(camera))
+            self._clock_lines.addRow(name, line)
+        self._replan()
+
+    def _choose_track(self) -> None:
+        try:
+            if path := ask_to_open(self, "The boat's track", "GPX tracks (*.gpx)"):
+                self._tracks = read_gpx(path)
+                self._replan()
+        except WhaledeskError as error:
+            self.problem.say(str(error), "insufficient")
+
+    def _options(self) -> PhotoOptions:
+        typed = {camera: line.text() for camera, line in self.clocks.items() if line.text().strip()}
+        return PhotoOptions(
+            clock={camera: read_shift(text, "a correction to a clock") for camera, text in typed.items()},
+            utc_offset=read_zone(self.zone.text()) if self.zone.text().strip() else None,
+            tracks=self._tracks,
+            gap_minutes=self.gap.value(),
+            feature=self.feature.currentData(),
+            date=read_date(self.date.text().strip()).date if self.date.text().strip() else None,
+            photographer=self.photographer.text().strip() or None,
+            ids_from=self.ids_from.currentData(),
+        )
+
+    def _replan(self) -> None:
+        if self._scan is None:
+            return
+        try:
+            self.plan = plan = plan_photos(self._scan, self._options(), self._numbers)
+        except WhaledeskError as error:
+            self._refuse(error)
+            return
+        if self._tracks:
+            self._track_button.setText(unmnemonic(self._tracks[0].name[:20]))
+        zone = "A track is in UTC, and these photos do not say their time zone. Enter the clock's zone."
+        self.problem.say(zone if plan.needs_zone else "", "insufficient")
+        skipped = [reason for *_, reason in plan.scan.skipped]
+        more = (
+            [f"{len(skipped) - 4:,} more files will be skipped, and listed under Sightings."]
+            if len(skipped) > 4
+            else []
+        )
+        self.warnings.say("\n".join([*skipped[:4], *more, *plan.warnings]))
+        self.view.show_table(_encounter_table(plan))
+        self.outcome.setText(plan.outcome("to import"))
+        self.ok.setText(f"Import {counted(len(plan.scan.photos), 'photo')}" if plan.scan.photos else "Check the copies")
+        self.ok.setEnabled(bool(plan.scan.photos or plan.scan.copies) and not plan.needs_zone)
+
+    def _refuse(self, error: Exception) -> None:
+        self.plan = None
+        self.ok.setEnabled(False)
+        self.problem.say(explain(error), "insufficient")
+        self.outcome.setText("")
+
+    def _import(self) -> None:
+        if (plan := self.plan) is not None:
+            self._desk.edit_slowly(
+                "Importing photos",
+                lambda catalogue, progress: apply_photos(catalogue, plan, progress),
+                lambda _: plan.outcome(),
+                cancellable=True,
+            )
+            self.accept()
+
+
+def _encounter_table(plan: PhotoPlan) -> Table:
+    rows = []
+    for group in plan.encounters:
+        first, last = group[0].record, group[-1].record
+        position = next((photo.record.position for photo in group if photo.record.position), None)
+        rows.append(
+            [
+                first.taken_at or "No date",
+                (last.taken_at or "")[11:],
+                str(len(group)),
+                f"{position[0]:.4f}, {position[1]:.4f}" if position else "",
+                first.picture.file_name,
+                listed(dict.fromkeys(photo.whale for photo in group if photo.whale), 3),
+            ]
+        )
+    return Table("", ["Encounter starts", "Ends", "Photos", "Position", "First photo", "Whales"], "llrlll", rows)

@@ -1,0 +1,1 @@
+"""Review: quality scores, matches, genotypes and conflicts."""

@@ -1,0 +1,72 @@
+"""Two photos side by side, or two genotypes locus by locus."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QSlider, QStackedLayout, QWidget
+
+from whaledesk.analysis.tables import Table
+from whaledesk.catalogue.evidence import Evidence
+from whaledesk.genetics import Locus, differences, probability_of_identity
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
+from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
+from whaledesk.ui.widgets.tables import TableView
+
+
+class Comparison(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.viewpoint = Viewpoint(self)
+        self.left, self.right = (PhotoView(desk.pictures, self.viewpoint) for _ in range(2))
+        self.brightness, self.contrast = (
+            QSlider(Qt.Orientation.Horizontal, minimum=-10, maximum=10, pageStep=2) for _ in range(2)
+        )
+        self.overlay = QCheckBox("Overlay (O)")
+        self.overlay.setToolTip(
+            tooltip("Shows the candidate through this photo. Hold Shift to drag or zoom one photo alone.")
+        )
+        self.overlay.toggled.connect(self._overlay)
+        for slider, name in ((self.brightness, "Brightness"), (self.contrast, "Contrast")):
+            slider.setFixedWidth(110)
+            slider.setAccessibleName(name)
+            slider.valueChanged.connect(
+                lambda: self.viewpoint.adjust(self.brightness.value() / 10, self.contrast.value() / 10)
+            )
+        self.tools = row(
+            label("Brightness ([ ])"), self.brightness, label("Contrast (, .)"), self.contrast, self.overlay
+        )
+        self.loci, self.chance = TableView(), label(wrap=True)
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(holding(column((row((self.left, 1), (self.right, 1), spacing=6), 1), self.tools)))
+        self._pages.addWidget(holding(column(self.chance, (self.loci, 1))))
+
+    def show_photos(self, own: Evidence, other: Evidence | None, message: str) -> None:
+        self._pages.setCurrentIndex(0)
+        self.left.show_picture(own.picture)
+        self.right.show_picture(other.picture if other else None, message)
+
+    def show_genotypes(self, own: Evidence, other: Evidence | None, loci: dict[str, Locus], message: str) -> None:
+        self._pages.setCurrentIndex(1)
+        theirs = other.genotype if other else {}
+        shared, differing = differences(own.genotype, theirs)
+        rows = [
+            [
+                name,
+                *("/".join(map(str, each.get(name, ()))) for each in (own.genotype, theirs)),
+                "differs" if name in differing else "",
+            ]
+            for name in sorted({*own.genotype, *theirs}, key=lambda name: (name not in differing, name))
+        ]
+        self.loci.show_table(Table("", ["Locus", own.sample or "", (other and other.sample) or "", ""], "llll", rows))
+        unrelated, siblings = probability_of_identity(
+            loci[name] for name in own.genotype if name in theirs and name not in differing
+        )
+        self.chance.setText(
+            f"They agree at {shared - len(differing)} of {shared} loci. Two animals would agree at those loci with a "
+            f"probability of {unrelated:.1e}, or {siblings:.1e} if they were full siblings."
+            if other
+            else message
+        )
+
+    def _overlay(self, shown: bool) -> None:
+        self.left.overlay = self.right if shown else None
+        self.left.update()

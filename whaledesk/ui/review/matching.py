@@ -1,0 +1,274 @@
+"""The queue of matches to review."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedLayout
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.catalogue import genotypes, review
+from whaledesk.catalogue.candidates import Pool
+from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.line_up import Candidate, Case, candidate_at, open_case
+from whaledesk.catalogue.originals import PREVIEW
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.whales import find_whale
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.review.comparison import Comparison
+from whaledesk.ui.widgets.basics import button, choice, column, empty_state, holding, label, row, set_options, tooltip
+from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.keys import bind, bind_zoom
+from whaledesk.ui.widgets.notice import Notice
+
+_VERDICTS: dict[review.Verdict, tuple[str, str]] = {
+    "same": ("S", "Same"),
+    "different": ("D", "Different"),
+    "unsure": ("U", "Unsure"),
+    "new": ("N", "New whale"),
+    "unusable": ("X", "Unmatchable"),
+}
+_KEYS = "← → candidates · ↑ ↓ their photos · Space this sighting's photos · Page Down skips · + − zoom"
+_END = "That was the last candidate. Press N if this is a new whale, or F to compare with a whale by its number."
+
+
+class Matching(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._pool: Pool | None = None
+        self._queues = review.Queues([], [], 0)
+        self._latest: int | None = None
+        self._armed: review.Verdict | None = None
+        self._position = self._own_photo = self._their_photo = 0
+        self.case: Case | None = None
+        self.candidate: Candidate | None = None
+
+        self.queue, self.last = choice(), label(role="quiet")
+        self.queue.setMinimumWidth(210)
+        self.queue.activated.connect(lambda: self._open(None))
+        self.comparison, self.warning = Comparison(desk), Notice()
+        self.bracket = QCheckBox("Only similar pigmentation", checked=True)
+        self.bracket.toggled.connect(lambda: self._open(self.case.review_id if self.case else None))
+        self.comparison.tools.addStretch()
+        self.comparison.tools.addWidget(self.bracket)
+        self.captions = [(label(role="heading"), label(role="quiet")) for _ in range(2)]
+        self.buttons = {
+            v: button(f"{text} ({key})", partial(self._decide, v), "primary" if v == "same" else "")
+            for v, (key, text) in _VERDICTS.items()
+        }
+        find = button("Find a whale… (F)", self._find)
+        for each in (*self.buttons.values(), find, self.bracket, self.comparison.overlay):
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for pair in self.captions:
+            for each_label in pair:
+                each_label.setMinimumWidth(1)
+        heads = row(*((holding(column(*pair, spacing=0)), 1) for pair in self.captions), spacing=6)
+        work = column(
+            heads,
+            (self.comparison, 1),
+            self.warning,
+            row(*self.buttons.values(), None, find),
+            label(_KEYS, "quiet"),
+            spacing=6,
+        )
+        self._waiting = label(role="quiet")
+        text = (
+            "New photos and near genotypes wait here. A second reviewer sets their own name first, "
+            "at the foot of the sidebar."
+        )
+        self._pages = QStackedLayout()
+        self._pages.addWidget(empty_state("check-circle-outline", "Nothing for you to review", text))
+        self._pages.addWidget(holding(work))
+        self.last.setMinimumWidth(1)
+        self.setLayout(column(row(self.queue, (self.last, 1), self._waiting), (self._pages, 1), margins=(0, 10, 0, 0)))
+        self._bind_keys()
+
+    def reload(self) -> None:
+        author = self.desk.catalogue.author
+
+        def work(progress: Progress) -> tuple[Pool, review.Queues]:
+            with self.desk.catalogue.read() as connection:
+                return Pool(connection), review.queues(connection, author)
+
+        def done(result: tuple[Pool, review.Queues]) -> None:
+            self._pool, self._queues = result
+            # After an undo, the review that was taken back is the one to see.
+            self._open(self._latest if self._latest in self._current_queue() else showing)
+
+        showing, self.case = self.case.review_id if self.case else None, None
+        self.desk.tasks.start(self, work, done)
+
+    def _bind_keys(self) -> None:
+        view = self.comparison
+        bind(self, {key: partial(self._decide, verdict) for verdict, (key, _) in _VERDICTS.items()})
+        bind(
+            self,
+            {
+                "F": self._find,
+                "O": view.overlay.toggle,
+                "PgDown": partial(self._skip, 1),
+                "PgUp": partial(self._skip, -1),
+            },
+        )
+        keys = {
+            "Right": lambda: self._show(self._position + 1),
+            "Left": lambda: self._show(self._position - 1),
+            "Down": partial(self._turn, 0, 1),
+            "Up": partial(self._turn, 0, -1),
+            "Space": partial(self._turn, 1, 0),
+        }
+        for slider, (less, more) in ((view.brightness, "[]"), (view.contrast, ",.")):
+            keys |= {less: lambda s=slider: s.setValue(s.value() - 1), more: lambda s=slider: s.setValue(s.value() + 1)}  # type: ignore[misc]
+        bind(self, keys, repeats=True)
+        bind_zoom(self, view.viewpoint)
+
+    def _current_queue(self) -> list[int]:
+        return self._queues.consensus if self.queue.currentData() == "consensus" else self._queues.mine
+
+    def _open(self, review_id: int | None) -> None:
+        """Show a review, or else the first of the queue."""
+        queues = self._queues
+        set_options(
+            self.queue,
+            [
+                (f"For you to review ({len(queues.mine):,})", "mine"),
+                (f"Consensus ({len(queues.consensus):,})", "consensus"),
+            ],
+        )
+        self._waiting.setText(
+            f"{counted(queues.others, 'review waits', 'reviews wait')} for a second person" if queues.others else ""
+        )
+        queue, self.case = self._current_queue(), None
+        self._pages.setCurrentIndex(bool(queue))
+        if not queue or self._pool is None:
+            return
+        with self.desk.catalogue.read() as connection:
+            chosen = review_id if review_id is not None and review_id in queue else queue[0]
+            self.case = open_case(
+                connection, self._pool, chosen, self.desk.catalogue.author, bracket=self.bracket.isChecked()
+            )
+        self._own_photo = 0
+        self.comparison.viewpoint.reset()
+        self._show(self.case.next_undecided())
+        self.setFocus()
+
+    def _skip(self, by: int) -> None:
+        if self.case:
+            queue = self._current_queue()
+            self._open(queue[(queue.index(self.case.review_id) + by) % len(queue)])
+
+    def _show(self, position: int) -> None:
+        if (case := self.case) is None:
+            return
+        self._position = position = min(max(position, 0), len(case.candidates))
+        self._their_photo, self._armed = 0, None
+        with self.desk.catalogue.read() as connection:
+            self.candidate = candidate_at(connection, case, position) if position < len(case.candidates) else None
+            coming = evidence_by(connection, "id", case.candidates.evidence[position + 1 : position + 4].tolist())
+        self._draw()
+        self.desk.pictures.prepare((each.picture for each in coming), PREVIEW)
+
+    def _turn(self, own: int, theirs: int) -> None:
+        self._own_photo, self._their_photo = self._own_photo + own, self._their_photo + theirs
+        self._draw()
+
+    def _shown(self) -> tuple[Evidence, Evidence | None]:
+        assert self.case is not None
+        theirs = self.candidate.evidence if self.candidate else []
+        return self.case.own[self._own_photo % len(self.case.own)], theirs[
+            self._their_photo % len(theirs)
+        ] if theirs else None
+
+    def _draw(self) -> None:
+        if (case := self.case) is None:
+            return
+        (own, other), candidate = self._shown(), self.candidate
+        message = f"This whale has no {own.feature} to compare." if candidate else _END
+        if own.picture:
+            self.comparison.show_photos(own, other, message)
+        else:
+            with self.desk.catalogue.read() as connection:
+                self.comparison.show_genotypes(own, other, genotypes.loci(connection), message)
+        stage = {"first": "First review", "second": "Second review", "consensus": "Consensus"}[case.state]
+        self._caption(0, f"{stage}: {own.title}", own, case.own, "below the quality threshold" if case.poor else "")
+        if candidate:
+            verdict = case.decided.get(candidate.key)
+            title = f"Candidate {self._position + 1:,} of {len(case.candidates):,}: {candidate.name}"
+            self._caption(1, title, other, candidate.evidence, f"you said {verdict}" if verdict else "")
+        else:
+            self._caption(1, "No more candidates", None, [], "")
+        for name in ("same", "different", "unsure"):
+            self.buttons[name].setEnabled(candidate is not None)
+        conflicts = candidate.conflicts if candidate else []
+        self.warning.say(
+            " ".join([*case.opinions, *(["If these are one whale:", *conflicts[:3]] if conflicts else [])])
+        )
+
+    def _caption(self, side: int, title: str, shown: Evidence | None, among: list[Evidence], remark: str) -> None:
+        facts = [remark]
+        if shown:
+            kind = "" if shown.pigmentation is None else f"type {shown.pigmentation}"
+            place = f"{among.index(shown) + 1} of {len(among)}" if len(among) > 1 else ""
+            facts = [shown.when_and_where, shown.feature, kind, place, remark]
+        for widget, text in zip(self.captions[side], (title, " · ".join(filter(None, facts))), strict=True):
+            widget.setText(text)
+            widget.setToolTip(tooltip(text))
+
+    def _objection(self, verdict: review.Verdict) -> str:
+        assert self.case is not None
+        if verdict == "same" and self.candidate and self.candidate.conflicts:
+            return f"{' '.join(self.candidate.conflicts[:3])} Press S again if they are the same all the same."
+        if verdict == "new" and self.case.state != "consensus" and (unseen := self.case.unseen):
+            return f"You have not ruled out {counted(unseen, 'candidate')}. Press N again to call this a new whale."
+        return ""
+
+    def _decide(self, verdict: review.Verdict) -> None:
+        case, candidate = self.case, self.candidate
+        if case is None or not self.buttons[verdict].isEnabled():
+            return
+        if self._armed != verdict and (objection := self._objection(verdict)):
+            self._armed = verdict
+            self.warning.say(objection, "insufficient")
+            return
+        other, outcomes = self._shown()[1], []
+
+        def give(catalogue: Catalogue) -> None:
+            whale_id = candidate.key if candidate and other is None else None
+            outcomes.append(
+                review.give_verdict(catalogue, case.review_id, verdict, other.id if other else None, whale_id)
+            )
+
+        if not self.edit_in_place(give):
+            self.reload()
+            return
+        self._latest = case.review_id
+        if candidate and verdict in ("different", "unsure"):
+            case.decided[candidate.key] = verdict
+            self._show(case.next_undecided(self._position + 1))
+        else:
+            self._concluded(case, outcomes[0])
+
+    def _concluded(self, case: Case, outcome: review.Outcome) -> None:
+        self.last.setText(f"{case.own[0].title}: {outcome.message}")
+        following = next((id for id in self._current_queue() if id > case.review_id), None)
+        if outcome.changed is None or self._pool is None:
+            self.reload()
+            return
+        with self.desk.catalogue.read() as connection:
+            self._pool.refresh(connection, outcome.changed)
+            self._queues = review.queues(connection, self.desk.catalogue.author)
+        self._open(following)
+
+    def _find(self) -> None:
+        number = QLineEdit()
+
+        def submit() -> None:
+            with self.desk.catalogue.read() as connection:
+                whale_id = find_whale(connection, number.text().strip())
+            if self.case:
+                self.case.candidates = self.case.candidates.placing(whale_id, 0, self._position)
+                self._show(self.case.candidates.position(whale_id) or 0)
+
+        if self.case:
+            FormDialog(self, "Compare with a whale", "Compare", {"Number": number}, submit).open()

@@ -1,0 +1,168 @@
+"""Scoring photo quality from the keyboard. Nobody else's grades are shown."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QListWidget, QStackedLayout, QToolButton
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.catalogue import policy, scoring
+from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.originals import PREVIEW
+from whaledesk.catalogue.protocols import Protocol
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.review import examples
+from whaledesk.ui.widgets.basics import button, clear, column, empty_state, holding, label, row, unmnemonic
+from whaledesk.ui.widgets.keys import bind, bind_zoom
+from whaledesk.ui.widgets.photo_view import PhotoView
+
+_KEYS = "Number keys answer. Enter saves early, Backspace goes back, → skips the photo, ← returns, + and − zoom."
+
+
+class Scoring(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self._protocol: Protocol | None = None
+        self._queue: list[int] = []
+        self._position = 0
+        self._done: set[int] = set()
+        self.evidence: Evidence | None = None
+        self._steps: list[examples.Step] = []
+        self._answers: dict[int, int | str] = {}
+        self._step = 0
+
+        self.photo, self.caption, self.status = PhotoView(desk.pictures), label(role="heading"), label(role="quiet")
+        self.list = QListWidget()
+        self.list.setObjectName("entries")
+        self.list.setFixedWidth(290)
+        self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.clicked.connect(lambda index: self._go_to_step(index.row()))
+        self._choices = row(spacing=6)
+        self._side = column((self.list, 1), button("Save and go on", self._save, "primary"))
+        left = column((self.photo, 1), self._choices)
+        work = column(
+            row(self.caption, None, self.status),
+            (row((left, 1), self._side, spacing=12), 1),
+            label(_KEYS, "quiet", wrap=True),
+            margins=(0, 10, 0, 0),
+        )
+        text = (
+            "Photos wait here until each scorer has seen them. A second scorer sets their own name first, "
+            "at the foot of the sidebar."
+        )
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(empty_state("check-circle-outline", "No photos for you to score", text))
+        self._pages.addWidget(holding(work))
+        bind(
+            self,
+            {str(key): partial(self._answer, key) for key in range(10)} | {"Return": self._save, "Enter": self._save},
+        )
+        moves = {"Backspace": -1, "Up": -1, "Down": 1}
+        bind(self, {key: partial(self._move_step, by) for key, by in moves.items()}, repeats=True)
+        bind(self, {"Right": partial(self._move_photo, 1), "Left": partial(self._move_photo, -1)}, repeats=True)
+        bind_zoom(self, self.photo.viewpoint)
+
+    def reload(self) -> None:
+        author = self.desk.catalogue.author
+
+        def work(progress: Progress) -> tuple[Protocol, list[int]]:
+            with self.desk.catalogue.read() as connection:
+                protocol = policy.current_protocol(connection)
+                return protocol, scoring.waiting_for_score(connection, protocol, author)
+
+        self.evidence = None
+        self.desk.tasks.start(self, work, self._loaded)
+
+    def _loaded(self, result: tuple[Protocol, list[int]]) -> None:
+        self._protocol, self._queue = result
+        self._done = set()
+        self._show(0)
+
+    def _show(self, position: int) -> None:
+        self._position, self.evidence = position, None
+        self._pages.setCurrentIndex(position < len(self._queue))
+        if position >= len(self._queue) or self._protocol is None:
+            return
+        id, ahead = self._queue[position], self._queue[position : position + 3]
+        with self.desk.catalogue.read() as connection:
+            found = {each.id: each for each in evidence_by(connection, "id", ahead)}
+            own = (
+                scoring.scores_of(connection, self._protocol.name, [id]).get(id, {}).get(self.desk.catalogue.author, {})
+            )
+        self.evidence = evidence = found[id]
+        self._steps = examples.steps(self._protocol, evidence.feature)
+        known = (
+            (n, getattr(evidence, step.trait) if step.trait else own.get(step.title))
+            for n, step in enumerate(self._steps)
+        )
+        self._answers = {n: value for n, value in known if value is not None}
+        self.photo.viewpoint.reset()
+        self.photo.show_picture(evidence.picture)
+        self.desk.pictures.prepare((each.picture for each in found.values()), PREVIEW)
+        self.caption.setText(f"{evidence.title[:50]} · {evidence.feature} · {evidence.when_and_where}")
+        self.status.setText(
+            f"{self._protocol.name}'s protocol · {counted(len(self._queue) - len(self._done), 'photo')} left"
+        )
+        self._go_to_step(0)
+
+    def _go_to_step(self, number: int) -> None:
+        self._step = number
+        self.list.clear()
+        for n, step in enumerate(self._steps):
+            given = next((f"{a.key}  {a.text}" for a in step.answers if a.value == self._answers.get(n)), "–")
+            self.list.addItem(f"{step.title}:  {given}")
+        self.list.setCurrentRow(number)
+        clear(self._choices)
+        for answer in self._steps[number].answers:
+            option = QToolButton()
+            option.setText(unmnemonic(f"{answer.key} · {answer.text[:24]}"))
+            option.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            option.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            option.setMinimumWidth(70)
+            option.setFixedHeight(116)
+            if answer.example:
+                option.setIcon(QPixmap.fromImage(examples.drawn(answer.example)))
+                option.setIconSize(QSize(examples.WIDTH, round(0.6 * examples.WIDTH)))
+            else:
+                option.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            option.clicked.connect(lambda _=False, key=answer.key: self._answer(key))
+            self._choices.addWidget(option)
+        self._choices.addStretch()
+
+    def _move_step(self, by: int) -> None:
+        if self.evidence:
+            self._go_to_step(min(max(self._step + by, 0), len(self._steps) - 1))
+
+    def _move_photo(self, by: int) -> None:
+        if self._queue:
+            self._show(min(max(self._position + by, 0), len(self._queue) - 1))
+
+    def _answer(self, key: int) -> None:
+        answer = (
+            next((each for each in self._steps[self._step].answers if each.key == key), None) if self.evidence else None
+        )
+        if answer is None:
+            return
+        self._answers[self._step] = answer.value
+        if self._step + 1 < len(self._steps):
+            self._go_to_step(self._step + 1)
+        else:
+            self._save()
+
+    def _save(self) -> None:
+        evidence, protocol = self.evidence, self._protocol
+        if evidence is None or protocol is None:
+            return
+        given = [(self._steps[n], value) for n, value in sorted(self._answers.items())]
+        grades = {step.title: int(value) for step, value in given if not step.trait}
+        traits = {step.trait: value for step, value in given if step.trait}
+        if self.edit_in_place(
+            lambda catalogue: scoring.record_score(catalogue, evidence.id, protocol, grades, **traits)
+        ):
+            self._done.add(evidence.id)
+            order = [*range(self._position + 1, len(self._queue)), *range(self._position)]
+            self._show(next((n for n in order if self._queue[n] not in self._done), len(self._queue)))

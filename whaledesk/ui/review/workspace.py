@@ -1,0 +1,47 @@
+"""The Review workspace."""
+
+from PySide6.QtWidgets import QTabWidget
+
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.review.lists import Conflicts, Genotypes
+from whaledesk.ui.review.matching import Matching
+from whaledesk.ui.review.rules import edit_rules, show_agreement
+from whaledesk.ui.review.scoring import Scoring
+from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
+
+
+class Review(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.scoring, self.matching = Scoring(desk), Matching(desk)
+        self.genotypes, self.conflicts = Genotypes(desk), Conflicts(desk)
+        self.tabs = QTabWidget()
+        self._panels = {
+            "Quality": self.scoring,
+            "Matches": self.matching,
+            "Genotypes": self.genotypes,
+            "Conflicts": self.conflicts,
+        }
+        for name, panel in self._panels.items():
+            self.tabs.addTab(panel, name)
+        self.tabs.currentChanged.connect(self._focus)
+        self.setFocusProxy(self.scoring)
+        top = row(
+            label("Review", "title"),
+            None,
+            button("Agreement…", lambda: show_agreement(desk, self), symbol="account-multiple-check-outline"),
+            button("Rules…", lambda: edit_rules(desk, self), symbol="tune"),
+        )
+        self.setLayout(column(top, (self.tabs, 1), spacing=2, margins=PAGE_MARGINS))
+
+    def reload(self) -> None:
+        """Each panel reloads for itself."""
+
+    def present(self, subject: object) -> None:
+        if isinstance(subject, str):
+            self.tabs.setCurrentWidget(self._panels[subject])
+
+    def _focus(self) -> None:
+        panel = self.tabs.currentWidget()
+        self.setFocusProxy(panel)
+        panel.setFocus()

@@ -1,0 +1,1 @@
+"""Whales: the list, and each whale's own page."""

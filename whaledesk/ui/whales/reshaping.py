@@ -1,0 +1,71 @@
+"""Merging two whales and splitting one, each with a preview."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted, listed
+from whaledesk.catalogue import identity, whales
+from whaledesk.catalogue.dossier import Dossier
+from whaledesk.exchange.values import read_id
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import choice, label
+from whaledesk.ui.widgets.dialogs import FormDialog
+
+
+def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str = "") -> None:
+    number, effects = whale.facts["number"], label(wrap=True)
+    other, kept = QLineEdit(other_number), choice([(number, True), ("The other whale's", False)])
+
+    def pair() -> tuple[int, int]:
+        with desk.catalogue.read() as connection:
+            other_id = whales.find_whale(connection, other.text().strip())
+        return (whale.id, other_id) if kept.currentData() else (other_id, whale.id)
+
+    def preview() -> None:
+        try:
+            ids = pair()
+            with desk.catalogue.read() as connection:
+                found = identity.preview_merge(connection, *ids)
+        except WhaledeskError:
+            found = identity.MergePreview(["Enter another whale's number."], [])
+        effects.setText("\n".join(found.effects))
+        dialog.problem.say(" ".join(["If these are one whale:", *found.conflicts[:4]]) if found.conflicts else "")
+        dialog.ok.setText("Merge all the same" if found.conflicts else "Merge")
+        dialog.adjustSize()
+
+    def submit() -> None:
+        identity.merge_whales(desk.catalogue, *pair())
+        desk.changed.emit()
+
+    fields = {"The other whale": other, "Number to keep": kept, "What will happen": effects}
+    dialog = FormDialog(
+        parent, f"Merge {number} with another whale", "Merge", fields, submit, "History can undo this at any time."
+    )
+    other.textChanged.connect(preview)
+    kept.currentIndexChanged.connect(preview)
+    preview()
+    dialog.open()
+
+
+def ask_to_split(desk: Desk, parent: QWidget, whale: Dossier, sighting_ids: Sequence[int]) -> None:
+    if not 0 < len(sighting_ids) < len(whale.sightings):
+        desk.notice.emit("Choose, in the list, the sightings that are of another whale: some, but not all.", "caution")
+        return
+    with desk.catalogue.read() as connection:
+        number = QLineEdit(whales.next_number(connection))
+
+    def submit() -> None:
+        identity.split_whale(desk.catalogue, whale.id, sighting_ids, read_id(number.text())[0])
+        desk.changed.emit()
+
+    dates = listed(whale.sightings[id]["date"] or "no date" for id in sighting_ids)
+    photos = sum(each.sighting_id in sighting_ids for each in whale.evidence)
+    about = (
+        f"The new whale takes {counted(len(sighting_ids), 'sighting')} ({dates}), "
+        f"with {counted(photos, 'photo or biopsy', 'photos or biopsies')}. "
+        f"{whale.facts['number']} keeps the other {len(whale.sightings) - len(sighting_ids):,}, and its name, "
+        "sex and other IDs."
+    )
+    FormDialog(parent, f"Split {whale.facts['number']}", "Split", {"New number": number}, submit, about).open()

@@ -1,0 +1,167 @@
+"""A photo that can be zoomed, panned and brightened, alone or in step with another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QWheelEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from whaledesk.catalogue.originals import DETAIL, PREVIEW, Picture
+from whaledesk.ui.pictures import Pictures
+
+# A colour, and a line through points given as shares of the picture.
+Marking = tuple[QColor, Sequence[Sequence[float]]]
+
+
+class Viewpoint(QObject):
+    """What the views that share it look at. Brightness and contrast run from −1 to 1."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.zoom, self.centre = 1.0, QPointF(0.5, 0.5)
+        self.brightness = self.contrast = 0.0
+
+    def look(self, zoom: float, centre: QPointF) -> None:
+        self.zoom = min(max(zoom, 1.0), 24.0)
+        reach = 0.5 if self.zoom > 1 else 0.0
+        self.centre = QPointF(*(min(max(value, 0.5 - reach), 0.5 + reach) for value in (centre.x(), centre.y())))
+        self.changed.emit()
+
+    def zoom_by(self, factor: float) -> None:
+        self.look(self.zoom * factor, self.centre)
+
+    def pan_by(self, across: float, down: float) -> None:
+        self.look(self.zoom, self.centre + QPointF(across, down) / self.zoom)
+
+    def reset(self) -> None:
+        self.look(1.0, QPointF(0.5, 0.5))
+
+    def adjust(self, brightness: float, contrast: float) -> None:
+        self.brightness, self.contrast = brightness, contrast
+        self.changed.emit()
+
+
+class PhotoView(QWidget):
+    """Dragging pans and the wheel zooms. With Shift, they move this photo alone, to line it up with the other."""
+
+    def __init__(self, pictures: Pictures, viewpoint: Viewpoint | None = None) -> None:
+        super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(200, 130)
+        self.viewpoint = viewpoint or Viewpoint(self)
+        self.picture: Picture | None = None
+        self.overlay: PhotoView | None = None
+        self.markings: Sequence[Marking] = ()
+        self._pictures, self._message = pictures, ""
+        self._nudge, self._stretch, self._grip = QPointF(), 1.0, QPointF()
+        self._adjusted: tuple[tuple, QImage] | None = None
+        self.viewpoint.changed.connect(self.update)
+        pictures.loaded.connect(self.update)
+
+    def show_picture(self, picture: Picture | None, message: str = "") -> None:
+        if picture != self.picture:
+            self._nudge, self._stretch = QPointF(), 1.0
+        self.picture, self._message, self.markings = picture, message, ()
+        self.setAccessibleName(picture.file_name if picture else message)
+        self.update()
+
+    def image(self) -> QImage | None:
+        """The picture as it is shown, or None while it loads."""
+        if self.picture is None:
+            return None
+        found = self._pictures.get(self.picture, PREVIEW)
+        if not isinstance(found, QImage):
+            self._message = found or ""
+            return None
+        if max(found.width(), found.height()) >= PREVIEW and self._frame_of(found).width() > 1.2 * found.width():
+            finer = self._pictures.get(self.picture, DETAIL)
+            found = finer if isinstance(finer, QImage) else found
+        key = (found.cacheKey(), self.viewpoint.brightness, self.viewpoint.contrast)
+        if not any(key[1:]):
+            return found
+        if self._adjusted is None or self._adjusted[0] != key:
+            self._adjusted = key, _adjust(found, *key[1:])
+        return self._adjusted[1]
+
+    def frame(self) -> QRectF:
+        """Where the whole picture lies, in the widget's pixels."""
+        image = self.image()
+        return self._frame_of(image) if image else QRectF(self.rect())
+
+    def share_at(self, point: QPointF) -> QPointF:
+        frame = self.frame()
+        return QPointF((point.x() - frame.left()) / frame.width(), (point.y() - frame.top()) / frame.height())
+
+    def point_at(self, across: float, down: float) -> QPointF:
+        frame = self.frame()
+        return QPointF(frame.left() + across * frame.width(), frame.top() + down * frame.height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        image = self.image()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor("#1A2026"))
+            painter.setRenderHints(QPainter.RenderHint.SmoothPixmapTransform | QPainter.RenderHint.Antialiasing)
+            if image is None:
+                painter.setPen(QColor("#C9D3DC"))
+                painter.drawText(
+                    self.rect().adjusted(24, 0, -24, 0),
+                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
+                    self._message,
+                )
+                return
+            painter.drawImage(self.frame(), image)
+            if self.overlay and (other := self.overlay.image()):
+                painter.setOpacity(0.5)
+                painter.drawImage(self.overlay.frame(), other)
+                painter.setOpacity(1)
+            for colour, points in self.markings:
+                painter.setPen(QPen(colour, 2))
+                painter.drawPolyline(QPolygonF([self.point_at(*point) for point in points]))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn = (event.angleDelta().y() or event.angleDelta().x()) / 120
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._stretch = min(max(self._stretch * 1.03**turn, 0.2), 5)
+            self.viewpoint.changed.emit()
+            return
+        under, factor = self.share_at(event.position()) + self._nudge, 1.25**turn
+        self.viewpoint.look(self.viewpoint.zoom * factor, under + (self.viewpoint.centre - under) / factor)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grip = self.share_at(event.position())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        moved = self.share_at(event.position()) - self._grip
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._nudge += moved
+            self.viewpoint.changed.emit()
+        else:
+            self.viewpoint.look(self.viewpoint.zoom, self.viewpoint.centre - moved)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.viewpoint.look(1.0 if self.viewpoint.zoom > 1 else 3.0, self.share_at(event.position()))
+
+    def _frame_of(self, image: QImage) -> QRectF:
+        size = (
+            QSizeF(image.size()).scaled(QSizeF(self.size()), Qt.AspectRatioMode.KeepAspectRatio)
+            * self.viewpoint.zoom
+            * self._stretch
+        )
+        centre = self.viewpoint.centre - self._nudge
+        return QRectF(
+            QPointF(self.width() / 2 - centre.x() * size.width(), self.height() / 2 - centre.y() * size.height()), size
+        )
+
+
+def _adjust(image: QImage, brightness: float, contrast: float) -> QImage:
+    """Brightness bends the tones rather than shifting them, which is what brings out a black fluke's scars."""
+    levels = (np.linspace(0, 1, 256) ** (3.5**-brightness) - 0.5) * 3**contrast + 0.5
+    table = bytes(np.clip(255 * levels, 0, 255).round().astype(np.uint8))
+    plain = image.convertToFormat(QImage.Format.Format_RGB888)
+    pixels = bytes(plain.constBits()).translate(table)
+    return QImage(pixels, plain.width(), plain.height(), plain.bytesPerLine(), plain.format()).convertToFormat(
+        QImage.Format.Format_RGB32
+    )
