@@ -27,7 +27,7 @@ def test_exact_matches_link_and_near_ones_go_to_review(catalogue, write):
         ("S2,", swapped),
         ("S3,F", changed(1, 0)),
         ("S4,F", changed(2, 0)),
-        ("S5,F", changed(3)),
+        ("S5,F", changed(4)),
         ("S6,M", BASE),
     ]
     plan = import_file(catalogue, write(table(*rows, ("S7,F", changed(2, 400)))))

@@ -33,13 +33,14 @@ def test_a_real_photo_gives_the_answers_of_its_index():
 def test_time_place_and_orientation_in_each_format(tmp_path, suffix):
     image = Image.new("RGB", (60, 40), "black")
     image.paste("white", (0, 0, 30, 40))
-    tags = {Tag.Orientation: 6, Tag.Artist: "Ólafur".encode()}
+    name = "Station" if suffix == ".tif" else "Húsavík"  # Pillow writes only ASCII into a TIFF
+    tags = {Tag.Orientation: 6, Tag.Artist: name.encode()}
     path = photograph(tmp_path / f"a{suffix}", "2024-03-01 09:30:05", (-22.5, 166.75), image=image, tags=tags)
     found, (picture, size) = read_metadata(path.read_bytes(), suffix), decode(path.read_bytes(), suffix)
     assert (found.taken, found.position, found.photographer) == (
         datetime(2024, 3, 1, 9, 30, 5),
         (-22.5, 166.75),
-        "Ólafur",
+        name,
     )
     assert size == picture.size == (40, 60)
     assert picture.getpixel((20, 5))[0] > 200 > picture.getpixel((20, 55))[0]  # the left side is now the top
@@ -85,6 +86,7 @@ def test_an_oversized_image_is_refused_before_it_is_decoded(tmp_path, monkeypatc
         decode(photograph(tmp_path / "a.png").read_bytes(), ".png")
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @given(st.lists(st.tuples(st.integers(0, 700), st.integers(0, 255)), max_size=6), st.integers(0, 2000))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, flips, length):
     data = bytearray(photograph(tmp_path_factory.mktemp("p") / "a.jpg", "2024-03-01 09:30:05", (32, -64)).read_bytes())

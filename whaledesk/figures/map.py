@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
@@ -48,10 +48,13 @@ class Map(pg.PlotWidget):
         self._region_items: list[Any] = []
         self._regions: Sequence[Region] = ()
         self._selected: int | None = None
-        self._points = np.zeros((0, 2))
+        self._points = self._framed = np.zeros((0, 2))
         self._redraw = QTimer(self, singleShot=True, interval=40)
         self._redraw.timeout.connect(self.draw_view)
         self.box.sigRangeChanged.connect(lambda: self._redraw.start())
+        # Until the user moves the map, it keeps framing the same places as the window changes size.
+        self.box.sigResized.connect(lambda: self.show_area(self._framed))
+        self.box.sigRangeChangedManually.connect(self.release)
         self.set_inks(inks)
         self.show_area(np.array([[-170, -60], [170, 75]]))
 
@@ -116,6 +119,7 @@ class Map(pg.PlotWidget):
         """Frame these rows of longitude and latitude, by the shorter way round the world."""
         if not len(points):
             return
+        self._framed = points
         east = min((points[:, 0], points[:, 0] % 360), key=lambda each: round(float(np.ptp(each)), 6))
         south, north = points[:, 1].min(), points[:, 1].max()
         margin = max(0.08 * max(np.ptp(east), north - south), 0.06)
@@ -124,10 +128,8 @@ class Map(pg.PlotWidget):
             xRange=(east.min() - margin, east.max() + margin), yRange=(south - margin, north + margin), padding=0
         )
 
-    def place_at(self, point: QPointF) -> tuple[float, float]:
-        """The longitude and latitude under a point of the widget."""
-        place = self.box.mapSceneToView(self.mapToScene(point.toPoint()))
-        return place.x(), place.y()
+    def release(self) -> None:
+        self._framed = np.zeros((0, 2))
 
     def draw_view(self) -> None:
         (west, east), (south, north) = self.box.viewRange()

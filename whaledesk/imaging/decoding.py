@@ -69,6 +69,8 @@ def decode(
                 image.draft("RGB", (max(round(image.width * shrink), 1), max(round(image.height * shrink), 1)))
             image.load()
             picture = _as_rgb(ImageOps.exif_transpose(image))
+            if image.format not in ("JPEG", "MPO"):  # other decoders turn the picture themselves
+                size = picture.size
     if crop:
         left, top = int(crop[0] * picture.width), int(crop[1] * picture.height)
         right, bottom = round((crop[0] + crop[2]) * picture.width), round((crop[1] + crop[3]) * picture.height)

@@ -47,7 +47,8 @@ class Workbench(QWidget):
         self.sidebar.currentRowChanged.connect(
             lambda n: self._stack.setCurrentWidget(self.workspace(list(WORKSPACES)[n]))
         )
-        self.sidebar.itemClicked.connect(lambda: self._say("", ""))
+        self.sidebar.itemClicked.connect(self._enter)
+        self.sidebar.itemActivated.connect(self._enter)
         desk.go.connect(self.go)
         desk.notice.connect(self._say)
         desk.changed.connect(self._show_state)
@@ -97,6 +98,10 @@ class Workbench(QWidget):
         panel.setFixedWidth(184)
         panel.setLayout(column(head, (self.sidebar, 1), imports, self._author, margins=(10, 16, 10, 14)))
         return panel
+
+    def _enter(self) -> None:
+        self._say("", "")
+        self.go(self.current)
 
     def _say(self, text: str, tone: str) -> None:
         self.notice.say(text, tone)

@@ -10,7 +10,18 @@ from whaledesk.analysis.selection import Selection
 from whaledesk.catalogue import policy, regions
 from whaledesk.catalogue.records import FEATURES
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, unmnemonic
+from whaledesk.ui.widgets.basics import (
+    button,
+    choice,
+    column,
+    holding,
+    label,
+    pick,
+    row,
+    set_options,
+    tick_box,
+    unmnemonic,
+)
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 _BY_SEX, _ANY = "groups", "any"
@@ -32,7 +43,7 @@ class SelectionForm:
         self.feature = choice([("Any", None), *((name.capitalize(), name) for name in FEATURES)])
         self.sex = choice([("All", None), ("Females", "female"), ("Males", "male"), ("Compare the sexes", _BY_SEX)])
         self.calves, self.unconfirmed = QCheckBox("Calves"), QCheckBox("Doubtful IDs")
-        self.quality, self.unscored = choice(), QCheckBox("Sightings with no score", checked=True)
+        self.quality, self.unscored = choice(), tick_box("Sightings with no score", True)
         self._save = button("Save…", self._ask_name, "link")
         self._forget = button("Delete", self._delete, "link")
 

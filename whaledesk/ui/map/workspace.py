@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QCheckBox, QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
@@ -24,7 +24,7 @@ from whaledesk.ui.importing.routing import import_regions
 from whaledesk.ui.map import dialogs
 from whaledesk.ui.map.sketching import SketchingBox
 from whaledesk.ui.records.table import Shortlist
-from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, holding, label, row, tooltip
+from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, holding, label, row, tick_box, tooltip
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
@@ -47,7 +47,7 @@ class MapWorkspace(Workspace):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._contents: _Contents | None = None
-        self._editing: Region | None = None
+        self._reshaped: Region | None = None
         self.box = SketchingBox()
         self.map = Map(desk.theme.inks, self.box)
         self.map.setAccessibleName("Map of the sightings and regions")
@@ -72,7 +72,7 @@ class MapWorkspace(Workspace):
         self.unassigned, self.on_land = (
             button("", partial(self._list, name), "link") for name in ("in no region", "on land")
         )
-        self.tracks = QCheckBox("Tracks", checked=True)
+        self.tracks = tick_box("Tracks", True)
         self.tracks.toggled.connect(self._draw_tracks)
         self.sketching = Notice(button("Finish", self._finish, "primary"), button("Cancel", self._cancel))
         panel = card(
@@ -234,7 +234,8 @@ class MapWorkspace(Workspace):
         self._sketch(self.region, new_ring or not (self.region and self.region.outline))
 
     def _sketch(self, region: Region | None, new_ring: bool) -> None:
-        self._editing = region
+        self._reshaped = region
+        self.map.release()
         self.box.begin((region and region.outline) or [], new_ring)
         self.sketching.say(_DRAWING if new_ring else _RESHAPING)
         self._tools.setEnabled(False)
@@ -257,7 +258,7 @@ class MapWorkspace(Workspace):
         except WhaledeskError as error:
             self.sketching.say(str(error), "insufficient")
             return
-        if (region := self._editing) is None:
+        if (region := self._reshaped) is None:
             dialogs.new_region(self.desk, self, outline).accepted.connect(self._cancel)
             return
         self._cancel()

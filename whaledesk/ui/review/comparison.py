@@ -17,15 +17,14 @@ class Comparison(QWidget):
         super().__init__()
         self.viewpoint = Viewpoint(self)
         self.left, self.right = (PhotoView(desk.pictures, self.viewpoint) for _ in range(2))
-        self.brightness, self.contrast = (
-            QSlider(Qt.Orientation.Horizontal, minimum=-10, maximum=10, pageStep=2) for _ in range(2)
-        )
+        self.brightness, self.contrast = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
         self.overlay = QCheckBox("Overlay (O)")
         self.overlay.setToolTip(
             tooltip("Shows the candidate through this photo. Hold Shift to drag or zoom one photo alone.")
         )
         self.overlay.toggled.connect(self._overlay)
         for slider, name in ((self.brightness, "Brightness"), (self.contrast, "Contrast")):
+            slider.setRange(-10, 10)
             slider.setFixedWidth(110)
             slider.setAccessibleName(name)
             slider.valueChanged.connect(

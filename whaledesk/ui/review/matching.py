@@ -1,9 +1,10 @@
 """The queue of matches to review."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedLayout
+from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
@@ -16,7 +17,18 @@ from whaledesk.catalogue.store import Catalogue
 from whaledesk.catalogue.whales import find_whale
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.review.comparison import Comparison
-from whaledesk.ui.widgets.basics import button, choice, column, empty_state, holding, label, row, set_options, tooltip
+from whaledesk.ui.widgets.basics import (
+    button,
+    choice,
+    column,
+    empty_state,
+    holding,
+    label,
+    row,
+    set_options,
+    tick_box,
+    tooltip,
+)
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.notice import Notice
@@ -39,6 +51,7 @@ class Matching(Workspace):
         self._pool: Pool | None = None
         self._queues = review.Queues([], [], 0)
         self._latest: int | None = None
+        self._reviewer = ""
         self._armed: review.Verdict | None = None
         self._position = self._own_photo = self._their_photo = 0
         self.case: Case | None = None
@@ -48,7 +61,7 @@ class Matching(Workspace):
         self.queue.setMinimumWidth(210)
         self.queue.activated.connect(lambda: self._open(None))
         self.comparison, self.warning = Comparison(desk), Notice()
-        self.bracket = QCheckBox("Only similar pigmentation", checked=True)
+        self.bracket = tick_box("Only similar pigmentation", True)
         self.bracket.toggled.connect(lambda: self._open(self.case.review_id if self.case else None))
         self.comparison.tools.addStretch()
         self.comparison.tools.addWidget(self.bracket)
@@ -97,6 +110,10 @@ class Matching(Workspace):
             self._open(self._latest if self._latest in self._current_queue() else showing)
 
         showing, self.case = self.case.review_id if self.case else None, None
+        if author != self._reviewer:
+            # The next person starts at the top, and must not see what the last one did.
+            self._reviewer, self._latest, showing = author, None, None
+            self.last.clear()
         self.desk.tasks.start(self, work, done)
 
     def _bind_keys(self) -> None:
@@ -111,7 +128,7 @@ class Matching(Workspace):
                 "PgUp": partial(self._skip, -1),
             },
         )
-        keys = {
+        keys: dict[str, Callable[[], object]] = {
             "Right": lambda: self._show(self._position + 1),
             "Left": lambda: self._show(self._position - 1),
             "Down": partial(self._turn, 0, 1),
@@ -119,7 +136,8 @@ class Matching(Workspace):
             "Space": partial(self._turn, 1, 0),
         }
         for slider, (less, more) in ((view.brightness, "[]"), (view.contrast, ",.")):
-            keys |= {less: lambda s=slider: s.setValue(s.value() - 1), more: lambda s=slider: s.setValue(s.value() + 1)}  # type: ignore[misc]
+            keys[less] = partial(slider.triggerAction, slider.SliderAction.SliderSingleStepSub)
+            keys[more] = partial(slider.triggerAction, slider.SliderAction.SliderSingleStepAdd)
         bind(self, keys, repeats=True)
         bind_zoom(self, view.viewpoint)
 

@@ -8,7 +8,7 @@ from whaledesk.catalogue import policy, scoring
 from whaledesk.catalogue.protocols import Criterion, Protocol, parse_protocol
 from whaledesk.exchange.text import decode, read_bytes
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import button, choice, holding, pick, row
+from whaledesk.ui.widgets.basics import button, choice, holding, pick, row, tick_box
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.tables import TableCard
@@ -19,7 +19,7 @@ def edit_rules(desk: Desk, parent: QWidget) -> None:
         current, protocols = policy.read_policy(connection), policy.all_protocols(connection)
     protocol = choice((each.rule(), name) for name, each in protocols.items())
     pick(protocol, current.protocol)
-    alone = QCheckBox("I work alone: one score and one review are enough", checked=current.alone)
+    alone = tick_box("I work alone: one score and one review are enough", current.alone)
     loci = QSpinBox(minimum=1, maximum=99, value=current.fewest_loci)
 
     def submit() -> None:

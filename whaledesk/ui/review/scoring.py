@@ -81,6 +81,8 @@ class Scoring(Workspace):
         self._protocol, self._queue = result
         self._done = set()
         self._show(0)
+        if self.isVisible():
+            self.setFocus()
 
     def _show(self, position: int) -> None:
         self._position, self.evidence = position, None

@@ -40,6 +40,7 @@ class WhalePage(Workspace):
         self.sightings, self.decisions = TableView(), TableView()
         self.timeline, self.map = ChartCard(desk, 150), Map(desk.theme.inks)
         self.map.setMinimumHeight(120)
+        self._map_card = card(self.map)
         tabs = QTabWidget()
         tabs.addTab(self.sightings, "Sightings")
         tabs.addTab(self.decisions, "Decisions")
@@ -47,16 +48,13 @@ class WhalePage(Workspace):
             button("All whales", self.closed.emit, symbol="arrow-left"),
             self.title,
             None,
-            button(
-                "Edit its sightings",
-                lambda: self.whale and desk.go.emit("Sightings", f"whale:{self.whale.facts['number']}"),
-            ),
+            button("Edit its sightings", self._edit_sightings),
             button("Split…", self._split, symbol="call-split"),
-            button("Merge…", lambda: self.whale and ask_to_merge(desk, self, self.whale), symbol="call-merge"),
+            button("Merge…", self._merge, symbol="call-merge"),
             spacing=10,
         )
         summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
-        body = row((tabs, 3), (column((self.timeline, 1), (card(self.map), 1)), 2), spacing=12)
+        body = row((tabs, 3), (column((self.timeline, 1), (self._map_card, 1)), 2), spacing=12)
         self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
         desk.pictures.loaded.connect(self._show_photos)
         desk.theme.changed.connect(self._recolour)
@@ -103,6 +101,7 @@ class WhalePage(Workspace):
         self.map.show_points(*places.T)
         self.map.show_lines([places] if len(places) > 1 else [])
         self.map.show_area(places)
+        self._map_card.setVisible(len(places) > 0)
 
     def _show_facts(self, whale: Dossier) -> None:
         while self._facts.rowCount():
@@ -155,6 +154,14 @@ class WhalePage(Workspace):
 
     def _recolour(self) -> None:
         self.map.set_inks(self.desk.theme.inks)
+
+    def _edit_sightings(self) -> None:
+        if self.whale:
+            self.desk.go.emit("Sightings", f"whale:{self.whale.facts['number']}")
+
+    def _merge(self) -> None:
+        if self.whale:
+            ask_to_merge(self.desk, self, self.whale)
 
     def _split(self) -> None:
         if self.whale:

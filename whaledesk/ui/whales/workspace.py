@@ -92,10 +92,8 @@ class _WhaleTable(RecordTable):
         start = button("Import a sheet…", desk.import_wanted.emit, "primary")
         empty = empty_state("fingerprint", "No whales yet", "Whales are added when you import their sightings.", start)
         super().__init__(desk, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
-        self.add_button(
-            "Open its page", "card-account-details-outline", self._open, needs_rows=True, key=Qt.Key.Key_Return
-        )
-        self.view.doubleClicked.connect(lambda index: _COLUMNS[index.column()].save or self._open())
+        self.add_button("Open its page", "card-account-details-outline", self._open, needs_rows=True)
+        self.view.activated.connect(self._open)
         self.add_button("Retire number", "archive-outline", self._retire, needs_rows=True, key=Qt.Key.Key_Delete)
         self.add_button("Add whale…", "plus", self._add)
 

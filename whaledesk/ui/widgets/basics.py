@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QFrame,
@@ -62,6 +63,12 @@ def button(text: str, action: Callable[[], object], role: str = "", symbol: str 
         widget.setIcon(icon(symbol, "#FFFFFF") if role == "primary" else icon(symbol))
     widget.clicked.connect(lambda: action())
     return widget
+
+
+def tick_box(text: str, ticked: bool) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setChecked(ticked)
+    return box
 
 
 def choice(options: Iterable[tuple[str, object]] = ()) -> QComboBox:
