@@ -10,12 +10,14 @@ from scipy.special import expit, logit
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed
 from whaledesk.estimation._bootstrap import Cohorts, percentile_interval, refit, share_out
-from whaledesk.estimation._cjs import CJSFit, Parameter, real_parameters
-from whaledesk.estimation._comparison import average, rank_models
+from whaledesk.estimation._cjs import CJSFit, real_parameters
+from whaledesk.estimation._comparison import average, weighted
 from whaledesk.estimation._horvitz_thompson import COUNTS, SHARES, delta_method, derive
+from whaledesk.estimation._intervals import delta_interval
 from whaledesk.estimation._optimiser import one_thread
+from whaledesk.estimation._parameters import Parameter
 from whaledesk.estimation._trend import FASTEST_GROWTH, Trend, fit_trend
-from whaledesk.estimation._types import Z95, Estimate, EstimationError, Floats, finite, make_estimate
+from whaledesk.estimation._types import Estimate, EstimationError, Floats, check_seed, finite, make_estimate
 
 FEWEST_REPLICATES = 40  # with fewer, no replicate falls outside a 95 % interval
 MOST_REPLICATES = 100_000
@@ -72,7 +74,7 @@ def estimate_abundance(
     _check(bootstrap, cohorts, seed)
     candidates = [fits] if isinstance(fits, CJSFit) else list(fits)
     with one_thread():
-        result = _estimate(*_weighted(candidates), bootstrap, cohorts, seed, progress)
+        result = _estimate(*weighted(candidates), bootstrap, cohorts, seed, progress)
     result = replace(result, **_known_split(result, candidates))
     return replace(result, warnings=_warnings(result))
 
@@ -121,7 +123,7 @@ def _estimate(
             # The count cannot be below the animals that were seen.
             lower, upper = np.minimum(np.maximum(lower, 0 if floor is None else floor), value), np.maximum(upper, value)
         else:
-            lower, upper = _delta_interval(value, variance, floor)
+            lower, upper = delta_interval(value, variance, floor)
         series[name] = tuple(map(make_estimate, value, np.sqrt(variance), lower, upper))
 
     total, variance = moments["total"]
@@ -145,18 +147,7 @@ def _check(bootstrap: int, cohorts: str, seed: int) -> None:
         )
     if cohorts not in ("varying", "fixed"):
         raise EstimationError(f"Cohorts are 'varying' or 'fixed', not {cohorts!r}.")
-    if seed < 0:
-        raise EstimationError("The seed must be a whole number, 0 or more.")
-
-
-def _weighted(fits: list[CJSFit]) -> tuple[list[CJSFit], Floats]:
-    if len(fits) == 1 and fits[0].converged:
-        return fits, np.ones(1)
-    ranks = [rank for rank in rank_models(fits) if rank.weight > 1e-6]
-    if not ranks:
-        raise EstimationError("No model could be fitted to so few resightings, so there is no abundance estimate.")
-    weights = np.array([rank.weight for rank in ranks])
-    return [fits[rank.index] for rank in ranks], weights / weights.sum()
+    check_seed(seed)
 
 
 def _draw(
@@ -199,21 +190,6 @@ def _inflate(draws: Floats, centre: Floats, c_hat: float, is_count: bool) -> Flo
         spread = inverse(middle + np.sqrt(c_hat) * (link(draws) - middle))
     # Next to a boundary the scale stretches without limit, so those stay as drawn.
     return np.where(np.abs(middle) < (np.inf if is_count else 5), spread, draws)
-
-
-def _delta_interval(value: Floats, variance: Floats, floor: np.ndarray | int | None) -> tuple[Floats, Floats]:
-    """Log-normal above `floor` for a count, and logit-normal for a share, which has no floor."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        if floor is None:
-            reach = Z95 * np.sqrt(variance) / (value * (1 - value))
-            inside = (value > 1e-6) & (value < 1 - 1e-6)
-            lower, upper = expit(logit(value) - reach), expit(logit(value) + reach)
-        else:
-            unseen = value - floor
-            factor = np.exp(Z95 * np.sqrt(np.log1p(variance / unseen**2)))
-            inside = unseen > 1e-3
-            lower, upper = floor + unseen / factor, floor + unseen * factor
-    return np.where(inside, lower, np.nan), np.where(inside, upper, np.nan)
 
 
 def _with_intervals(fit: CJSFit, draws: Floats) -> dict[str, tuple[Parameter, ...]]:

@@ -2,33 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
-from scipy.special import expit
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
-from whaledesk.estimation._cjs_model import CJSModel, Strata
+from whaledesk.estimation._cjs_model import CJSModel
 from whaledesk.estimation._cjs_solution import CJSSolution, solve
-from whaledesk.estimation._comparison import information_criterion
+from whaledesk.estimation._comparison import check_c_hat, information_criterion
 from whaledesk.estimation._formula import parse_formula
 from whaledesk.estimation._histories import CaptureHistories, distinct_rows
-from whaledesk.estimation._identifiability import moves_along
 from whaledesk.estimation._optimiser import one_thread
-from whaledesk.estimation._types import Z95, Estimate, EstimationError, Floats, make_estimate
-
-Status = Literal["estimated", "fixed", "boundary", "confounded", "uninformed"]
+from whaledesk.estimation._parameters import Parameter, Status, coefficients, fit_warnings, probability
+from whaledesk.estimation._strata import Strata, require_resightings
+from whaledesk.estimation._types import Floats
 
 _SURVIVAL_SET = ("1", "time", "transient", "time+transient", "time:transient")
-
-
-@dataclass(frozen=True)
-class Parameter(Estimate):
-    """A labelled estimate, with the reason where its value or its error is missing."""
-
-    label: str = ""
-    status: Status = "estimated"
 
 
 @dataclass(frozen=True)
@@ -105,13 +93,7 @@ def fit_cjs_models(
 def _solve_all(
     histories: CaptureHistories, formulas: Sequence[tuple[str, str]], fixed: Mapping[str, float], progress: Progress
 ) -> list[CJSSolution]:
-    if len(histories.occasions) < 2:
-        raise EstimationError("Survival and detection need at least two occasions; there is one. Add more seasons.")
-    if histories.resightings == 0:
-        raise EstimationError(
-            "No animal was seen on more than one occasion, so survival and detection cannot be estimated. "
-            "Check that the same animal has the same ID in every season."
-        )
+    require_resightings(histories)
     parsed = [(parse_formula(phi), parse_formula(p)) for phi, p in formulas]
     strata = Strata(histories, [formula for pair in parsed for formula in pair])
     models = {pair: CJSModel.build(strata, *pair, fixed) for pair in dict.fromkeys(parsed)}
@@ -135,8 +117,7 @@ def _saturated_neg2lnl(histories: CaptureHistories) -> float:
 
 
 def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
-    if not c_hat >= 1:
-        raise EstimationError(f"c-hat must be 1 or more, not {c_hat:g}. Use 1 where the fit tests give less.")
+    check_c_hat(c_hat)
     model = solution.model
     covariance = solution.curvature.covariance * c_hat
     real: dict[str, list[Parameter]] = {"phi": [], "p": []}
@@ -149,7 +130,7 @@ def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
         elif solution.on_boundary[cells].all():
             status = "boundary"
         logit, variance = float(row @ solution.beta), abs(float(row @ covariance @ row))
-        real[name].append(_real(label, status, logit, variance**0.5, fixed))
+        real[name].append(probability(label, status, logit, variance**0.5, fixed))
     neg2lnl = -2 * solution.log_likelihood
     parameters = model.width - model.redundant.shape[1]
     sample_size = int(model.strata.histories.releases_by_occasion[:-1].sum())
@@ -164,8 +145,8 @@ def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
         converged=solution.converged,
         c_hat=c_hat,
         real={name: tuple(values) for name, values in real.items()},
-        coefficients=_coefficients(solution, covariance),
-        warnings=_warnings(solution, [*real["phi"], *real["p"]]),
+        coefficients=coefficients((model.phi, model.p), solution.beta, covariance, solution.curvature.flat),
+        warnings=fit_warnings(model.name, solution.converged, [*real["phi"], *real["p"]]),
         _solution=solution,
     )
 
@@ -185,48 +166,3 @@ def real_parameters(model: CJSModel) -> list[tuple[str, str, Floats, float, np.n
                 row = weight[cells] @ model.rows[offset + cells] / weight[cells].sum()
                 found.append((design.cells.parameter, label, row, float(design.fixed[cells[0]]), offset + cells))
     return found
-
-
-def _real(label: str, status: Status, logit: float, se: float, fixed: float) -> Parameter:
-    if status == "estimated":
-        value, lower, upper = expit([logit, logit - Z95 * se, logit + Z95 * se]).tolist()
-        return Parameter(value, float(se * value * (1 - value)), lower, upper, label)
-    known = {"fixed": fixed, "boundary": float(logit > 0)}
-    return Parameter(known.get(status), label=label, status=status)
-
-
-def _coefficients(solution: CJSSolution, covariance: Floats) -> dict[str, tuple[Parameter, ...]]:
-    model, found = solution.model, {}
-    for design, offset in ((model.phi, 0), (model.p, model.phi.width)):
-        rows = np.zeros((design.width, model.width))
-        rows[:, offset : offset + design.width] = design.to_coefficients
-        values = np.where(moves_along(rows, solution.curvature.flat), np.nan, rows @ solution.beta)
-        errors = np.sqrt(np.abs(np.sum(rows @ covariance * rows, axis=1)))
-        found[design.cells.parameter] = tuple(
-            Parameter(
-                **vars(make_estimate(value, se, value - Z95 * se, value + Z95 * se)),
-                label=label,
-                status="uninformed" if np.isnan(value) else "estimated",
-            )
-            for label, value, se in zip(design.columns, values, errors, strict=True)
-        )
-    return found
-
-
-def _warnings(solution: CJSSolution, real: list[Parameter]) -> tuple[str, ...]:
-    name, warnings = solution.model.name, []
-    if not solution.converged:
-        warnings.append(f"The fit of {name} did not converge. Do not rely on it; try a simpler model.")
-    for status, sentence in (
-        ("confounded", "In {name}, {labels} cannot be told apart, so nothing that rests on them is estimated."),
-        ("uninformed", "In {name}, these data say nothing about {labels}, so nothing that rests on that is estimated."),
-        (
-            "boundary",
-            "In {name}, {labels} reached a boundary (0 or 1), which usually means too few resightings for "
-            "this model. Standard errors take a boundary value as known, so they are too small.",
-        ),
-    ):
-        labels = [parameter.label for parameter in real if parameter.status == status]
-        if labels:
-            warnings.append(sentence.format(name=name, labels=listed(labels)))
-    return tuple(warnings)

@@ -20,7 +20,7 @@ SEEN = 4  # marked, and seen at its end
 MISSED = 5  # marked, missed at its end, and seen later
 NEW = 6  # first seen at its end
 
-_TINY = 1e-150
+TINY = 1e-150
 
 
 def history_tallies(histories: CaptureHistories) -> Floats:
@@ -78,17 +78,17 @@ class CJSLikelihood:
 
     def _state(self, beta: Floats) -> _State:
         strata, _, steps = self._shape
-        log_phi = _log(self._phi, beta @ self._x_phi.T, self._phi.fixed).reshape(-1, *self._shape)
+        log_phi = log_probabilities(self._phi, beta @ self._x_phi.T, self._phi.fixed).reshape(-1, *self._shape)
         logit_p = beta @ self._x_p.T
-        log_p = _log(self._p, logit_p, self._p.fixed).reshape(-1, strata, steps)
-        log_q = _log(self._p, -logit_p, 1 - self._p.fixed).reshape(-1, strata, steps)
+        log_p = log_probabilities(self._p, logit_p, self._p.fixed).reshape(-1, strata, steps)
+        log_q = log_probabilities(self._p, -logit_p, 1 - self._p.fixed).reshape(-1, strata, steps)
         die = -np.expm1(self._intervals * log_phi)
         survive, q = np.exp(self._intervals * log_phi), np.exp(log_q)
         unseen = survive * q[:, :, None]
         chi_next = np.ones_like(q)
         for t in range(steps - 1, 0, -1):
             chi_next[..., t - 1] = die[:, :, 1, t] + unseen[:, :, 1, t] * chi_next[..., t]
-        chi = np.maximum(die + unseen * chi_next[:, :, None], _TINY)
+        chi = np.maximum(die + unseen * chi_next[:, :, None], TINY)
         return _State(log_phi, log_p, log_q, survive, np.exp(log_p), q, chi, chi_next)
 
     def _derivatives(self, s: _State, tally: Floats) -> tuple[Floats, Floats]:
@@ -133,11 +133,11 @@ class CJSLikelihood:
         return gradient, half + half.swapaxes(1, 2) + outer.swapaxes(1, 2) @ outer
 
 
-def _log(design: Design, logits: Floats, fixed: Floats) -> Floats:
+def log_probabilities(design: Design, logits: Floats, fixed: Floats) -> Floats:
     logs = log_expit(logits)
     held = ~design.free
     if held.any():
-        logs[:, held] = np.log(np.maximum(fixed[held], _TINY))
+        logs[:, held] = np.log(np.maximum(fixed[held], TINY))
     return logs
 
 
@@ -145,7 +145,7 @@ def _expected_tally(s: _State, released: Floats) -> Floats:
     tally = np.zeros((*released.shape[:2], NEW, released.shape[3]))
     tally[:, :, NEVER] = released * s.chi
     tally[:, :, AGAIN] = released * (1 - s.chi)
-    share_seen = s.p / np.maximum(s.p + s.q * (1 - s.chi_next), _TINY)
+    share_seen = s.p / np.maximum(s.p + s.q * (1 - s.chi_next), TINY)
     for t in range(released.shape[3]):
         if t:
             tally[:, :, 1, t] += tally[:, :, MISSED, t - 1]

@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from whaledesk.estimation._cjs_model import CJSModel
-from whaledesk.estimation._identifiability import Curvature, curvature, moves_along
+from whaledesk.estimation._identifiability import BOUNDARY_LOGIT, Curvature, curvature, moves_along
 from whaledesk.estimation._optimiser import maximise
 from whaledesk.estimation._types import Bools, Floats
 
 _FLAT_STARTS = ((0.85, 0.2), (0.55, 0.65))  # survival and detection
-_BOUNDARY_LOGIT = 6.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class CJSSolution:
 
     @cached_property
     def on_boundary(self) -> Bools:
-        return self._flat & ~self.confounded & (np.abs(self.logits) > _BOUNDARY_LOGIT)
+        return self._flat & ~self.confounded & (np.abs(self.logits) > BOUNDARY_LOGIT)
 
     @cached_property
     def unknown(self) -> Bools:
@@ -69,8 +68,7 @@ def solve(model: CJSModel, nested: Sequence[CJSSolution] = ()) -> CJSSolution:
     likelihood = model.likelihood(model.strata.observed)
     rows = np.zeros(len(starts), dtype=np.int64)
     optimum = maximise(likelihood, np.array(starts), rows, tolerance=1e-9)
-    # Among starts that reached the same height, prefer one that converged.
-    winner = int(np.nanargmax(optimum.log_likelihood + 1e-7 * optimum.converged))
+    winner = optimum.best
     beta = optimum.beta[winner]
     shape = curvature(likelihood.derivatives(beta[None], rows[:1])[1][0])
     converged = bool(optimum.converged[winner]) and shape.is_maximum

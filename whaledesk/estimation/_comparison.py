@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,9 @@ class Fitted(Protocol):
     def c_hat(self) -> float: ...
 
 
+Fit = TypeVar("Fit", bound=Fitted)
+
+
 @dataclass(frozen=True)
 class Rank:
     """The standing of the fit at `index`. With a c-hat of 1, `qaicc` is the AICc."""
@@ -33,6 +36,11 @@ class Rank:
     qaicc: float | None
     delta: float | None
     weight: float
+
+
+def check_c_hat(c_hat: float) -> None:
+    if not c_hat >= 1:
+        raise EstimationError(f"c-hat must be 1 or more, not {c_hat:g}. Use 1 where the fit tests give less.")
 
 
 def information_criterion(neg2lnl: float, parameters: int, sample_size: int, c_hat: float = 1.0) -> float | None:
@@ -57,6 +65,17 @@ def rank_models(fits: Sequence[Fitted]) -> tuple[Rank, ...]:
         Rank(int(i), scores[i], float(delta[i]) if np.isfinite(delta[i]) else None, float(weights[i]))
         for i in np.argsort(usable, kind="stable")
     )
+
+
+def weighted(fits: list[Fit]) -> tuple[list[Fit], Floats]:
+    """The fits that carry weight, best first, and their weights."""
+    if len(fits) == 1 and fits[0].converged:
+        return fits, np.ones(1)
+    ranks = [rank for rank in rank_models(fits) if rank.weight > 1e-6]
+    if not ranks:
+        raise EstimationError("No model could be fitted to so few resightings, so there is no abundance estimate.")
+    weights = np.array([rank.weight for rank in ranks])
+    return [fits[rank.index] for rank in ranks], weights / weights.sum()
 
 
 def average(weights: Floats, values: Floats, variances: Floats) -> tuple[Floats, Floats]:

@@ -41,6 +41,7 @@ class Cells:
     size: int
     axes: Mapping[str, Axis]
     variables: Mapping[str, Variable]
+    is_probability: bool = True
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ class Design:
     def nearest(self, logits: Floats) -> Floats:
         """The coordinates whose logits come closest to these."""
         return logits @ self.basis / np.sum(self.basis**2, axis=0)
+
+    def contains(self, other: "Design") -> bool:
+        """Whether `other` is a special case of this design."""
+        return np.allclose(self.nearest(other.basis.T) @ self.basis.T, other.basis.T, atol=1e-7)
 
     def distinct(self, used: Bools) -> list[tuple[str, Ints]]:
         """The parameter's separate values in order of occasion: a label and the cells of each."""
@@ -116,17 +121,17 @@ def build_design(cells: Cells, formula: Formula, fixed: Floats) -> Design:
 
 def fixed_cells(requests: Mapping[str, float], parameters: list[Cells]) -> list[Floats]:
     """For each parameter, the cells that requests such as ``{"p[2015]": 0}`` hold still."""
-    by_name = {cells.parameter: cells for cells in parameters}
+    by_name = {cells.parameter.lower(): cells for cells in parameters}
     fixed = {name: np.full(cells.size, np.nan) for name, cells in by_name.items()}
     for request, value in requests.items():
         match = _FIX.fullmatch(request)
         name = match[1].lower() if match else ""
         if match is None or name not in by_name:
             raise EstimationError(
-                f"{request!r} cannot be fixed. Name {listed(by_name, joiner='or')}, "
+                f"{request!r} cannot be fixed. Name {listed((cells.parameter for cells in parameters), joiner='or')}, "
                 "or part of one, as in p[2015] or phi[later]."
             )
-        if not 0 <= value <= 1:
+        if by_name[name].is_probability and not 0 <= value <= 1:
             raise EstimationError(f"{request} is a probability: fix it between 0 and 1, not at {value:g}.")
         fixed[name][_select(by_name[name], match[2] or "")] = value
     return list(fixed.values())

@@ -9,6 +9,7 @@ from whaledesk.estimation._types import Bools, Floats
 # Less curvature than this is a standard error of over 100 logits.
 _FLAT = 1e-4
 _LOADING = 0.02
+BOUNDARY_LOGIT = 6.0
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,10 @@ _MOST_HALVINGS = 25
 
 
 class Likelihood(Protocol):
-    """A batch of log-likelihoods. `rows` says which member each row of `beta` belongs to."""
+    """A batch of log-likelihoods. `rows` says which member each row of `beta` belongs to.
+
+    One that also has `expected_information(beta, rows)` is climbed by Fisher scoring where it is not concave.
+    """
 
     def value(self, beta: Floats, rows: Ints) -> Floats: ...
 
@@ -28,14 +31,17 @@ class Likelihood(Protocol):
         """The gradient and the observed information."""
         ...
 
-    def expected_information(self, beta: Floats, rows: Ints) -> Floats: ...
-
 
 @dataclass(frozen=True)
 class Optimum:
     beta: Floats
     log_likelihood: Floats
     converged: Bools
+
+    @property
+    def best(self) -> int:
+        """The highest of several starts. Among those of the same height, one that converged."""
+        return int(np.nanargmax(self.log_likelihood + 1e-7 * self.converged))
 
 
 def one_thread() -> AbstractContextManager[object]:
@@ -82,15 +88,22 @@ def maximise(likelihood: Likelihood, start: Floats, rows: Ints, tolerance: float
 
 
 def _step(likelihood: Likelihood, beta: Floats, rows: Ints, damping: Floats) -> tuple[Floats, Floats]:
-    """Newton's step where the surface is concave, and Fisher scoring's elsewhere."""
+    """Newton's step where the surface is concave, and elsewhere one that is sure to lead uphill."""
     gradient, information = likelihood.derivatives(beta, rows)
     ridge = (damping * np.linalg.norm(gradient, axis=1) + 1e-10)[:, None, None] * np.eye(beta.shape[1])
     awkward = ~_positive_definite(np.nan_to_num(information + ridge / 2))
     if awkward.any():
-        information[awkward] = likelihood.expected_information(beta[awkward], rows[awkward])
+        expected = getattr(likelihood, "expected_information", None)
+        information[awkward] = expected(beta[awkward], rows[awkward]) if expected else reflected(information[awkward])
     step = np.linalg.solve(information + ridge, gradient[..., None])[..., 0]
     length = np.maximum(np.linalg.norm(step, axis=1, keepdims=True), _LONGEST_STEP)
     return step * _LONGEST_STEP / length, np.abs(np.sum(step * gradient, axis=1))
+
+
+def reflected(information: Floats) -> Floats:
+    """The same curvatures, all made positive."""
+    values, vectors = np.linalg.eigh(np.nan_to_num(information))
+    return vectors * np.abs(values)[:, None] @ vectors.swapaxes(1, 2)
 
 
 def _positive_definite(matrices: Floats) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from whaledesk._errors import WhaledeskError
 
@@ -43,3 +43,16 @@ def make_estimate(value: float, se: float, lower: float, upper: float) -> Estima
     if not math.isfinite(value):
         return Estimate()
     return Estimate(float(value), finite(se), finite(lower), finite(upper))
+
+
+def check_seed(seed: int) -> None:
+    if seed < 0:
+        raise EstimationError("The seed must be a whole number, 0 or more.")
+
+
+def whole_numbers(name: str, values: ArrayLike) -> Floats:
+    """Counts of animals, checked."""
+    array = np.array(values, dtype=float)
+    if not np.all(np.isfinite(array) & (array >= 0) & (array == np.round(array))):
+        raise EstimationError(f"{name} must be counted in whole numbers, 0 or more.")
+    return array
