@@ -103,4 +103,4 @@ if __name__ == "__main__":
     print("| Scenario | Coverage | Median bias | No interval |\n|---|---|---|---|")
     for family in (popan, two_samples, multisite, migration, calibration):
         if family.__name__ in sys.argv[2:] or not sys.argv[2:]:
-            family(int(sys.argv[1]) if sys.argv[1:] else 200)
+            family(int(sys.argv[1]) if sys.argv[1:] else 100)

@@ -122,7 +122,7 @@ def test_derivatives_are_exact():
 @given(st.lists(st.integers(0, 60), min_size=7, max_size=7).filter(any), st.sampled_from([0, 0.5, 1]))
 def test_any_counts_give_a_proper_and_storable_posterior(numbers, chance):
     counts = dict(zip(map(tuple, ("A", "B", "C", "AB", "AC", "BC", "ABC")), numbers, strict=True))
-    priors = MultisitePriors(interaction_probability=chance)
+    priors = MultisitePriors(2, 1, chance)
     result = estimate_multisite("ABC", counts, priors=priors, sensitivity=False)
     assert sum(numbers) <= result.abundance.lower <= result.median <= result.abundance.upper <= result.max_n
     assert (sum(result.posterior), sum(m.probability for m in result.models)) == pytest.approx((1, 1), abs=1e-5)

@@ -101,7 +101,7 @@ class Posterior:
         information = total[:, None, None] * (self._x.T * shares[:, None] @ self._x)
         information -= (total + spread)[:, None, None] * mean[:, :, None] * mean[:, None]
         gradient = self._totals - total[:, None] * mean - beta / self._sd**2
-        return gradient * terms, information * terms[:, :, None] * terms[:, None] + np.diag(self._sd**-2)
+        return gradient * terms, information * terms[:, :, None] * terms[:, None] + np.diag(1 / self._sd**2)
 
 
 def sample(posterior: Posterior, precision: float, seed: int) -> Sample:
@@ -155,11 +155,16 @@ def _unseen_distribution(posterior: Posterior, odds: Floats, weights: Floats) ->
     pool = np.unique(np.round(odds * max(4 * posterior.seen**0.5, 20)), return_inverse=True)[1]
     mass = np.bincount(pool, weights)
     kept = mass > 1e-9
-    mass, log_missed = mass[kept], log_expit(-np.bincount(pool, weights * odds)[kept] / mass[kept])
-    mixed, chunk = np.zeros(len(unseen)), max(1, 500_000 // len(unseen))
-    for start in range(0, len(mass), chunk):
-        part = slice(start, start + chunk)
-        mixed += mass[part] @ softmax(ways + log_missed[part, None] * unseen, axis=1)
+    mass, pooled = mass[kept], np.bincount(pool, weights * odds)[kept] / mass[kept]
+    # With many animals each is narrow beside the bound, so only its own stretch is worked out.
+    mean = np.minimum(posterior.seen * np.exp(np.minimum(-pooled, 50)), posterior.room)
+    reach = 12 * np.sqrt(mean + mean**2 / posterior.seen) + 10
+    starts, ends = np.maximum(mean - reach, 0).astype(int), (mean + reach).astype(int)
+    mixed = np.zeros(len(unseen))
+    for share, log_missed, start, end in zip(mass, log_expit(-pooled), starts, ends, strict=True):
+        logs = ways[start:end] + log_missed * unseen[start:end]
+        chances = np.exp(logs - logs.max())
+        mixed[start:end] += share / chances.sum() * chances
     return mixed / mixed.sum()
 
 
