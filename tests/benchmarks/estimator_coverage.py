@@ -68,8 +68,10 @@ def multisite(runs):
     ):
         rng = np.random.default_rng(0)
         seasons = [simulated.site_counts(rng, "ABC", size, effects, interactions) for _ in range(runs)]
-        results = [estimate_multisite("ABC", counts, sensitivity=False) for counts in seasons]
+        results = [estimate_multisite("ABC", counts) for counts in seasons]
         report(f"Multi-site, {name}", [(each.abundance, size) for each in results])
+        missed = [each for each in results if not each.abundance.lower <= size <= each.abundance.upper]
+        print(f"  {sum(bool(each.warnings) for each in missed)} of its {len(missed)} misses came with a warning")
 
 
 def calibration(runs):

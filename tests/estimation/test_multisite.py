@@ -113,6 +113,14 @@ def test_it_says_when_the_prior_or_the_bound_is_the_answer():
     assert says(estimate_multisite(IRISH_SITES, IRISH_COUNTS[2022], max_n=120), "The prior shapes the answer")
 
 
+def test_it_warns_when_weak_interactions_between_all_pairs_could_hide_animals():
+    # The expected counts of 300 simulated animals with site effects of -0.3 and interactions of 0.25.
+    counts = {**dict.fromkeys("ABC", 29), **dict.fromkeys(itertools.combinations("ABC", 2), 16), tuple("ABC"): 24}
+    result = estimate_multisite("ABC", counts)
+    assert result.sensitivity[-1].median > 1.1 * result.median
+    assert says(result, "with the interactions all included")
+
+
 def test_derivatives_are_exact():
     posterior = Posterior(np.array([0.0, 9, 7, 3, 5, 1, 0, 2]), 45, MultisitePriors())
     check_derivatives(posterior, np.array([-0.5, -0.3, -0.8, 0.2, -0.1, 0.3]), row=7)

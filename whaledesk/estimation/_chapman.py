@@ -78,7 +78,10 @@ def chapman(
             "no error. Read it as a minimum."
         )
     if error_rate:
-        warnings.append("The interval takes the error rate as known. Try the ends of the rate's own interval.")
+        warnings.append(
+            "The corrected interval takes the error rate and the missed matches as known, so it is too narrow. "
+            "Try the ends of the rate's own interval."
+        )
     return Chapman(abundance, _estimate(n1, n2, m), first, second, matches, float(error_rate), tuple(warnings))
 
 

@@ -162,6 +162,8 @@ def _sensitivity(table: Floats, bound: int, priors: MultisitePriors, seed: int) 
         "site SD doubled": (bound, replace(priors, site_sd=2 * priors.site_sd)),
         "interaction SD halved": (bound, replace(priors, interaction_sd=priors.interaction_sd / 2)),
         "interaction SD doubled": (bound, replace(priors, interaction_sd=2 * priors.interaction_sd)),
+        # Animals that differ in how easily they are seen make every pair interact a little, which is hard to detect.
+        "interactions all included": (bound, replace(priors, interaction_probability=1.0)),
     }
     found = []
     for change, settings in changes.items():
