@@ -1,0 +1,120 @@
+"""Searches a gallery against itself, or another, for identities that look wrong."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, silent
+from whaledesk.matching._gallery import Gallery, Photo, Whale, best_of_each
+
+_BATCH = 8
+# Most whales of a tended catalogue are in it once, and most photos are where they belong.
+_PRIOR_ELSEWHERE = 0.1
+_PRIOR_SHARED = 0.5
+_MOST_LINKS = 5
+
+
+@dataclass(frozen=True)
+class SameWhale(Generic[Photo, Whale]):
+    """Two whales that look like one, and their most alike photos. When comparing, `other_…` is the other gallery's."""
+
+    whale: Whale
+    photo: Photo
+    other_whale: Whale
+    other_photo: Photo
+    score: float
+    chance: float
+
+
+@dataclass(frozen=True)
+class Misfiled(Generic[Photo, Whale]):
+    """A photo that matches none of its whale's other photos, but does match another whale."""
+
+    photo: Photo
+    whale: Whale
+    better_whale: Whale
+    better_photo: Photo
+    score: float
+    chance: float
+
+
+@dataclass(frozen=True)
+class Audit(Generic[Photo, Whale]):
+    """Likeliest first."""
+
+    same_whales: tuple[SameWhale[Photo, Whale], ...]
+    misfiled: tuple[Misfiled[Photo, Whale], ...]
+
+
+def audit(
+    gallery: Gallery[Photo, Whale],
+    other: Gallery[Photo, Whale] | None = None,
+    photos: Iterable[Photo] | None = None,
+    least_chance: float = 0.5,
+    progress: Progress = silent,
+) -> Audit[Photo, Whale]:
+    """Find one whale under two numbers and photos under the wrong whale or, given `other`, the whales both hold.
+
+    Every photo is searched for, which takes as long as that many queries. `photos` limits it to some.
+    """
+    if other is not None and other.model.version != gallery.model.version:
+        raise WhaledeskError("The two catalogues were indexed by different matchers. Index both with the same one.")
+    whale_of = {photo: whale for photo, whale in gallery.photos().items() if whale is not None}
+    queries = {photo: whale_of[photo] for photo in (whale_of if photos is None else photos) if photo in whale_of}
+    links: list[SameWhale[Photo, Whale]] = []
+    strays: dict[Photo, SameWhale[Photo, Whale]] = {}
+    for found, stray in _search(gallery, other, queries, least_chance, progress):
+        links += found
+        if stray and found:
+            strays[found[0].photo] = found[0]
+    # A stray photo also makes its two whales look like one. Reporting the photo says it better.
+    pairs: dict[Hashable, SameWhale[Photo, Whale]] = {}
+    for link in sorted(links, key=lambda link: -link.score):
+        if link.photo not in strays and link.other_photo not in strays:
+            whales = (link.whale, link.other_whale)
+            pairs.setdefault(frozenset(whales) if other is None else whales, link)
+    misfiled = [Misfiled(s.photo, s.whale, s.other_whale, s.other_photo, s.score, s.chance) for s in strays.values()]
+    progress(1.0, "Compared the flukes")
+    return Audit(tuple(pairs.values()), tuple(sorted(misfiled, key=lambda found: -found.score)))
+
+
+def _search(
+    gallery: Gallery[Photo, Whale],
+    other: Gallery[Photo, Whale] | None,
+    queries: dict[Photo, Whale],
+    least_chance: float,
+    progress: Progress,
+) -> Iterator[tuple[list[SameWhale[Photo, Whale]], bool]]:
+    """For each photo, the other whales that it matches, and whether it fails to match its own."""
+    target = gallery if other is None else other
+    known = {photo: whale for photo, whale in target.photos().items() if whale is not None}
+    against, whales = list(known), list(known.values())
+    row_of = {photo: row for row, photo in enumerate(against)}
+    number_of = {whale: number for number, whale in enumerate(dict.fromkeys(whales))}
+    numbers = np.array([number_of[whale] for whale in whales], int)
+    prior = _PRIOR_ELSEWHERE if other is None else _PRIOR_SHARED
+    photos = list(queries)
+    for start in range(0, len(photos), _BATCH):
+        progress(start / len(photos), f"Comparing photo {start + 1:,} of {len(photos):,}")
+        batch = photos[start : start + _BATCH]
+        for photo, scores in zip(batch, gallery.cross_scores(batch, target, against), strict=True):
+            stray = False
+            if other is None and photo in row_of:
+                scores[row_of[photo]] = -np.inf
+                own = numbers == numbers[row_of[photo]]
+                # Stray: no likelier to be its own whale than the best of this many strangers would be by luck.
+                stray = bool(-np.inf < scores[own].max() < np.log(len(number_of)))
+                scores[own] = -np.inf
+            rows = best_of_each(scores, numbers)[:_MOST_LINKS]
+            # A whale may be under three numbers, so each is weighed on its own and not against its rivals.
+            log_odds = scores[rows] + np.log(prior / (1 - prior) / max(len(number_of), 1))
+            chances = np.exp(-np.logaddexp(0, -log_odds))
+            found = [
+                SameWhale(queries[photo], photo, whales[row], against[row], float(scores[row]), float(chance))
+                for row, chance in zip(rows, chances, strict=True)
+                if chance >= least_chance
+            ]
+            yield found, stray

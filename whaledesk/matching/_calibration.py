@@ -1,0 +1,31 @@
+"""From similarities to one score, and from scores to the chance of being right."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Fitted on whales that the networks were not trained on."""
+
+    edge: float
+    pattern: float
+    threshold: float
+    scale: float
+    offset: float
+
+    def score(self, edge: np.ndarray, pattern: np.ndarray) -> np.ndarray:
+        """The log of how much likelier the similarities are for one whale than for two. Lobes are the first axis.
+
+        A lobe can only count in favour: one that disagrees may just be hidden, or seen edge-on.
+        """
+        lobes = np.logaddexp(0, self.edge * edge + self.pattern * pattern - self.threshold)
+        return self.scale * lobes.sum(axis=0) - self.offset
+
+
+def log_chances(scores: np.ndarray, prior_known: float) -> np.ndarray:
+    """Bayes' rule over every whale's score. One more value at the end is for a whale that is none of them."""
+    prior_each = np.log(prior_known / max(len(scores), 1))
+    weights = np.append(scores.astype(float) + prior_each, np.log1p(-prior_known))
+    return weights - np.logaddexp.reduce(weights)

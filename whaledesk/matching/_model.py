@@ -1,0 +1,77 @@
+"""A trained matcher: three networks and their calibration, kept in one folder."""
+
+import hashlib
+import json
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._resources import resource
+from whaledesk.matching._calibration import Calibration
+
+if TYPE_CHECKING:
+    from whaledesk.matching._network import Network
+
+NETWORKS = ("segmenter.onnx", "edge.onnx", "pattern.onnx")
+CALIBRATION = "calibration.json"
+# Raise this when a change to the code changes what `describe` returns, so that stored descriptions are redone.
+_METHOD = 1
+
+
+class Model:
+    """Each file is read when it is first needed, so searching a gallery never loads the networks."""
+
+    def __init__(self, folder: Path | str) -> None:
+        self.folder = Path(folder)
+
+    @cached_property
+    def version(self) -> str:
+        """Descriptions can be compared only if they have the same version."""
+        digest = hashlib.sha256(b"".join(self._read(name) for name in NETWORKS))
+        return f"{_METHOD}-{digest.hexdigest()[:12]}"
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        try:
+            return Calibration(**{name: float(value) for name, value in json.loads(self._read(CALIBRATION)).items()})
+        except (ValueError, TypeError, AttributeError) as error:
+            raise self._unusable(CALIBRATION) from error
+
+    @cached_property
+    def segmenter(self) -> "Network":
+        return self._network("segmenter.onnx")
+
+    @cached_property
+    def edge(self) -> "Network":
+        return self._network("edge.onnx")
+
+    @cached_property
+    def pattern(self) -> "Network":
+        return self._network("pattern.onnx")
+
+    def _network(self, name: str) -> "Network":
+        from whaledesk.matching._network import Network
+
+        try:
+            return Network(self._read(name))
+        except ValueError as error:
+            raise self._unusable(name) from error
+
+    def _read(self, name: str) -> bytes:
+        try:
+            return (self.folder / name).read_bytes()
+        except OSError as error:
+            raise self._unusable(name) from error
+
+    def _unusable(self, name: str) -> WhaledeskError:
+        return WhaledeskError(
+            f"The matcher's file {self.folder / name} is missing or damaged. "
+            "Install whaledesk again or, for a model of your own, finish its training."
+        )
+
+
+@cache
+def bundled_model() -> Model:
+    """The model that ships with whaledesk."""
+    return Model(resource("matcher"))

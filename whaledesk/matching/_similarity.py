@@ -1,0 +1,66 @@
+"""How alike two lobes are. Descriptors are compared in blocks of cells, each free to shift a little."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+DIMENSIONS = 32
+BEND_COST = 0.004  # for each change of shift between neighbouring stretches of the edge
+
+
+@dataclass(frozen=True)
+class Search:
+    """Sizes in cells, as rows and columns."""
+
+    grid: tuple[int, int]
+    block: tuple[int, int]
+    reach: tuple[int, int]
+
+    def blocks(self, cells: np.ndarray) -> np.ndarray:
+        """… × rows × columns × dimensions, as … × blocks × numbers."""
+        (rows, columns), (tall, wide) = self.grid, self.block
+        lead = cells.shape[:-3]
+        split = cells.reshape(*lead, rows // tall, tall, columns // wide, wide * DIMENSIONS)
+        return split.swapaxes(-3, -2).reshape(*lead, -1, tall * wide * DIMENSIONS)
+
+    def cells(self, blocks: np.ndarray) -> np.ndarray:
+        """Undoes `blocks` for one lobe."""
+        (rows, columns), (tall, wide) = self.grid, self.block
+        return blocks.reshape(rows // tall, columns // wide, tall, -1).swapaxes(1, 2).reshape(rows, columns, -1)
+
+    def shifted_blocks(self, cells: np.ndarray) -> np.ndarray:
+        """One lobe at every shift within reach: blocks × shifts × numbers."""
+        down, across = self.reach
+        padded = np.pad(cells, ((down, down), (across, across), (0, 0)))
+        shifted = np.moveaxis(sliding_window_view(padded, self.grid, axis=(0, 1)), 2, -1)
+        return np.ascontiguousarray(self.blocks(shifted.reshape(-1, *cells.shape)).swapaxes(0, 1))
+
+
+EDGE_SEARCH = Search(grid=(1, 52), block=(1, 4), reach=(0, 8))
+PATTERN_SEARCH = Search(grid=(8, 14), block=(2, 2), reach=(1, 1))
+
+
+def block_scores(shifted: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """One lobe's shifted blocks against the blocks of many: blocks × shifts × others."""
+    return shifted @ others.transpose(1, 2, 0)
+
+
+def edge_totals(scores: np.ndarray) -> np.ndarray:
+    """The best sum along the edge up to each block and shift, where the shift changes by one cell at most."""
+    totals = scores.copy()
+    for block in range(1, len(totals)):
+        before = totals[block - 1]
+        best, bent = before.copy(), before - np.float32(BEND_COST)
+        np.maximum(best[1:], bent[:-1], out=best[1:])
+        np.maximum(best[:-1], bent[1:], out=best[:-1])
+        totals[block] += best
+    return totals
+
+
+def edge_similarity(scores: np.ndarray) -> np.ndarray:
+    return edge_totals(scores)[-1].max(axis=0)
+
+
+def pattern_similarity(scores: np.ndarray) -> np.ndarray:
+    return scores.max(axis=1).sum(axis=0)

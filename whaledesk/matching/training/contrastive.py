@@ -1,0 +1,56 @@
+"""Teaches a descriptor network to score a lobe's other photo above every other lobe in the batch."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import nn
+from torch.nn import functional
+
+from whaledesk._progress import Progress
+from whaledesk.matching.training import embedders, pairs
+from whaledesk.matching.training.loop import export, optimise
+
+
+@dataclass(frozen=True)
+class Recipe:
+    network: Callable[[], nn.Module]
+    scores: Callable[[torch.Tensor, torch.Tensor], torch.Tensor]
+    example: pairs.Example
+    lobes: int
+    alike: bool
+    rate: float
+    temperature: float
+
+
+EDGE = Recipe(embedders.EdgeNetwork, embedders.edge_scores, pairs.edge_example, 40, False, 4e-3, 0.04)
+PATTERN = Recipe(embedders.PatternNetwork, embedders.pattern_scores, pairs.pattern_example, 20, True, 2e-3, 0.03)
+
+
+def train_embedder(
+    recipe: Recipe, lobes: pairs.LobePairs, steps: int, checkpoint: Path, output: Path, progress: Progress
+) -> None:
+    torch.manual_seed(0)
+    network = recipe.network().to(memory_format=torch.channels_last)
+
+    def inputs(rng: np.random.Generator) -> dict[str, torch.Tensor]:
+        batch = lobes.batch(recipe.lobes, recipe.example, rng, recipe.alike)
+        return {name: torch.from_numpy(value).float() for name, value in batch.items()}
+
+    def batch_loss(rng: np.random.Generator) -> torch.Tensor:
+        first, second = network(**inputs(rng)).chunk(2)
+        scores = recipe.scores(first, second)
+        own = torch.eye(len(scores), dtype=torch.bool)
+        # Each match must beat the wrong pairs of the whole batch, not only of its own row: one threshold has to
+        # serve every query when deciding that a whale is new. The margin keeps easy pairs teaching.
+        logits = (scores - 0.08 * own) / recipe.temperature
+        wrong = logits.masked_fill(own, -torch.inf)
+        rivals = torch.stack([wrong.logsumexp(0), wrong.logsumexp(1), wrong.logsumexp((0, 1)).expand(len(own)) - 3])
+        losses = functional.softplus(rivals.logsumexp(0) - logits.diagonal())
+        # Some photos show the wrong side of the fluke, or nothing of use. They must not dominate.
+        return (4 * torch.log1p(losses / 4)).mean()
+
+    optimise(network, batch_loss, steps, recipe.rate, checkpoint, progress)
+    export(network, {name: value[:1] for name, value in inputs(np.random.default_rng(0)).items()}, output)

@@ -1,0 +1,143 @@
+"""Training from start to finish. Each stage leaves its work on disk, so a stopped run goes on where it was."""
+
+import hashlib
+import json
+import shutil
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, portion
+from whaledesk.matching._aligning import LevelFluke, level_fluke
+from whaledesk.matching._describing import describe_fluke
+from whaledesk.matching._model import CALIBRATION, Model, bundled_model
+from whaledesk.matching.training import labels
+from whaledesk.matching.training.calibrating import calibrate
+from whaledesk.matching.training.masks import MaskedPhoto, grow_mask
+from whaledesk.matching.training.pairs import LobePairs
+
+_FEWEST_WHALES = 25
+_MOST_STRANGERS = 600
+_MOST_QUERIES = 1000
+
+
+@dataclass(frozen=True)
+class Steps:
+    segmenter: int
+    edge: int
+    pattern: int
+
+
+def train(
+    folder: Path, label_file: Path, outlines: Path | None, output: Path, steps: Steps, progress: Progress
+) -> None:
+    """Write a model into `output`. Without `outlines` it keeps the bundled segmenter."""
+    whale_of = labels.read_labels(label_file, folder)
+    resighted = [
+        whale for whale, count in zip(*np.unique(list(whale_of.values()), return_counts=True), strict=True) if count > 1
+    ]
+    if len(resighted) < _FEWEST_WHALES:
+        raise WhaledeskError(
+            f"Training needs at least {_FEWEST_WHALES} whales with two or more photos, and {label_file} has "
+            f"{len(resighted)}. The bundled model needs no training, and suits a small catalogue better."
+        )
+    points = labels.read_outlines(outlines) if outlines else None
+    held_out = labels.held_out(whale_of.values())
+    try:
+        from whaledesk.matching.training import contrastive, segmenter
+    except ImportError as error:
+        raise WhaledeskError(f'Training needs {error.name}. Install it with: pip install ".[train]"') from error
+    work = _work_folder(output, whale_of)
+
+    if points is None:
+        shutil.copyfile(bundled_model().folder / "segmenter.onnx", output / "segmenter.onnx")
+    else:
+        masks = _masks(folder, {name: points[name] for name in points if name in whale_of}, portion(progress, 0, 0.02))
+        checkpoint, onnx = work / "segmenter.pt", output / "segmenter.onnx"
+        segmenter.train_segmenter(masks, steps.segmenter, checkpoint, onnx, portion(progress, 0.02, 0.25))
+
+    flukes = _level_all(folder, list(whale_of), Model(output), work, portion(progress, 0.25, 0.32))
+    by_whale = defaultdict(list)
+    for name, fluke in flukes.items():
+        if whale_of[name] not in held_out:
+            by_whale[whale_of[name]].append(fluke)
+    lobes = LobePairs(list(by_whale.values()))
+    if len(lobes) < _FEWEST_WHALES or not held_out & {whale_of[name] for name in flukes}:
+        raise WhaledeskError(f"Too few flukes were found in {folder}. Check that the photos show flukes, upright.")
+    for name, recipe, count, share in (
+        ("edge", contrastive.EDGE, steps.edge, portion(progress, 0.32, 0.55)),
+        ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.55, 0.98)),
+    ):
+        contrastive.train_embedder(recipe, lobes, count, work / f"{name}.pt", output / f"{name}.onnx", share)
+
+    progress(0.98, "Calibrating on the held-out whales")
+    write_calibration(Model(output), flukes, whale_of, held_out)
+    progress(1.0, f"The model is in {output}")
+
+
+def write_calibration(
+    model: Model, flukes: dict[str, LevelFluke], whale_of: dict[str, str], held_out: set[str]
+) -> None:
+    queries = sorted((name for name in flukes if whale_of[name] in held_out), key=whale_of.__getitem__)[:_MOST_QUERIES]
+    strangers = {whale_of[name]: name for name in flukes if whale_of[name] not in held_out}
+    names = queries + list(strangers.values())[:_MOST_STRANGERS]
+    descriptions = [describe_fluke(flukes[name], model) for name in names]
+    calibration = calibrate(descriptions, [whale_of[name] for name in names], range(len(queries)))
+    (model.folder / CALIBRATION).write_text(json.dumps(asdict(calibration), indent=2) + "\n", encoding="utf-8")
+
+
+def _work_folder(output: Path, whale_of: dict[str, str]) -> Path:
+    """Named after the labels, so that a changed label file never resumes from the old one's checkpoints."""
+    work = output / "work" / hashlib.sha256(json.dumps(whale_of).encode()).hexdigest()[:12]
+    try:
+        work.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WhaledeskError(f"{output} cannot be written to ({error.strerror}). Choose another folder.") from error
+    return work
+
+
+def _masks(folder: Path, outlines: dict[str, np.ndarray], progress: Progress) -> list[MaskedPhoto]:
+    masks = []
+    for done, (name, points) in enumerate(outlines.items()):
+        if done % 100 == 0:
+            progress(done / len(outlines), f"Growing mask {done + 1:,} of {len(outlines):,}")
+        if mask := grow_mask(labels.read_photo(folder / name), points):
+            masks.append(mask)
+    if not masks:
+        raise WhaledeskError("No outline gave a usable mask. Check the file's names, or train without --outlines.")
+    return masks
+
+
+def _level_all(folder: Path, names: list[str], model: Model, work: Path, progress: Progress) -> dict[str, LevelFluke]:
+    cache = work / hashlib.sha256((model.folder / "segmenter.onnx").read_bytes()).hexdigest()[:12]
+    cache.mkdir(exist_ok=True)
+    flukes = {}
+    for done, name in enumerate(names):
+        if done % 100 == 0:
+            progress(done / len(names), f"Finding fluke {done + 1:,} of {len(names):,}")
+        path = cache / f"{done}.npz"
+        if not path.exists():
+            _store(level_fluke(labels.read_photo(folder / name), model.segmenter), path)
+        if fluke := _stored(path):
+            flukes[name] = fluke
+    return flukes
+
+
+def _store(fluke: LevelFluke | None, path: Path) -> None:
+    values = vars(fluke) if fluke else {}
+    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    partial = path.with_suffix(".partial.npz")
+    np.savez(
+        partial, allow_pickle=False, rest=json.dumps({name: values[name] for name in values.keys() - arrays}), **arrays
+    )
+    partial.replace(path)
+
+
+def _stored(path: Path) -> LevelFluke | None:
+    with np.load(path) as file:
+        values = dict(file)
+    values |= json.loads(values.pop("rest").item())
+    return LevelFluke(**values) if values else None
