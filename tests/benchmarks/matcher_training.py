@@ -1,0 +1,72 @@
+"""Runs a miniature training twice, straight through and with a stop, and checks that the models are the same.
+
+    python tests/benchmarks/matcher_training.py
+
+Needs the `train` extra.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import torch
+from matcher_photos import FLUKES
+
+from whaledesk._progress import Cancelled, silent
+from whaledesk.matching import Gallery, Model, _similarity, describe
+from whaledesk.matching.training import embedders, labels
+from whaledesk.matching.training.pipeline import Steps, train
+
+
+def scores_agree() -> bool:
+    """Training and searching each have their own version of the scores."""
+    agree = True
+    for search, trained, searched in (
+        (_similarity.EDGE_SEARCH, embedders.edge_scores, _similarity.edge_similarity),
+        (_similarity.PATTERN_SEARCH, embedders.pattern_scores, _similarity.pattern_similarity),
+    ):
+        cells = torch.randn(5, *search.grid, _similarity.DIMENSIONS) / 40
+        blocks = _similarity.block_scores(search.shifted_blocks(cells[0].numpy()), search.blocks(cells.numpy()))
+        agree &= np.allclose(trained(cells[:1], cells)[:, 0], searched(blocks), atol=1e-4)
+    return agree
+
+
+def stop_half_way(share: float, message: str) -> None:
+    if message.startswith("edge: step 50 "):
+        raise Cancelled
+
+
+def resumes(work: Path) -> bool:
+    folder, by_whale = FLUKES / "train", dict[str, list[str]]()
+    for name, whale in labels.read_labels(FLUKES / "train.csv", folder).items():
+        by_whale.setdefault(whale, []).append(name)
+    rows = [(name, whale) for whale, names in list(by_whale.items())[:28] for name in names[:2]]
+    (work / "labels.csv").write_text("file,whale\n" + "".join(f"{name},{whale}\n" for name, whale in rows))
+    steps = Steps(segmenter=1, edge=53, pattern=3)
+    train(folder, work / "labels.csv", None, work / "straight", steps, silent)
+    try:
+        train(folder, work / "labels.csv", None, work / "stopped", steps, stop_half_way)
+    except Cancelled:
+        train(folder, work / "labels.csv", None, work / "stopped", steps, silent)
+    else:
+        return False
+    model = Model(work / "stopped")
+    gallery: Gallery[str, str] = Gallery(model)
+    found = describe(labels.read_photo(folder / rows[0][0]), model=model)
+    if found is None:
+        return False
+    gallery.add(*rows[0], found)
+    return model.version == Model(work / "straight").version and not gallery.rank(found).probably_new
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as work:
+        checks = {"Training and search score alike": scores_agree(), "A stopped run ends the same": resumes(Path(work))}
+    for claim, holds in checks.items():
+        print(f"{claim}: {'yes' if holds else 'NO'}")
+    return 0 if all(checks.values()) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
