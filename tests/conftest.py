@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from whaledesk.analysis.demo import open_demo
+from whaledesk.catalogue.fluke_index import FlukeIndex
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.cli import main
 
@@ -30,7 +31,9 @@ def catalogue(tmp_path):
 
 @pytest.fixture(scope="session")
 def pristine_demo(tmp_path_factory):
-    return open_demo(tmp_path_factory.mktemp("pristine") / "demo").folder
+    made = open_demo(tmp_path_factory.mktemp("pristine") / "demo")
+    FlukeIndex(made).update()
+    return made.folder
 
 
 @pytest.fixture

@@ -92,16 +92,16 @@ def measure(folder, launched):
     panel = go("Review", "Matches").matching
 
     def shown():
-        return panel.comparison.left.image() and panel.comparison.right.image()
+        return panel.case and panel.comparison.left.image() and panel.comparison.right.image()
 
     def conclude():
         panel.buttons["unusable"].click()
 
-    # A reviewer looks at each pair for at least a second.
+    # A reviewer looks at each pair for at least a second, and at each sighting for three.
     board.add(
         "Slowest next pair, after a verdict", slowest([panel.buttons["different"].click] * 12, shown, 1), "ms", 100
     )
-    board.add("Slowest first pair of the next sighting", slowest([conclude] * 8, shown, 1), "ms", 100)
+    board.add("Slowest first pair of the next sighting", slowest([conclude] * 8, shown, 3), "ms", 100)
 
     from whaledesk.catalogue import regions
 

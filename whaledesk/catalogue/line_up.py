@@ -1,5 +1,6 @@
 """One review as a reviewer meets it: their own photos, and the candidates in order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,9 @@ from whaledesk.catalogue.review import Opinion, opinions
 from whaledesk.catalogue.scoring import scores_of
 from whaledesk.catalogue.store import same_person
 
+# Given a photo and its review: the matcher's candidates, each one's chance, and its verdict in words.
+Proposer = Callable[[Evidence, int], tuple[Candidates | None, dict[int, float], str]]
+
 
 @dataclass
 class Case:
@@ -28,6 +32,8 @@ class Case:
     decided: dict[int, str]
     opinions: list[str]
     poor: bool
+    chances: dict[int, float]
+    remark: str
 
     def next_undecided(self, start: int = 0) -> int:
         """The first candidate from `start` that has no verdict, or the end of the line."""
@@ -56,9 +62,9 @@ def open_case(
     reviewer: str,
     *,
     bracket: bool = True,
-    ranked: Candidates | None = None,
+    propose: Proposer | None = None,
 ) -> Case:
-    """`ranked` are candidates to put ahead of the manual search."""
+    """What `propose` ranks goes ahead of the manual search."""
     review = existing(connection, schema.review, review_id)
     own = evidence_by(connection, "sighting", [review.sighting_id], review.feature)
     candidates = (
@@ -66,6 +72,7 @@ def open_case(
         if review.feature == "genotype"
         else pool.candidates(own[0], review_id, bracket=bracket)
     )
+    ranked, chances, remark = propose(own[0], review_id) if propose else (None, {}, "")
     if ranked is not None:
         candidates = candidates.after(ranked)
     named = select(schema.whale.c.id).where(
@@ -94,6 +101,8 @@ def open_case(
     scores = scores_of(connection, protocol.name, (each.id for each in own))
     return Case(
         review_id=review_id,
+        chances=chances,
+        remark=remark,
         state=review.state,
         own=own,
         candidates=candidates,

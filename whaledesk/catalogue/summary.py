@@ -21,7 +21,6 @@ class Summary:
     sightings: int
     first_date: str | None
     last_date: str | None
-    regions: dict[str, int]
     partial_dates: int
     unconfirmed: int
     survey_days: int
@@ -43,14 +42,12 @@ def summarise(connection: Connection) -> Summary:
         row = ask(f"SELECT date FROM encounter WHERE length(date) = 10 ORDER BY date {order} LIMIT 1").fetchone()
         return row[0] if row else None
 
-    regions = f"SELECT r.name, count(*) FROM {_SIGHTINGS} {REGION_OF} WHERE r.id NOT NULL GROUP BY r.id"
     vague = "SELECT id FROM encounter WHERE date IS NULL OR length(date) < 10"
     return Summary(
         individuals=count("whale WHERE NOT retired"),
         sightings=count("sighting"),
         first_date=end("ASC"),
         last_date=end("DESC"),
-        regions=dict(sorted(ask(regions), key=lambda item: (-item[1], item[0]))),
         partial_dates=count(f"sighting WHERE encounter_id IN ({vague})"),
         unconfirmed=count("sighting WHERE NOT confirmed"),
         survey_days=count("(SELECT DISTINCT date FROM survey WHERE coalesce(hours, 1) > 0)"),
@@ -61,6 +58,12 @@ def summarise(connection: Connection) -> Summary:
         to_review=count("review WHERE state IN ('first', 'second', 'consensus')"),
         to_score=count_unscored(connection, current_protocol(connection)),
     )
+
+
+def sightings_by_region(connection: Connection) -> dict[str, int]:
+    """Each sighting under the smallest region that it is in."""
+    query = f"SELECT r.name, count(*) FROM {_SIGHTINGS} {REGION_OF} WHERE r.id NOT NULL GROUP BY r.id"
+    return dict(sorted(raw(connection).execute(query), key=lambda item: (-item[1], item[0])))
 
 
 def set_aside_rows(connection: Connection) -> int:

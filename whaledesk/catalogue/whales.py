@@ -102,6 +102,12 @@ def set_aliases(catalogue: Catalogue, id: int, aliases: Sequence[tuple[str, str]
                 )
 
 
+def add_alias(catalogue: Catalogue, id: int, other: str, identifier: str) -> None:
+    with catalogue.read() as connection:
+        rows = connection.execute(select(schema.alias).where(schema.alias.c.whale_id == id)).all()
+    set_aliases(catalogue, id, [*((row.catalogue, row.identifier) for row in rows), (other, identifier)])
+
+
 def retire_whales(catalogue: Catalogue, ids: Sequence[int]) -> None:
     """Take whales with no sightings off the list, keeping their numbers from being issued again."""
     with catalogue.edit(f"Retire {counted(len(ids), 'whale number')}") as editor:

@@ -21,6 +21,7 @@ _COMMANDS = {
     "fit": "fit one model",
     "gof": "test the fit of the Cormack-Jolly-Seber model",
     "regions": "list a catalogue's regions, or add some",
+    "match": "rank a folder of flukes against another",
     "check": "look for damage, and for what cannot be true of a whale",
 }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from whaledesk._progress import Progress, silent
 
 if TYPE_CHECKING:
-    from whaledesk.analysis.tables import Table
+    from whaledesk._tables import Table
     from whaledesk.estimation import Abundance, Estimate
 
 

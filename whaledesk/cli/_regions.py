@@ -28,11 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.tables import Table
+    from whaledesk._tables import Table
     from whaledesk.catalogue import regions
     from whaledesk.catalogue.positions import sighting_positions
     from whaledesk.catalogue.store import Catalogue
-    from whaledesk.catalogue.summary import summarise
+    from whaledesk.catalogue.summary import sightings_by_region
     from whaledesk.exchange.region_files import presets, read_regions
 
     catalogue, shipped = Catalogue(arguments.catalogue), presets()
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     with catalogue.read() as connection:
         found, counts, positions = (
             regions.all_regions(connection),
-            summarise(connection).regions,
+            sightings_by_region(connection),
             sighting_positions(connection),
         )
     names = {region.id: region.name for region in found}

@@ -13,13 +13,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from whaledesk.catalogue.store import Catalogue
-    from whaledesk.catalogue.summary import summarise
+    from whaledesk.catalogue.summary import sightings_by_region, summarise
 
     catalogue = Catalogue(arguments.catalogue)
     with catalogue.read() as connection:
-        summary = summarise(connection)
+        summary, regions = summarise(connection), sightings_by_region(connection)
     if arguments.json:
-        print_json(vars(summary))
+        print_json(vars(summary) | {"regions": regions})
         return
     print(catalogue.name + (" (simulated data)" if summary.simulated else ""))
     dates = f", from {summary.first_date} to {summary.last_date}" if summary.first_date else ""
@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
         (summary.to_review, "review", "waiting"),
         (summary.survey_days, "day", "in the survey log"),
         (summary.set_aside, "row", "set aside on import"),
-        *((number, "sighting", f"in {region}") for region, number in summary.regions.items()),
+        *((number, "sighting", f"in {region}") for region, number in regions.items()),
     ):
         if number:
             print(f"{counted(number, noun)} {what}")

@@ -43,7 +43,7 @@ def is_photo_source(path: Path) -> bool:
 
 def scan_photos(paths: Sequence[Path], known: Collection[str], progress: Progress = silent) -> Scan:
     """`known` are the hashes of the photos that the catalogue has already."""
-    files = {file: name for path in paths for file, name in _files(path)}
+    files = {file: name for path in paths for file, name in files_under(path)}
     images = [file for file in files if file.suffix.lower() in SUFFIXES]
     sidecars = {str(file.with_suffix("")).casefold(): file for file in files if file.suffix.lower() == ".xmp"}
     scan = Scan(
@@ -70,7 +70,7 @@ def scan_photos(paths: Sequence[Path], known: Collection[str], progress: Progres
     return scan
 
 
-def _files(path: Path) -> list[tuple[Path, str]]:
+def files_under(path: Path) -> list[tuple[Path, str]]:
     """Each file with its name as the user would look for it, without what file managers hide."""
     if not path.exists():
         raise WhaledeskError(f"There is no file or folder {path}. Check its name, and that its drive is connected.")

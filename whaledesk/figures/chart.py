@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from whaledesk.analysis.tables import Table, number
+from whaledesk._tables import Table, number
 
 Colour = Literal["main", "second", "third", "accent", "muted"]
 Values = Sequence[float | None]

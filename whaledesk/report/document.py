@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from whaledesk.analysis.tables import Table
+from whaledesk._tables import Table
 from whaledesk.figures.chart import Chart
 
 

@@ -12,13 +12,14 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import user_folder
 from whaledesk._progress import Progress
 from whaledesk.catalogue.store import Catalogue
+from whaledesk.ui.indexing import Indexer
 from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.tasks import Tasks
 from whaledesk.ui.theme import Theme
 
 LOG_FILE = "whaledesk.log"
-EDITING = "editing"
+EDITING, ANALYSING = "editing", "analysing"
 
 _Result = TypeVar("_Result")
 
@@ -49,7 +50,14 @@ class Desk(QObject):
         self.tasks = Tasks(self)
         self.tasks.failed.connect(self.complain)
         self.pictures = Pictures(catalogue.folder, self.tasks, self)
+        self.indexer = Indexer(catalogue, self)
+        self.indexer.tasks.failed.connect(self.complain)
+        self.changed.connect(self.indexer.follow)
         self.changed.connect(self.pictures.forget_failures)
+
+    def finish(self) -> None:
+        self.tasks.finish()
+        self.indexer.stop()
 
     def complain(self, error: Exception) -> None:
         self.notice.emit(explain(error), "insufficient")

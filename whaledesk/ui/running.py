@@ -5,9 +5,12 @@ from whaledesk.analysis import stored
 from whaledesk.analysis.abundance import analyse
 from whaledesk.analysis.run import Settings
 from whaledesk.analysis.sources import Request, load_study
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.desk import ANALYSING, Desk
 
-ANALYSING = "analysing"
+
+def start_report(desk: Desk) -> None:
+    """The one-click report: every choice left to its default."""
+    start_run(desk, Request(desk.catalogue.folder), Settings(), "Reports")
 
 
 def start_run(desk: Desk, request: Request, settings: Settings, workspace: str) -> None:

@@ -8,10 +8,8 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
-from whaledesk.analysis.demo import open_demo
 from whaledesk.catalogue.store import Catalogue, is_catalogue
 from whaledesk.ui.desk import EDITING, Desk, explain
-from whaledesk.ui.importing.routing import start_next_import
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.theme import Theme, program_icon
@@ -39,6 +37,8 @@ class MainWindow(QMainWindow):
         self._bar.setFixedWidth(180)
         self.cancel_button = button("Cancel", self._cancel, "link")
         self.activity = holding(row(self._doing, self._bar, self.cancel_button))
+        self._indexing = label(role="quiet")
+        self.statusBar().addWidget(self._indexing)
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setFixedHeight(28)
         self.statusBar().setSizeGripEnabled(False)
@@ -63,6 +63,8 @@ class MainWindow(QMainWindow):
         desk.changed.connect(self.menus.update)
         desk.changed.connect(self._next_import)
         desk.tasks.changed.connect(self._show_activity)
+        desk.indexer.tasks.progressed.connect(self._show_indexing)
+        desk.indexer.tasks.changed.connect(self._indexing.clear)
         desk.tasks.progressed.connect(self._show_progress)
         self.preferences.remember(catalogue.folder)
         self.setCentralWidget(self.bench)
@@ -91,6 +93,8 @@ class MainWindow(QMainWindow):
             self.open_folder(folder)
 
     def open_demo(self) -> None:
+        from whaledesk.analysis.demo import open_demo
+
         try:
             self.show_catalogue(open_demo(demo_folder()))
         except WhaledeskError as error:
@@ -131,18 +135,22 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
         if self.bench:
-            self.bench.desk.tasks.finish()
+            self.bench.desk.finish()
         super().closeEvent(event)
 
     def _next_import(self) -> None:
-        if self.bench and self._waiting and (dialog := start_next_import(self.bench.desk, self._waiting, self)):
+        if not self.bench or not self._waiting:
+            return
+        from whaledesk.ui.importing.routing import start_next_import
+
+        if dialog := start_next_import(self.bench.desk, self._waiting, self):
             dialog.rejected.connect(self._waiting.clear)
             dialog.open()
 
     def _leave(self) -> None:
         self._waiting = []
         if self.bench:
-            self.bench.desk.tasks.finish()
+            self.bench.desk.finish()
         self.bench = None
         self.activity.hide()
 
@@ -158,6 +166,9 @@ class MainWindow(QMainWindow):
         self._doing.setText(message)
         self._bar.setMaximum(1000 if share else 0)
         self._bar.setValue(round(1000 * share))
+
+    def _show_indexing(self, share: float, message: str) -> None:
+        self._indexing.setText(message if share else "")
 
     def _cancel(self) -> None:
         if self.bench:

@@ -8,8 +8,8 @@ from whaledesk.analysis import stored
 from whaledesk.catalogue import history, runs
 from whaledesk.ui.analysis.request_form import RequestForm
 from whaledesk.ui.analysis.results import Results
-from whaledesk.ui.desk import Desk, Workspace
-from whaledesk.ui.running import ANALYSING, start_run
+from whaledesk.ui.desk import ANALYSING, Desk, Workspace
+from whaledesk.ui.running import start_run
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, empty_state, label, row, scrolling
 
 

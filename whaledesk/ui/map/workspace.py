@@ -14,7 +14,7 @@ from whaledesk._words import counted
 from whaledesk.catalogue import regions
 from whaledesk.catalogue.positions import Positions, sighting_positions, stored_tracks
 from whaledesk.catalogue.regions import Region
-from whaledesk.catalogue.summary import summarise
+from whaledesk.catalogue.summary import sightings_by_region
 from whaledesk.exchange.region_files import preset_title, presets
 from whaledesk.figures.map import Map
 from whaledesk.geography.distance import wrapped
@@ -111,7 +111,7 @@ class MapWorkspace(Workspace):
     def reload(self) -> None:
         def work(progress: Progress) -> _Contents:
             with self.desk.catalogue.read() as connection:
-                found, counts = regions.all_regions(connection), summarise(connection).regions
+                found, counts = regions.all_regions(connection), sightings_by_region(connection)
                 positions, tracks = (
                     sighting_positions(connection),
                     [track.points[:, [2, 1]] for track in stored_tracks(connection)],

@@ -1,30 +1,26 @@
 """The Overview workspace."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QStackedLayout
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.analysis import observations
-from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.run import Settings
-from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.sources import Request
-from whaledesk.analysis.study import Study
 from whaledesk.catalogue import history, runs
 from whaledesk.catalogue.summary import Summary, summarise
-from whaledesk.figures.abundance import discovery_chart, month_chart
-from whaledesk.ui.desk import Desk, Workspace
-from whaledesk.ui.overview.attention import needing_attention
-from whaledesk.ui.running import ANALYSING, start_run
+from whaledesk.ui.desk import ANALYSING, Desk, Workspace
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, clear, column, empty_state, label, row, scrolling
 from whaledesk.ui.widgets.chart_card import ChartCard
+
+# The analysis takes a second to load, so it is first imported on a worker, once the window is up.
+if TYPE_CHECKING:
+    from whaledesk.analysis.study import Study
 
 
 @dataclass(frozen=True)
 class _Seasons:
-    study: Study
+    study: "Study"
     by_month: list[int]
 
 
@@ -84,6 +80,10 @@ class Overview(Workspace):
 
     def _show_summary(self, summary: Summary) -> None:
         def seasons(progress: Progress) -> _Seasons:
+            from whaledesk.analysis import observations
+            from whaledesk.analysis.histories import build_study
+            from whaledesk.analysis.selection import Selection
+
             found = observations.from_catalogue(self.desk.catalogue)
             progress(0.5, "")
             return _Seasons(build_study(found, Selection()), found.by_month)
@@ -98,11 +98,14 @@ class Overview(Workspace):
             self.figures[name].setText(f"{value:,}")
         dates = f"Sightings from {summary.first_date} to {summary.last_date}" if summary.first_date else ""
         self._dates.setText(
-            " · ".join(filter(None, [dates, counted(len(summary.regions), "region") if summary.regions else ""]))
+            " · ".join(filter(None, [dates, counted(summary.photos, "photo") if summary.photos else ""]))
         )
         self.desk.tasks.start(self, seasons, self._show_seasons)
 
     def _show_seasons(self, seasons: _Seasons) -> None:
+        from whaledesk.figures.abundance import discovery_chart, month_chart
+        from whaledesk.ui.overview.attention import needing_attention
+
         data, selection = seasons.study.histories, seasons.study.provenance.selection
         assert selection and selection.months and self._summary
         self.figures["Seasons"].setText(str(len(data.occasions) if data else 0))
@@ -134,4 +137,6 @@ class Overview(Workspace):
             widget.setVisible(latest is not None)
 
     def _report(self) -> None:
-        start_run(self.desk, Request(self.desk.catalogue.folder), Settings(), "Reports")
+        from whaledesk.ui.running import start_report
+
+        start_report(self.desk)

@@ -14,6 +14,7 @@ class CropView(PhotoView):
     """The left button draws a box; any other pans."""
 
     boxed = Signal(object)
+    pointed = Signal(object)
 
     def __init__(self, pictures: Pictures) -> None:
         super().__init__(pictures)
@@ -21,6 +22,7 @@ class CropView(PhotoView):
         self._animals: Sequence[Evidence] = ()
         self._current: int | None = None
         self._corners: list[QPointF] = []
+        self.points: Sequence[Sequence[float]] = ()
 
     def show_animals(self, animals: Sequence[Evidence], current: int | None) -> None:
         self._animals, self._current = animals, current
@@ -41,6 +43,9 @@ class CropView(PhotoView):
                 painter.fillRect(tag, colour)
                 painter.setPen(QColor("black"))
                 painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, str(number))
+            painter.setPen(QPen(QColor("#F0E442"), 2))
+            for point in self.points:
+                painter.drawEllipse(self.point_at(*point), 5, 5)
             if self._corners:
                 painter.setPen(QPen(QColor("#F0E442"), 2, Qt.PenStyle.DashLine))
                 painter.drawRect(QRectF(*self._corners))
@@ -63,3 +68,5 @@ class CropView(PhotoView):
         if corners and (event.position() - corners[0]).manhattanLength() > 14:
             box = QRectF(self.share_at(corners[0]), self.share_at(event.position())).normalized()
             self.boxed.emit((box.x(), box.y(), box.width(), box.height()))
+        elif corners:
+            self.pointed.emit(self.share_at(event.position()).toTuple())

@@ -2,10 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from whaledesk.catalogue import identity, photos
 from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.fluke_index import LANDMARKS, Fluke
 from whaledesk.catalogue.originals import Picture
 from whaledesk.catalogue.records import PARTS, PHOTO_FEATURES
 from whaledesk.imaging.decoding import Crop
@@ -22,6 +25,11 @@ class PhotoDetails(QWidget):
         self._animals: list[Evidence] = []
         self.view = CropView(desk.pictures)
         self.view.boxed.connect(self._boxed)
+        self.view.pointed.connect(self._pointed)
+        self._points: list[tuple[float, float]] = []
+        self.pointing = button("Tips and notch", self._explain)
+        self.pointing.setCheckable(True)
+        self.pointing.setToolTip(tooltip("Correct the points from which the matcher traces the trailing edge."))
         self._name, self._facts, self._hint = (
             label(role="heading"),
             label(role="quiet", wrap=True),
@@ -43,7 +51,11 @@ class PhotoDetails(QWidget):
         rematch = button("Match again", self._rematch)
         rematch.setToolTip(tooltip("Takes this animal out of its sighting and its whale, and sends it back to review."))
         self.actions_row = row(
-            button("Whole photo", lambda: self._edit(crop=None)), rematch, button("Unmark", self._unmark), None
+            button("Whole photo", lambda: self._edit(crop=None)),
+            self.pointing,
+            rematch,
+            button("Unmark", self._unmark),
+            None,
         )
         self._of_animal = holding(column(row(*self.traits.values()), self.actions_row))
         self.setLayout(
@@ -87,9 +99,43 @@ class PhotoDetails(QWidget):
         self._of_animal.setEnabled(current is not None)
         for name, box in self.traits.items():
             pick(box, getattr(current, name, None))
+        self.pointing.setChecked(False)
+        self.pointing.setEnabled(current is not None and current.feature == "fluke")
         self._explain()
+        self.view.points = ()
+        if current and current.feature == "fluke":
+            index = self._desk.indexer.index
+            self._desk.tasks.start(
+                self, lambda _: index.fluke(current), lambda fluke: self._show_tracing(current, fluke)
+            )
+
+    def _show_tracing(self, evidence: Evidence, fluke: Fluke | None) -> None:
+        if fluke is None or evidence.picture is None or evidence is not self.current or self.pointing.isChecked():
+            return
+        crop = np.array(evidence.picture.crop or (0, 0, 1, 1))
+        points = [point for name in LANDMARKS if (point := getattr(fluke.description, name))]
+        self.view.points = (crop[:2] + crop[2:] * fluke.shares(points)).tolist()
+        self.view.markings = [
+            (QColor("#F0E442"), (crop[:2] + crop[2:] * fluke.shares(fluke.description.edge)).tolist())
+        ]
+        self.view.update()
+
+    def _pointed(self, point: tuple[float, float]) -> None:
+        if not self.pointing.isChecked():
+            return
+        self._points.append((round(point[0], 5), round(point[1], 5)))
+        self.view.points, self.view.markings = self._points, ()
+        self.view.update()
+        if len(self._points) == len(LANDMARKS):
+            self._edit(landmarks=dict(zip(LANDMARKS, self._points, strict=True)))
 
     def _explain(self) -> None:
+        self._points = []
+        if self.pointing.isChecked():
+            self._hint.setText(
+                "Click the left tip, the notch and the right tip, as seen with the trailing edge uppermost."
+            )
+            return
         new = self.adding.isChecked() or self.current is None
         self._hint.setText(f"Drag a box around {'an animal to mark it' if new else 'this animal to crop it'}.")
 

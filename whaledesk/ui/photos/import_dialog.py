@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QSpinBox, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
+from whaledesk._tables import Table
 from whaledesk._words import counted, listed
-from whaledesk.analysis.tables import Table
 from whaledesk.catalogue import imports, photos
 from whaledesk.catalogue.records import PHOTO_FEATURES
 from whaledesk.exchange.dates import read_date
@@ -162,10 +162,16 @@ class PhotoImportDialog(QDialog):
 
     def _import(self) -> None:
         if (plan := self.plan) is not None:
-            self._desk.edit_slowly(
+            desk = self._desk
+
+            def outcome(_: None) -> str:
+                desk.indexer.start()
+                return plan.outcome()
+
+            desk.edit_slowly(
                 "Importing photos",
                 lambda catalogue, progress: apply_photos(catalogue, plan, progress),
-                lambda _: plan.outcome(),
+                outcome,
                 cancellable=True,
             )
             self.accept()

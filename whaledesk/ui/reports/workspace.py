@@ -10,14 +10,12 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk._progress import Progress
 from whaledesk.analysis import stored
-from whaledesk.analysis.run import Settings
-from whaledesk.analysis.sources import Request
 from whaledesk.catalogue import history, runs
 from whaledesk.report.abundance import abundance_report
 from whaledesk.report.pdf import draw
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.reports.pages import Pages
-from whaledesk.ui.running import start_run
+from whaledesk.ui.running import start_report
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, empty_state, holding, label, row
 from whaledesk.ui.widgets.files import ask_to_save, show_outside
 from whaledesk.ui.widgets.notice import Notice
@@ -51,7 +49,7 @@ class Reports(Workspace):
         text = "A report gives the number of whales with its interval, the trend, the methods and any warnings."
         start = button(
             "Abundance report",
-            lambda: start_run(desk, Request(desk.catalogue.folder), Settings(), "Reports"),
+            lambda: start_report(desk),
             "primary",
         )
         self._stack = QStackedWidget()

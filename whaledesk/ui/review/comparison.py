@@ -1,12 +1,16 @@
 """Two photos side by side, or two genotypes locus by locus."""
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QStackedLayout, QWidget
 
-from whaledesk.analysis.tables import Table
+from whaledesk._tables import Table
 from whaledesk.catalogue.evidence import Evidence
+from whaledesk.catalogue.originals import PREVIEW
 from whaledesk.genetics import Locus, differences, probability_of_identity
 from whaledesk.ui.desk import Desk
+from whaledesk.ui.review.proposals import close_up, markings
 from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
 from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
 from whaledesk.ui.widgets.tables import TableView
@@ -15,7 +19,15 @@ from whaledesk.ui.widgets.tables import TableView
 class Comparison(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
+        self._desk = desk
+        self._pair: tuple[Evidence, Evidence | None, str] | None = None
         self.viewpoint = Viewpoint(self)
+        self.evidence = QCheckBox("Evidence (E)")
+        self.evidence.setToolTip(
+            tooltip("The traced edges, with the stretches that agree in yellow and the matching patches in blue.")
+        )
+        self.evidence.setEnabled(False)
+        self.evidence.toggled.connect(lambda: self.show_photos(*self._pair) if self._pair else None)
         self.left, self.right = (PhotoView(desk.pictures, self.viewpoint) for _ in range(2))
         self.brightness, self.contrast = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
         self.overlay = QCheckBox("Overlay (O)")
@@ -31,7 +43,12 @@ class Comparison(QWidget):
                 lambda: self.viewpoint.adjust(self.brightness.value() / 10, self.contrast.value() / 10)
             )
         self.tools = row(
-            label("Brightness ([ ])"), self.brightness, label("Contrast (, .)"), self.contrast, self.overlay
+            label("Brightness ([ ])"),
+            self.brightness,
+            label("Contrast (, .)"),
+            self.contrast,
+            self.overlay,
+            self.evidence,
         )
         self.loci, self.chance = TableView(), label(wrap=True)
         self._pages = QStackedLayout(self)
@@ -40,8 +57,23 @@ class Comparison(QWidget):
 
     def show_photos(self, own: Evidence, other: Evidence | None, message: str) -> None:
         self._pages.setCurrentIndex(0)
-        self.left.show_picture(own.picture)
-        self.right.show_picture(other.picture if other else None, message)
+        self._pair = own, other, message
+        first, second = (
+            self._desk.indexer.index.fluke(each, describe=False) if each and each.feature == "fluke" else None
+            for each in (own, other)
+        )
+        self.left.show_picture(close_up(own, first))
+        self.right.show_picture(close_up(other, second), message)
+        self.evidence.setEnabled(bool(first and second))
+        if first and second and self.evidence.isChecked():
+            self.left.markings, self.right.markings = markings(first, second)
+
+    def prepare(self, coming: Iterable[Evidence]) -> None:
+        flukes = (
+            (each, self._desk.indexer.index.fluke(each, describe=False) if each.feature == "fluke" else None)
+            for each in coming
+        )
+        self._desk.pictures.prepare((close_up(*pair) for pair in flukes), PREVIEW)
 
     def show_genotypes(self, own: Evidence, other: Evidence | None, loci: dict[str, Locus], message: str) -> None:
         self._pages.setCurrentIndex(1)

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QModelIndex
 
 from whaledesk._progress import Progress
+from whaledesk._tables import Table, number
 from whaledesk._words import counted
-from whaledesk.analysis.tables import Table, number
 from whaledesk.catalogue import genotypes, listings, policy
 from whaledesk.catalogue.check import find_problems
 from whaledesk.catalogue.conflicts import Conflict, all_conflicts

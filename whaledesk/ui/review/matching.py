@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._progress import Progress
@@ -12,11 +12,11 @@ from whaledesk.catalogue import genotypes, review
 from whaledesk.catalogue.candidates import Pool
 from whaledesk.catalogue.evidence import Evidence, evidence_by
 from whaledesk.catalogue.line_up import Candidate, Case, candidate_at, open_case
-from whaledesk.catalogue.originals import PREVIEW
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.catalogue.whales import find_whale
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.review.comparison import Comparison
+from whaledesk.ui.review.proposals import Proposals, percent
 from whaledesk.ui.widgets.basics import (
     button,
     choice,
@@ -51,7 +51,10 @@ class Matching(Workspace):
         self._pool: Pool | None = None
         self._queues = review.Queues([], [], 0)
         self._latest: int | None = None
-        self._reviewer = ""
+        self._reviewer, self._wanted = "", 0
+        self._proposals = Proposals(desk)
+        self._ahead = QTimer(self, singleShot=True, interval=150)
+        self._ahead.timeout.connect(self._look_ahead)
         self._armed: review.Verdict | None = None
         self._position = self._own_photo = self._their_photo = 0
         self.case: Case | None = None
@@ -93,6 +96,9 @@ class Matching(Workspace):
         self._pages = QStackedLayout()
         self._pages.addWidget(empty_state("check-circle-outline", "Nothing for you to review", text))
         self._pages.addWidget(holding(work))
+        self._pages.addWidget(
+            empty_state("magnify", "Searching the catalogue…", "The matcher only proposes. You decide.")
+        )
         self.last.setMinimumWidth(1)
         self.setLayout(column(row(self.queue, (self.last, 1), self._waiting), (self._pages, 1), margins=(0, 10, 0, 0)))
         self._bind_keys()
@@ -114,6 +120,7 @@ class Matching(Workspace):
             # The next person starts at the top, and must not see what the last one did.
             self._reviewer, self._latest, showing = author, None, None
             self.last.clear()
+        self._proposals.forget()
         self.desk.tasks.start(self, work, done)
 
     def _bind_keys(self) -> None:
@@ -124,6 +131,7 @@ class Matching(Workspace):
             {
                 "F": self._find,
                 "O": view.overlay.toggle,
+                "E": view.evidence.toggle,
                 "PgDown": partial(self._skip, 1),
                 "PgUp": partial(self._skip, -1),
             },
@@ -161,15 +169,40 @@ class Matching(Workspace):
         self._pages.setCurrentIndex(bool(queue))
         if not queue or self._pool is None:
             return
-        with self.desk.catalogue.read() as connection:
-            chosen = review_id if review_id is not None and review_id in queue else queue[0]
-            self.case = open_case(
-                connection, self._pool, chosen, self.desk.catalogue.author, bracket=self.bracket.isChecked()
-            )
+        self._wanted = chosen = review_id if review_id is not None and review_id in queue else queue[0]
+        # The line-up is fixed before it is shown, so that it never changes under a reviewer's fingers.
+        self.case = self._ready_case(chosen, lambda: self._open(chosen) if self._wanted == chosen else None)
+        if self.case is None:
+            self._pages.setCurrentIndex(2)
+            return
         self._own_photo = 0
         self.comparison.viewpoint.reset()
         self._show(self.case.next_undecided())
         self.setFocus()
+        self._ahead.start()
+
+    def _ready_case(self, review_id: int, later: Callable[[], None]) -> Case | None:
+        assert self._pool is not None
+        with self.desk.catalogue.read() as connection:
+            if not self._proposals.request(connection, self._pool, review_id, later):
+                return None
+            return open_case(
+                connection,
+                self._pool,
+                review_id,
+                self.desk.catalogue.author,
+                bracket=self.bracket.isChecked(),
+                propose=partial(self._proposals.ranked, self._pool),
+            )
+
+    def _look_ahead(self) -> None:
+        """Search for the next sighting and load its first pair while this one is being looked at."""
+        queue, current = self._current_queue(), self.case.review_id if self.case else None
+        following = next((id for id in queue if current is not None and id > current), None)
+        if following and (case := self._ready_case(following, self._ahead.start)):
+            with self.desk.catalogue.read() as connection:
+                first = evidence_by(connection, "id", case.candidates.evidence[case.next_undecided() :][:2].tolist())
+            self.comparison.prepare([case.own[0], *first])
 
     def _skip(self, by: int) -> None:
         if self.case:
@@ -185,7 +218,7 @@ class Matching(Workspace):
             self.candidate = candidate_at(connection, case, position) if position < len(case.candidates) else None
             coming = evidence_by(connection, "id", case.candidates.evidence[position + 1 : position + 4].tolist())
         self._draw()
-        self.desk.pictures.prepare((each.picture for each in coming), PREVIEW)
+        self.comparison.prepare(coming)
 
     def _turn(self, own: int, theirs: int) -> None:
         self._own_photo, self._their_photo = self._own_photo + own, self._their_photo + theirs
@@ -213,6 +246,7 @@ class Matching(Workspace):
         if candidate:
             verdict = case.decided.get(candidate.key)
             title = f"Candidate {self._position + 1:,} of {len(case.candidates):,}: {candidate.name}"
+            title += f", {percent(case.chances[candidate.key])} likely" if candidate.key in case.chances else ""
             self._caption(1, title, other, candidate.evidence, f"you said {verdict}" if verdict else "")
         else:
             self._caption(1, "No more candidates", None, [], "")
@@ -220,7 +254,13 @@ class Matching(Workspace):
             self.buttons[name].setEnabled(candidate is not None)
         conflicts = candidate.conflicts if candidate else []
         self.warning.say(
-            " ".join([*case.opinions, *(["If these are one whale:", *conflicts[:3]] if conflicts else [])])
+            " ".join(
+                [
+                    *case.opinions,
+                    *filter(None, [case.remark]),
+                    *(["If these are one whale:", *conflicts[:3]] if conflicts else []),
+                ]
+            )
         )
 
     def _caption(self, side: int, title: str, shown: Evidence | None, among: list[Evidence], remark: str) -> None:

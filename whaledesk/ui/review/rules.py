@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis.tables import Table, number
+from whaledesk._tables import Table, number
 from whaledesk.catalogue import policy, scoring
 from whaledesk.catalogue.protocols import Criterion, Protocol, parse_protocol
 from whaledesk.exchange.text import decode, read_bytes

@@ -6,14 +6,17 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QListWidget, QStackedLayout, QToolButton
 
+from whaledesk import matching
 from whaledesk._progress import Progress
 from whaledesk._words import counted
 from whaledesk.catalogue import policy, scoring
 from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.fluke_index import Fluke
 from whaledesk.catalogue.originals import PREVIEW
-from whaledesk.catalogue.protocols import Protocol
+from whaledesk.catalogue.protocols import DEFAULT_PROTOCOL, Protocol, shipped_protocols
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.review import examples
+from whaledesk.ui.review.proposals import close_up
 from whaledesk.ui.widgets.basics import button, clear, column, empty_state, holding, label, row, unmnemonic
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView
@@ -33,6 +36,7 @@ class Scoring(Workspace):
         self._steps: list[examples.Step] = []
         self._answers: dict[int, int | str] = {}
         self._step = 0
+        self._suggested: dict[int, int] = {}
 
         self.photo, self.caption, self.status = PhotoView(desk.pictures), label(role="heading"), label(role="quiet")
         self.list = QListWidget()
@@ -41,8 +45,9 @@ class Scoring(Workspace):
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.clicked.connect(lambda index: self._go_to_step(index.row()))
+        self._accept_button = button("Accept the suggestions (A)", self._accept)
         self._choices = row(spacing=6)
-        self._side = column((self.list, 1), button("Save and go on", self._save, "primary"))
+        self._side = column((self.list, 1), self._accept_button, button("Save and go on", self._save, "primary"))
         left = column((self.photo, 1), self._choices)
         work = column(
             row(self.caption, None, self.status),
@@ -59,7 +64,8 @@ class Scoring(Workspace):
         self._pages.addWidget(holding(work))
         bind(
             self,
-            {str(key): partial(self._answer, key) for key in range(10)} | {"Return": self._save, "Enter": self._save},
+            {str(key): partial(self._answer, key) for key in range(10)}
+            | {"Return": self._save, "Enter": self._save, "A": self._accept},
         )
         moves = {"Backspace": -1, "Up": -1, "Down": 1}
         bind(self, {key: partial(self._move_step, by) for key, by in moves.items()}, repeats=True)
@@ -109,14 +115,44 @@ class Scoring(Workspace):
         self.status.setText(
             f"{self._protocol.name}'s protocol · {counted(len(self._queue) - len(self._done), 'photo')} left"
         )
+        self._suggested = {}
         self._go_to_step(0)
+        if evidence.feature == "fluke":
+            index = self.desk.indexer.index
+            self.desk.tasks.start(self.list, lambda _: index.fluke(evidence), partial(self._suggest, evidence))
+
+    def _suggest(self, evidence: Evidence, fluke: Fluke | None) -> None:
+        """Suggestions are only shown. They become grades when a person accepts them."""
+        if fluke is None or evidence is not self.evidence:
+            return
+        quality = matching.suggest_quality(fluke.description)
+        names = [criterion.name for criterion in shipped_protocols()[DEFAULT_PROTOCOL].criteria]
+        grades = (
+            dict(zip(names, quality.scores, strict=True))
+            if self._protocol and self._protocol.name == DEFAULT_PROTOCOL
+            else {}
+        )
+        found = (
+            (n, quality.pigmentation if step.trait == "pigmentation" else grades.get(step.title))
+            for n, step in enumerate(self._steps)
+        )
+        self._suggested = {n: value for n, value in found if value is not None}
+        self.photo.show_picture(close_up(evidence, fluke))
+        self._go_to_step(self._step)
+
+    def _accept(self) -> None:
+        if self.evidence and self._suggested:
+            self._answers = {**self._suggested, **self._answers}
+            self._go_to_step(next((n for n in range(len(self._steps)) if n not in self._answers), len(self._steps) - 1))
 
     def _go_to_step(self, number: int) -> None:
         self._step = number
         self.list.clear()
         for n, step in enumerate(self._steps):
             given = next((f"{a.key}  {a.text}" for a in step.answers if a.value == self._answers.get(n)), "–")
-            self.list.addItem(f"{step.title}:  {given}")
+            hint = f"  (suggested: {self._suggested[n]})" if n in self._suggested and n not in self._answers else ""
+            self.list.addItem(f"{step.title}:  {given}{hint}")
+        self._accept_button.setEnabled(bool(self._suggested.keys() - self._answers.keys()))
         self.list.setCurrentRow(number)
         clear(self._choices)
         for answer in self._steps[number].answers:

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QTabWidget
 
 from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.review.audit import Audit
 from whaledesk.ui.review.lists import Conflicts, Genotypes
 from whaledesk.ui.review.matching import Matching
 from whaledesk.ui.review.rules import edit_rules, show_agreement
@@ -15,12 +16,14 @@ class Review(Workspace):
         super().__init__(desk)
         self.scoring, self.matching = Scoring(desk), Matching(desk)
         self.genotypes, self.conflicts = Genotypes(desk), Conflicts(desk)
+        self.audit = Audit(desk)
         self.tabs = QTabWidget()
         self._panels = {
             "Quality": self.scoring,
             "Matches": self.matching,
             "Genotypes": self.genotypes,
             "Conflicts": self.conflicts,
+            "Audit": self.audit,
         }
         for name, panel in self._panels.items():
             self.tabs.addTab(panel, name)

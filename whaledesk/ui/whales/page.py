@@ -8,8 +8,8 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QToolButton
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._tables import Table
 from whaledesk._words import counted
-from whaledesk.analysis.tables import Table
 from whaledesk.catalogue.dossier import Dossier, dossier
 from whaledesk.catalogue.evidence import Evidence
 from whaledesk.catalogue.originals import THUMBNAIL

@@ -1,5 +1,7 @@
 """A chart on the screen, with its values on hover and a menu to export it."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QMenu, QToolTip
@@ -8,11 +10,12 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk.exchange.spreadsheet import csv_bytes
 from whaledesk.figures.chart import Chart
-from whaledesk.figures.export import chart_pdf, chart_png
-from whaledesk.figures.plot import Plot
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import button, column, label, row, tooltip
 from whaledesk.ui.widgets.files import ask_to_save
+
+if TYPE_CHECKING:
+    from whaledesk.figures.plot import Plot
 
 _EXPORTS = {"png": "Picture (PNG)", "pdf": "Vector picture (PDF)", "csv": "Data (CSV)"}
 
@@ -55,6 +58,8 @@ class ChartCard(QFrame):
             self.plot.dispose()
             self.plot = None
         if self.chart is not None:
+            from whaledesk.figures.plot import Plot  # slow to load, and not needed for the window to open
+
             self._title.setText(self.chart.title)
             self._title.setToolTip(tooltip(self.chart.caption))
             self.plot = Plot(self.chart, self._desk.theme.inks, parent=self)
@@ -63,6 +68,8 @@ class ChartCard(QFrame):
             self._layout.addWidget(self.plot, 1)
 
     def _export(self, suffix: str) -> None:
+        from whaledesk.figures.export import chart_pdf, chart_png
+
         chart = self.chart
         try:
             if chart and (

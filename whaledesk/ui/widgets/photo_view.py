@@ -61,6 +61,11 @@ class PhotoView(QWidget):
         self.viewpoint.changed.connect(self.update)
         pictures.loaded.connect(self.update)
 
+    def use(self, pictures: Pictures) -> None:
+        """Show the photos of another catalogue."""
+        self._pictures = pictures
+        pictures.loaded.connect(self.update, Qt.ConnectionType.UniqueConnection)
+
     def show_picture(self, picture: Picture | None, message: str = "") -> None:
         if picture != self.picture:
             self._nudge, self._stretch = QPointF(), 1.0

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderVi
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
-from whaledesk.analysis.tables import Table
+from whaledesk._tables import Table
 from whaledesk.exchange.spreadsheet import csv_bytes, delimited
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import button, column, label, row

@@ -1,0 +1,129 @@
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import Qt
+
+from tests.helpers import query
+from tests.photographs import import_photos, photograph
+from tests.ui.test_curating import keys
+from whaledesk._progress import Cancelled
+from whaledesk.catalogue import fluke_index, sightings
+from whaledesk.catalogue.fluke_index import FlukeIndex
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.imaging.sketch import sketch_fluke
+
+
+def fluke(path, whale, day, shot=1, frame=1):
+    """A drawn fluke, in the middle of a frame that many times as wide."""
+    image = sketch_fluke(whale, 2 + whale % 3, shot=shot)
+    wide = Image.new("RGB", (900 * frame, 540 * frame), image.getpixel((5, 5)))
+    wide.paste(image, (450 * (frame - 1), 270 * (frame - 1)))
+    return photograph(path, f"2020-03-{day:02d} 10:00:00", image=wide, quality=92)
+
+
+@pytest.fixture
+def known(catalogue, tmp_path):
+    for whale in range(1, 7):
+        fluke(tmp_path / "known" / f"W{whale}_a.jpg", whale, whale)
+    import_photos(catalogue, tmp_path / "known", ids_from="file")
+    return catalogue
+
+
+def test_indexing_resumes_and_follows_the_catalogue(known, monkeypatch):
+    described, describe = [], fluke_index.matching.describe
+    monkeypatch.setattr(fluke_index.matching, "describe", lambda *given: described.append(1) or describe(*given))
+
+    def stop_halfway(share, message):
+        if share >= 0.5:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        FlukeIndex(known).update(stop_halfway)
+    index = FlukeIndex(known)
+    index.update()
+    sightings.edit_sighting(known, 1, whale="W2")
+    sightings.delete_sightings(known, [6])
+    index.update()
+    assert (len(described), index.gallery.photos()) == (6, {1: 2, 2: 2, 3: 3, 4: 4, 5: 5})
+    (known.folder / "cache" / "flukes.sqlite").write_bytes(b"damaged" * 999)
+    again = FlukeIndex(known)
+    again.update()
+    assert again.gallery.photos() == index.gallery.photos
+
+
+def test_the_matcher_proposes_with_evidence_and_a_person_decides(user, known, tmp_path):
+    import_photos(known, fluke(tmp_path / "far.jpg", 2, 20, shot=2, frame=3), fluke(tmp_path / "stranger.jpg", 40, 21))
+    import_photos(known, photograph(tmp_path / "fin.jpg", "2020-03-22 10:00:00"), feature="left dorsal")
+    user.open(known)
+    user.click("Review")
+    panel = user.window.bench.workspace("Review").matching
+    assert (panel.candidate.name, panel.case.chances[2] > 0.5) == ("Whale W2", True)
+    assert panel.comparison.left.picture.crop[2] < 0.5  # shown close up
+    keys(user, "E")
+    edge = np.array(panel.comparison.left.markings[0][1])
+    assert edge.min() > 0 and edge.max() < 1 and np.ptp(edge[:, 0]) > 0.7
+    assert query(known, "SELECT count(*) FROM sighting WHERE whale_id IS NULL") == [(3,)]
+    user.press("PgDown")
+    assert "Probably a new whale" in panel.warning.text
+    assert len(panel.case.candidates) == 7  # the search by eye remains
+    user.press("PgDown")
+    assert "Dorsal fins are matched by eye" in panel.warning.text
+
+
+def test_suggestions_become_scores_only_when_accepted(user, known):
+    user.open(known)
+    panel = user.go("Review").scoring
+    assert "suggested" in panel.list.item(3).text()
+    user.press("Return")
+    assert query(known, "SELECT * FROM score") == []
+    user.press("A")
+    user.press("Return")
+    assert query(known, "SELECT evidence_id, protocol FROM score") == [(1, "Grove")]
+
+
+def test_corrected_tips_and_notch_reach_the_matcher(user, known):
+    user.open(known)
+    details = user.go("Photos").details
+    wanted = [(x, y + 0.01) for x, y in details.view.points]
+    user.click("Tips and notch")
+    for point in wanted:
+        user.qtbot.mouseClick(details.view, Qt.MouseButton.LeftButton, pos=details.view.point_at(*point).toPoint())
+    user.wait()
+    assert details.current.landmarks["notch"] == pytest.approx(wanted[1], abs=0.005)
+    assert np.array(details.view.points) == pytest.approx(np.array(wanted), abs=0.007)
+
+
+def test_the_audit_finds_a_double_and_a_whale_in_another_catalogue(user, known, tmp_path):
+    import_photos(known, fluke(tmp_path / "W9_a.jpg", 3, 25, shot=2), ids_from="file")
+    theirs = Catalogue.create(tmp_path / "Theirs")
+    import_photos(
+        theirs, fluke(tmp_path / "T1_a.jpg", 5, 26, shot=3), fluke(tmp_path / "T2_a.jpg", 50, 26), ids_from="file"
+    )
+    user.open(known)
+    review = user.go("Review")
+    review.tabs.setCurrentWidget(review.audit)
+    user.click("Audit this catalogue")
+    assert [{each.own.whale, each.other.whale} for each in review.audit.findings] == [{"W3", "W9"}]
+    user.click("Merge them")
+    user.click("Merge")
+    assert query(known, "SELECT count(*) FROM whale WHERE NOT retired") == [(6,)]
+    user.will_pick(theirs.folder)
+    user.click("Compare with another")
+    user.click("Record their ID")
+    assert query(known, "SELECT whale_id, catalogue, identifier FROM alias") == [(5, "Theirs", "T1")]
+
+
+def test_the_match_command(cli, tmp_path):
+    for name, whale, shot in (("a1", 1, 1), ("a2", 1, 2), ("b1", 2, 1), ("b2", 2, 2)):
+        fluke(tmp_path / "all" / f"{name}.jpg", whale, 1, shot)
+    (tmp_path / "all" / "bad.jpg").write_bytes(b"no")
+    result = cli.json("match", "--gallery", tmp_path / "all", "--queries", tmp_path / "all", "--top", 1)
+    best = {name: [each["file"] for each in found] for name, found in result["matches"].items()}
+    assert best == {
+        "a1.jpg": ["a2.jpg"],
+        "a2.jpg": ["a1.jpg"],
+        "b1.jpg": ["b2.jpg"],
+        "b2.jpg": ["b1.jpg"],
+        "bad.jpg": [],
+    }
+    assert result["warnings"][0].startswith("bad.jpg is damaged")

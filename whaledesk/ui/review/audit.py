@@ -1,0 +1,110 @@
+"""The matcher's audit of a catalogue, and its comparison of two. It only proposes; a person acts."""
+
+from PySide6.QtWidgets import QListWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted
+from whaledesk.catalogue import identity, whales
+from whaledesk.catalogue.dossier import dossier
+from whaledesk.catalogue.fluke_audit import Finding, audit_flukes
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.pictures import Pictures
+from whaledesk.ui.review.comparison import Comparison
+from whaledesk.ui.review.proposals import percent
+from whaledesk.ui.whales.reshaping import ask_to_merge
+from whaledesk.ui.widgets.basics import button, column, label, row
+from whaledesk.ui.widgets.files import ask_for_folder
+from whaledesk.ui.widgets.keys import bind_zoom
+
+_WORDS = {
+    "double": ("{own} and {other} may be one whale", "Merge them…"),
+    "misfiled": ("A photo of {own} looks like {other}", "Send this photo back to review"),
+    "shared": ("{own} may be their {other}", "Record their ID"),
+}
+
+
+class Audit(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.findings: list[Finding] = []
+        self._other: Catalogue | None = None
+        self.status = label(
+            "The matcher can look for one whale under two numbers, and for a fluke under the wrong whale.", wrap=True
+        )
+        self.list, self.comparison, self._about = QListWidget(), Comparison(desk), label(role="quiet", wrap=True)
+        self.list.setObjectName("entries")
+        self.list.setFixedWidth(270)
+        self.list.setWordWrap(True)
+        self.list.currentRowChanged.connect(self._show)
+        self.comparison.tools.addStretch()
+        self._act = button("", self._accept, "primary")
+        top = row(
+            (self.status, 1),
+            button("Compare with another catalogue…", self._compare),
+            button("Audit this catalogue", self._search),
+        )
+        right = column((self.comparison, 1), row((self._about, 1), self._act))
+        self.setLayout(column(top, (row(self.list, (right, 1), spacing=12), 1), margins=(0, 10, 0, 0)))
+        bind_zoom(self, self.comparison.viewpoint)
+        self._show()
+
+    def reload(self) -> None:
+        """An audit is slow, so it runs only when it is asked for."""
+
+    def _compare(self) -> None:
+        try:
+            if folder := ask_for_folder(self, "The other catalogue's folder"):
+                self._search(Catalogue(folder))
+        except WhaledeskError as error:
+            self.desk.complain(error)
+
+    def _search(self, other: Catalogue | None = None) -> None:
+        def done(findings: list[Finding]) -> None:
+            self.findings, self._other = findings, other
+            self.comparison.right.use(Pictures(other.folder, self.desk.tasks, self) if other else self.desk.pictures)
+            self.status.setText(
+                f"{counted(len(findings), 'pair')} to look at{f' with {other.name}' if other else ''}, "
+                f"from {counted(index.total, 'fluke')}."
+            )
+            self.list.clear()
+            for each in findings:
+                self.list.addItem(
+                    f"{_WORDS[each.kind][0].format(own=each.own.whale, other=each.other.whale)}\n{percent(each.chance)}"
+                )
+            self.list.setCurrentRow(0)
+            self._show()
+
+        index = self.desk.indexer.index
+        self.desk.indexer.stop()  # the audit brings the index up to date itself
+        self.desk.tasks.start(
+            self, lambda progress: audit_flukes(self.desk.catalogue, index, other, progress), done, title="Auditing"
+        )
+
+    def _current(self) -> Finding | None:
+        return self.findings[self.list.currentRow()] if 0 <= self.list.currentRow() < len(self.findings) else None
+
+    def _show(self) -> None:
+        finding = self._current()
+        self._act.setVisible(finding is not None)
+        self.comparison.viewpoint.reset()
+        self.comparison.left.show_picture(finding.own.picture if finding else None)
+        self.comparison.right.show_picture(finding.other.picture if finding else None)
+        sides = (("Left", finding.own), ("Right", finding.other)) if finding else ()
+        self._about.setText(" ".join(f"{side}: {each.whale}, {each.when_and_where}." for side, each in sides))
+        self._act.setText(_WORDS[finding.kind][1] if finding else "")
+
+    def _accept(self) -> None:
+        if (finding := self._current()) is None:
+            return
+        own, other = finding.own, finding.other
+        if finding.kind == "double":
+            with self.desk.catalogue.read() as connection:
+                ask_to_merge(self.desk, self, dossier(connection, own.whale_id or 0), other.whale or "")
+        elif finding.kind == "misfiled":
+            if self.desk.edit(lambda catalogue: identity.separate_evidence(catalogue, own.id)):
+                self.desk.notice.emit(f"{own.title} is back in the queue of matches.", "sound")
+        elif (theirs := self._other) and self.desk.edit(
+            lambda c: whales.add_alias(c, own.whale_id or 0, theirs.name, other.whale or "")
+        ):
+            self.desk.notice.emit(f"{own.whale} now has the ID {other.whale} of {theirs.name}.", "sound")

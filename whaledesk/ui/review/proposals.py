@@ -1,0 +1,137 @@
+"""The matcher's part in a review: ranking ahead of the reviewer, and showing its evidence."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtGui import QColor
+from sqlalchemy import Connection
+
+from whaledesk import matching
+from whaledesk._progress import Progress
+from whaledesk.catalogue import schema
+from whaledesk.catalogue.candidates import Candidates, Pool
+from whaledesk.catalogue.evidence import Evidence, evidence_by
+from whaledesk.catalogue.fluke_index import Fluke, Proposal
+from whaledesk.catalogue.lookups import existing
+from whaledesk.catalogue.originals import Picture
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.photo_view import Marking
+
+# Below this chance, a candidate is no better than the manual order.
+_WORTH_SHOWING = 0.002
+# A fluke narrower than this share of its picture is shown close up.
+_SMALL = 0.5
+_EDGE, _AGREES, _PATCH = QColor("#CCFFFFFF"), QColor("#F0E442"), QColor("#56B4E9")
+
+
+class Proposals:
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._found: dict[int, tuple[Proposal | None, str]] = {}
+        self._waiting: dict[int, Callable[[], None]] = {}
+
+    def forget(self) -> None:
+        for review_id in self._waiting:
+            self._desk.tasks.cancel((self, review_id))
+        self._found, self._waiting = {}, {}
+
+    def request(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], None]) -> bool:
+        """Whether the search is done. If it is not, `then` is called once it is."""
+        if review_id in self._found:
+            return True
+        review = existing(connection, schema.review, review_id)
+        if review.feature != "fluke":
+            remark = (
+                "" if review.feature == "genotype" else "Dorsal fins are matched by eye; the matcher knows only flukes."
+            )
+            self._found[review_id] = None, remark
+            return True
+        if review_id not in self._waiting:
+            own = evidence_by(connection, "sighting", [review.sighting_id], "fluke")
+            self._search(review_id, own, pool.eligible(own[0], review_id)[0].tolist())
+        self._waiting[review_id] = then
+        return False
+
+    def ranked(self, pool: Pool, own: Evidence, review_id: int) -> tuple[Candidates | None, dict[int, float], str]:
+        """The candidates as they are filed now, each one's chance, and the matcher's verdict in words."""
+        proposal, remark = self._found[review_id]
+        if proposal is None:
+            return None, {}, remark
+        photos, keys = pool.eligible(own, review_id)
+        best: dict[int, int] = {}
+        chances: dict[int, float] = {}
+        for photo, chance in proposal.photos:
+            for key in keys[photos == photo].tolist() if chance >= _WORTH_SHOWING else ():
+                best.setdefault(key, photo)
+                chances[key] = chances.get(key, 0.0) + chance
+        return (
+            Candidates(np.array(list(best), dtype=np.int64), np.array(list(best.values()), dtype=np.int64)),
+            chances,
+            remark,
+        )
+
+    def _search(self, review_id: int, own: list[Evidence], eligible: list[int]) -> None:
+        index = self._desk.indexer.index
+
+        def work(progress: Progress) -> tuple[Proposal | None, str]:
+            index.wait_until_loaded(progress)
+            partial = (
+                f" Only {index.done:,} of {index.total:,} flukes were indexed yet." if index.done < index.total else ""
+            )
+            proposal = index.propose(own, eligible)
+            if proposal is None:
+                return None, "The matcher found no fluke here. Crop it under Photos, or search by eye."
+            verdict = (
+                f"Probably a new whale ({percent(proposal.chance_new)}). Search by eye to be sure."
+                if proposal.probably_new
+                else ""
+            )
+            return proposal, (partial or verdict).strip()
+
+        def done(result: tuple[Proposal | None, str]) -> None:
+            self._found[review_id] = result
+            self._waiting.pop(review_id)()
+
+        def failed(error: Exception) -> None:
+            self._desk.complain(error)
+            done((None, "The matcher could not search. Search by eye."))
+
+        self._desk.tasks.start((self, review_id), work, done, failed=failed)
+
+
+def percent(chance: float) -> str:
+    return "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
+
+
+def close_up(evidence: Evidence | None, fluke: Fluke | None) -> Picture | None:
+    """The evidence's picture, or just its fluke where that is small in the frame."""
+    if evidence is None or evidence.picture is None or fluke is None:
+        return evidence.picture if evidence else None
+    left, top, width, height = evidence.picture.crop or (0, 0, 1, 1)
+    x, y, across, down = _window(fluke).tolist()
+    crop = (left + x * width, top + y * height, across * width, down * height)
+    return evidence.picture if across == 1 else replace(evidence.picture, crop=crop)
+
+
+def markings(first: Fluke, second: Fluke) -> tuple[list[Marking], list[Marking]]:
+    """For each close-up: its traced edge, the stretches of it that agree, and the patches that do."""
+    found = matching.evidence(first.description, second.description)
+    sides = []
+    for fluke, side in ((first, "first"), (second, "second")):
+        lines = [(_EDGE, fluke.description.edge), *((_AGREES, getattr(each, side)) for each in found.stretches)]
+        lines += [(_PATCH, getattr(each, side)[[0, 1, 2, 3, 0]]) for each in found.patches[:6]]
+        window = _window(fluke)
+        sides.append(
+            [(colour, ((fluke.shares(points) - window[:2]) / window[2:]).tolist()) for colour, points in lines]
+        )
+    return sides[0], sides[1]
+
+
+def _window(fluke: Fluke) -> np.ndarray:
+    start, end = fluke.shares(np.reshape(fluke.description.box, (2, 2)))
+    if end[0] - start[0] >= _SMALL:
+        return np.array([0.0, 0.0, 1.0, 1.0])
+    margin = (end - start) * (0.1, 0.3)
+    start, end = np.clip(start - margin, 0, 1), np.clip(end + margin, 0, 1)
+    return np.r_[start, end - start]
