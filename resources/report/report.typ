@@ -54,14 +54,21 @@
 
 #let panel(p) = image(p.file, width: 100%, alt: p.alt)
 
-#text(size: 22pt, weight: "semibold", fill: sea, doc.title)
-#v(-1.1em)
-#text(size: 10.5pt, fill: grey, doc.subtitle)
-#v(-0.3em)
-#line(length: 100%, stroke: 0.8pt + sea)
+#let opening(part) = [
+  #text(size: 22pt, weight: "semibold", fill: sea, part.title)
+  #v(-1.1em)
+  #text(size: 10.5pt, fill: grey, part.subtitle)
+  #v(-0.3em)
+  #line(length: 100%, stroke: 0.8pt + sea)
+]
+
+#opening(doc)
 
 #for b in doc.blocks {
-  if b.kind == "heading" {
+  if b.kind == "chapter" {
+    pagebreak()
+    opening(b)
+  } else if b.kind == "heading" {
     heading(b.text)
   } else if b.kind == "paragraph" {
     par[#strong(b.lead) #b.text]

@@ -39,7 +39,7 @@ def test_a_stored_run_comes_back_whole_and_can_be_repeated(demo):
     run = analyse(
         load_study(Request(demo.folder, Selection(by_sex=True))), Settings((("transient+sex", "effort"),), bootstrap=50)
     )
-    kept = stored.load(demo, stored.store(demo, run))
+    (kept,) = stored.load(demo, stored.store(demo, run))
     assert kept == run
     inputs = kept.inputs
     data = CaptureHistories.from_strings(

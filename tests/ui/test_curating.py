@@ -45,7 +45,7 @@ def test_from_a_photo_folder_to_a_changed_estimate(user, demo, tmp_path):
 
     def estimate():
         analysis = user.go("Analysis")
-        user.choose(analysis.form.method, "Delta")
+        user.choose(analysis.form.fields["abundance"].widgets["Intervals by"], "Delta")
         user.click("Run analysis")
         return analysis.results.run
 

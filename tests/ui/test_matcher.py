@@ -48,7 +48,7 @@ def test_indexing_resumes_and_follows_the_catalogue(known, monkeypatch):
     (known.folder / "cache" / "flukes.sqlite").write_bytes(b"damaged" * 999)
     again = FlukeIndex(known)
     again.update()
-    assert again.gallery.photos() == index.gallery.photos
+    assert again.gallery.photos() == index.gallery.photos()
 
 
 def test_the_matcher_proposes_with_evidence_and_a_person_decides(user, known, tmp_path):

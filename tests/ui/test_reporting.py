@@ -66,9 +66,10 @@ def test_a_mark_file_with_groups_and_own_formulas(user, catalogue):
     analysis = user.go("Analysis")
     user.will_pick(REFERENCE / "dipper" / "histories.inp")
     user.choose(analysis.form.source, "A MARK file")
-    user.choose(analysis.form.models, "My own")
-    user.type(analysis.form.phi, "sex")
-    user.type(analysis.form.p, "sex")
+    fields = analysis.form.fields["abundance"].widgets
+    user.choose(fields["Compare"], "My own")
+    user.type(fields["Survival, φ"], "sex")
+    user.type(fields["Detection, p"], "sex")
     user.click("Run analysis")
     assert "'sex' is not a term" in user.notice
     user.type(analysis.form.groups, "sex=Female,Male")

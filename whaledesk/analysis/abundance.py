@@ -1,20 +1,14 @@
 """The whole abundance analysis: test the fit, compare the models, bootstrap, and judge the result."""
 
-import platform
 from dataclasses import replace
-from datetime import datetime
 
 import numpy as np
-import scipy
 
-from whaledesk import __version__
 from whaledesk._progress import Progress, portion, silent
-from whaledesk._words import listed
 from whaledesk.analysis import verdict
-from whaledesk.analysis.run import Inputs, ModelRow, Run, Settings
+from whaledesk.analysis.run import Inputs, ModelRow, Run, Settings, current_versions, inputs_of, present_time
 from whaledesk.analysis.study import Study
 from whaledesk.estimation import (
-    CaptureHistories,
     CJSFit,
     Rank,
     estimate_abundance,
@@ -22,7 +16,7 @@ from whaledesk.estimation import (
     goodness_of_fit,
     rank_models,
     standard_models,
-)  # fmt: skip
+)
 
 _NOTEWORTHY_WEIGHT = 0.2
 
@@ -32,14 +26,9 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
     run = Run(
         provenance=provenance,
         settings=settings,
-        inputs=_inputs(data) if data else Inputs(),
-        made_at=datetime.now().astimezone().isoformat(timespec="seconds"),
-        versions={
-            "whaledesk": __version__,
-            "python": platform.python_version(),
-            "numpy": np.__version__,
-            "scipy": scipy.__version__,
-        },
+        inputs=inputs_of(data) if data else Inputs(),
+        made_at=present_time(),
+        versions=current_versions(),
         verdict="insufficient",
         reasons=(),
         warnings=provenance.warnings,
@@ -85,8 +74,7 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
         return replace(run, reasons=(reason,), warnings=(*provenance.doubts, *run.warnings))
     reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit)]
     if settings.fixed:
-        assumed = listed(f"{name} = {value:g}" for name, value in settings.fixed.items())
-        reasons.append(f"The estimate assumes {assumed}. The intervals take that as certain, and are wrong if it is.")
+        reasons.append(verdict.assumed(settings.fixed))
     if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
         reasons.append(
             "Test 3.SR finds transients and no fitted model allows for them, so the estimate is probably too high."
@@ -97,19 +85,6 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
         verdict="caution" if reasons else "sound",
         reasons=tuple(reasons),
         warnings=(*run.warnings, *(w for w in result.warnings if "evidence of transience" not in w), *withheld),
-    )
-
-
-def _inputs(data: CaptureHistories) -> Inputs:
-    return Inputs(
-        occasions=data.occasions,
-        intervals=tuple(data.intervals.tolist()),
-        histories=tuple(data.to_strings()),
-        counts=tuple(np.where(data.lost, -data.counts, data.counts).tolist()),
-        groups=dict(data.groups),
-        covariates={name: tuple(values.tolist()) for name, values in data.individual_covariates.items()},
-        seen=tuple(data.seen_by_occasion.tolist()),
-        new=tuple(data.new_by_occasion.tolist()),
     )
 
 

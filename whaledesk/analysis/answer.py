@@ -1,27 +1,37 @@
 """A run's result in plain words, shared by the window, the command line and the report."""
 
+from collections.abc import Sequence
+
 from whaledesk._words import counted
 from whaledesk.analysis.run import Run
+from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import Estimate
 
 VERDICTS = {"sound": "Sound", "caution": "Use with caution", "insufficient": "Insufficient data"}
 
 
 def title(run: Run) -> str:
-    occasions, selection = run.inputs.occasions, run.provenance.selection
+    return scope(run.provenance, run.inputs.occasions)
+
+
+def scope(provenance: Provenance, occasions: Sequence[int]) -> str:
+    """What was analysed, in a few words."""
+    selection = provenance.selection
     span = " to ".join(map(str, dict.fromkeys((occasions[0], occasions[-1])))) if occasions else "no sightings"
     if selection is None:
-        return f"{run.provenance.source}, occasions {span}"
+        return f"{provenance.source}, occasions {span}"
+    rule = str(selection.months)
+    if periods := provenance.periods:
+        span, rule = f"{periods[0].first} to {periods[-1].last}", counted(len(occasions), "occasion")
     parts = [selection.place if selection.regions else "", selection.sex or "", selection.feature or ""]
-    return ", ".join(filter(None, [span, str(selection.months), *parts]))
+    return ", ".join(filter(None, [span, rule, *parts]))
 
 
 def headline(run: Run) -> str:
     if not run.totals:
         return "These data cannot support an estimate"
     occasion, total = run.totals[-1]
-    when = f"in {occasion}" if run.provenance.selection else f"on occasion {occasion}"
-    return f"About {total.estimate:,.0f} {_animals(run)} {when}"
+    return f"About {total.estimate:,.0f} {_animals(run)} {run.provenance.when(occasion)}"
 
 
 def answer(run: Run) -> str:
@@ -30,10 +40,10 @@ def answer(run: Run) -> str:
         return " ".join(run.reasons)
     occasion, total = run.totals[-1]
     selection, seen = run.provenance.selection, run.inputs.seen[run.inputs.occasions.index(occasion)]
-    if selection and selection.months:
+    if selection and selection.months and not selection.occasions:
         what = f"used {selection.place} in the {occasion} season ({selection.months.span(occasion)})"
     else:
-        what = f"were present on occasion {occasion}"
+        what = f"were present {run.provenance.when(occasion)}"
     calves = ", not counting recorded calves" if selection and not selection.calves else ""
     return (
         f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % confidence interval is "
@@ -93,12 +103,15 @@ def basis(run: Run) -> str:
     )
 
 
-def season_rule(run: Run) -> str:
-    selection = run.provenance.selection
+def season_rule(provenance: Provenance) -> str:
+    selection = provenance.selection
     if selection is None or selection.months is None:
         return ""
+    if selection.occasions:
+        kind = {"months": "calendar month", "days": "day"}.get(selection.occasions, "range of dates")
+        return f"An occasion is a {kind}, within {selection.months}. Rates are by the year."
     named = ", and is named for the year in which it ends" if selection.months.crosses_new_year else ""
-    chosen = " The rule was chosen from the months in which whales are seen." if run.provenance.rule_chosen else ""
+    chosen = " The rule was chosen from the months in which whales are seen." if provenance.rule_chosen else ""
     return f"A season is {selection.months}{named}.{chosen}"
 
 

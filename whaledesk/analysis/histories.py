@@ -11,9 +11,10 @@ import pandas as pd
 from whaledesk._words import counted, listed
 from whaledesk.analysis.effort import occasions_with_effort, survey_days
 from whaledesk.analysis.observations import Observations
+from whaledesk.analysis.occasions import find_periods, occasion_of, years_between
 from whaledesk.analysis.selection import Selection
 from whaledesk.analysis.sieve import Sieve
-from whaledesk.analysis.study import Effort, Month, Provenance, Study
+from whaledesk.analysis.study import Effort, Month, Period, Provenance, Study
 from whaledesk.estimation import CaptureHistories, standardised_effort
 from whaledesk.exchange.effort import EffortFile
 
@@ -42,9 +43,14 @@ class _Builder:
         self.log = survey_days(surveys, self.sieve.regions) if surveys or (effort and surveys is not None) else None
 
     def build(self) -> Study:
-        occasions = self._occasions()
-        months = self._months(occasions)
-        effort = self._effort(occasions, months)
+        periods = find_periods(self.sieve, self.log) if self.selection.occasions else ()
+        if self.selection.occasions:
+            occasions, effort = self._number_periods(periods)
+            months: tuple[Month, ...] = ()
+        else:
+            occasions = self._occasions()
+            months = self._months(occasions)
+            effort = self._effort(occasions, months)
         self._check_completeness(occasions)
         provenance = Provenance(
             source=self.observations.name,
@@ -56,11 +62,39 @@ class _Builder:
             effort=effort,
             revision=self.observations.revision,
             truth=self.observations.truth,
+            periods=periods,
             warnings=tuple(self.warnings),
             doubts=tuple(self.doubts),
             quality_rule=self.sieve.quality_rule,
         )
-        return Study(self._histories(occasions, effort) if occasions else None, provenance)
+        intervals = years_between([periods[n - 1] for n in occasions]) if periods and occasions else None
+        histories = self._histories(occasions, intervals, effort) if occasions else None
+        return Study(histories, provenance, self.sieve.kept, self.observations)
+
+    def _number_periods(self, periods: tuple[Period, ...]) -> tuple[list[int], Effort | None]:
+        """The periods with effort, from the first with a sighting. Their effort is a plain count of survey days."""
+        sieve, source = self.sieve, self.effort_file.name if self.effort_file else "the catalogue's survey log"
+        sieve.kept = sieve.kept.assign(season=occasion_of(sieve.kept["date"], periods))
+        sieve.keep("Not within an occasion", sieve.kept["season"] > 0)
+        seen = sorted(sieve.kept["season"].unique().tolist())
+        if not seen:
+            return [], None
+        if self.effort_file and (table := self.effort_file.by_occasion) is not None:
+            surveyed = occasions_with_effort(source, table, seen)
+            sieve.keep("On an occasion with no survey effort", sieve.kept["season"].isin(surveyed))
+            first = sieve.kept["season"].min()
+            occasions = [n for n in surveyed if first <= n <= len(periods)]
+            return occasions, Effort(source, tuple(table[n] for n in occasions))
+        days = Counter(occasion_of(pd.Series(sorted(self.log or ()), dtype=object), periods).tolist())
+        occasions = [n for n in range(seen[0], len(periods) + 1) if days[n] or n in seen]
+        if idle := [n for n in range(1, len(periods) + 1) if n not in occasions]:
+            self.warnings.append(f"Left out for want of sightings or effort: {listed(periods[n - 1] for n in idle)}.")
+        if self.log is None:
+            return occasions, None
+        if unlogged := [periods[n - 1] for n in seen if not days[n]]:
+            self.warnings.append(f"The survey log has no days in {listed(unlogged)}, so it gives no measure of effort.")
+            return occasions, None
+        return occasions, Effort(f"{source}, as survey days", tuple(float(days[n]) for n in occasions))
 
     def _logged_days(self) -> Counter[tuple[int, int]]:
         """Survey days by season and month."""
@@ -150,7 +184,7 @@ class _Builder:
         elif set_aside and self.observations.revision:
             self.warnings.append(f"The estimate lacks {counted(set_aside, 'row')} set aside on import.")
 
-    def _histories(self, occasions: list[int], effort: Effort | None) -> CaptureHistories:
+    def _histories(self, occasions: list[int], intervals: np.ndarray | None, effort: Effort | None) -> CaptureHistories:
         rows, whales = pd.factorize(self.sieve.kept["whale"])
         seen = np.zeros((len(whales), len(occasions)), dtype=bool)
         seen[rows, np.searchsorted(occasions, self.sieve.kept["season"])] = True
@@ -158,6 +192,7 @@ class _Builder:
         return CaptureHistories.from_matrix(
             seen,
             occasions=occasions,
+            intervals=intervals,
             groups={"sex": sexes} if self.selection.by_sex else None,
             occasion_covariates={"effort": effort.values} if effort else None,
         )

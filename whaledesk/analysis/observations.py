@@ -15,7 +15,19 @@ if TYPE_CHECKING:
     from whaledesk.catalogue.store import Catalogue
     from whaledesk.exchange.sheet import Sheet
 
-_COLUMNS = ["id", "whale", "date", "region", "feature", "sex", "age_class", "confirmed"]
+_COLUMNS = [
+    "id",
+    "whale",
+    "date",
+    "region",
+    "feature",
+    "sex",
+    "age_class",
+    "confirmed",
+    "time",
+    "longitude",
+    "latitude",
+]
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class Observations:
     evidence: EvidenceBook = field(default_factory=EvidenceBook)
     members: dict[str, set[str]] = field(default_factory=dict)  # the regions that each region or group stands for
     excluded: set[str] = field(default_factory=set)
+    outlines: dict[str, Sequence[Sequence[float]]] = field(default_factory=dict)  # each region's first ring
 
     @property
     def by_month(self) -> list[int]:
@@ -57,6 +70,7 @@ def from_catalogue(catalogue: "Catalogue") -> Observations:
             evidence=evidence,
             members=regions.members(areas),
             excluded=regions.excluded(areas),
+            outlines={area.name: area.outline[0][0] for area in areas if area.outline},
             name=catalogue.name,
             sightings=_frame(summary.sightings_for_analysis(connection)),
             surveys=list(imports.stored_surveys(connection).values()),
@@ -79,7 +93,19 @@ def from_sheet(sheet: "Sheet") -> Observations:
         warnings.append(problem)
     sexes = agreed(sheet.sightings, "sex")
     rows = [
-        (r.row, r.whale, r.date, r.region, r.feature, sexes.get(r.whale or ""), r.age_class, r.confirmed)
+        (
+            r.row,
+            r.whale,
+            r.date,
+            r.region,
+            r.feature,
+            sexes.get(r.whale or ""),
+            r.age_class,
+            r.confirmed,
+            r.time,
+            r.longitude,
+            r.latitude,
+        )
         for r in sheet.sightings
     ]
     members = {record.region: {record.region} for record in sheet.sightings if record.region}

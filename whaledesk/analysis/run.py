@@ -1,12 +1,17 @@
 """A finished abundance analysis. It is stored as JSON, so a new field needs a default."""
 
+import platform
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Literal
 
 import msgspec
+import numpy as np
+import scipy
 
+from whaledesk import __version__
 from whaledesk.analysis.study import Provenance
-from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
+from whaledesk.estimation import Abundance, CaptureHistories, Estimate, GoodnessOfFit, Parameter
 
 Verdict = Literal["sound", "caution", "insufficient"]
 
@@ -89,15 +94,37 @@ class Run:
 
     @property
     def unit(self) -> str:
-        return "season" if self.provenance.selection else "occasion"
+        return self.provenance.unit
 
     @property
     def animal(self) -> str:
-        return "whale" if self.provenance.selection else "animal"
+        return self.provenance.animal
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()
 
-    @classmethod
-    def from_json(cls, text: str) -> "Run":
-        return msgspec.json.decode(text, type=cls)
+
+def inputs_of(data: CaptureHistories) -> Inputs:
+    return Inputs(
+        occasions=data.occasions,
+        intervals=tuple(data.intervals.tolist()),
+        histories=tuple(data.to_strings()),
+        counts=tuple(np.where(data.lost, -data.counts, data.counts).tolist()),
+        groups=dict(data.groups),
+        covariates={name: tuple(values.tolist()) for name, values in data.individual_covariates.items()},
+        seen=tuple(data.seen_by_occasion.tolist()),
+        new=tuple(data.new_by_occasion.tolist()),
+    )
+
+
+def present_time() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def current_versions() -> dict[str, str]:
+    return {
+        "whaledesk": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }

@@ -11,7 +11,8 @@ class Selection:
     """With no `months`, the season rule is chosen from when the whales are seen.
 
     Photos are held to `protocol`, or to the catalogue's own, with `threshold` in place of its worst passing grade.
-    `unscored` keeps the sightings that have no photo or no full score.
+    `unscored` keeps the sightings that have no photo or no full score. `occasions` is empty for seasons, or else
+    "months", "days" or ranges of dates.
     """
 
     months: SeasonRule | None = None
@@ -26,6 +27,7 @@ class Selection:
     threshold: int | None = None
     any_quality: bool = False
     unscored: bool = True
+    occasions: str = ""
 
     @property
     def animals(self) -> str:

@@ -1,5 +1,6 @@
 """Passing sightings through a selection's rules, with a ledger of what each removes."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -14,16 +15,27 @@ from whaledesk.analysis.study import LedgerLine
 _MOST_UNMATCHED = 0.1
 
 
+def regions_named(observations: Observations, names: Iterable[str]) -> set[str]:
+    members, chosen = observations.members, set[str]()
+    for name in names:
+        found = [regions for known, regions in members.items() if known.casefold() == name.casefold()]
+        if not found:
+            cure = f"Choose from {listed(map(quoted, sorted(members)), 20)}" if members else "It has none yet"
+            raise WhaledeskError(f"{observations.name} has no region {quoted(name)}. {cure}.")
+        chosen = chosen.union(*found)
+    return chosen
+
+
 class Sieve:
     """`kept` gains a `season`. Under one feature, its `whale` is the animal as that feature alone knows it."""
 
     def __init__(self, observations: Observations, selection: Selection) -> None:
-        self._observations, self._selection = observations, selection
+        self.observations, self.selection = observations, selection
         self.kept = observations.sightings
         self.ledger: list[LedgerLine] = []
         self.warnings, self.doubts = list(observations.warnings), list[str]()
         self.quality_rule = ""
-        self.regions = self._chosen_regions()
+        self.regions = regions_named(observations, selection.regions)
         self._select_animals()
         self._select_places()
         self._select_feature()
@@ -36,54 +48,44 @@ class Sieve:
             self.ledger.append(LedgerLine(rule, removed))
             self.kept = self.kept[passes]
 
-    def _chosen_regions(self) -> set[str]:
-        members, chosen = self._observations.members, set[str]()
-        for name in self._selection.regions:
-            found = [regions for known, regions in members.items() if known.casefold() == name.casefold()]
-            if not found:
-                cure = f"Choose from {listed(map(quoted, sorted(members)), 20)}" if members else "It has none yet"
-                raise WhaledeskError(f"{self._observations.name} has no region {quoted(name)}. {cure}.")
-            chosen = chosen.union(*found)
-        return chosen
-
     def _select_animals(self) -> None:
         unmatched = int(self.kept["whale"].isna().sum())
         if unmatched:
             notes = self.doubts if unmatched > _MOST_UNMATCHED * len(self.kept) else self.warnings
             notes.append(f"The estimate lacks {counted(unmatched, 'sighting')} not yet matched to a whale.")
         self.keep("Not yet matched to a whale", self.kept["whale"].notna())
-        if not self._selection.unconfirmed:
+        if not self.selection.unconfirmed:
             self.keep("Identity not confirmed", self.kept["confirmed"])
-        if not self._selection.calves:
+        if not self.selection.calves:
             self.keep("Calves", self.kept["age_class"] != "calf")
 
     def _select_places(self) -> None:
-        excluded = self._observations.excluded
+        excluded = self.observations.excluded
         # An excluded region is analysed only when it is asked for by name.
         asked = {
             region
-            for name, regions in self._observations.members.items()
+            for name, regions in self.observations.members.items()
             for region in regions
-            if name in excluded and name.casefold() in map(str.casefold, self._selection.regions)
+            if name in excluded and name.casefold() in map(str.casefold, self.selection.regions)
         }
         self.keep("In an excluded region", ~self.kept["region"].isin(excluded - asked))
         if self.regions:
-            self.keep(f"Outside {self._selection.place}", self.kept["region"].isin(self.regions))
+            self.keep(f"Outside {self.selection.place}", self.kept["region"].isin(self.regions))
 
     def _select_feature(self) -> None:
-        if (feature := self._selection.feature) is None:
+        if (feature := self.selection.feature) is None:
             return
-        marks = self._observations.evidence.marks(feature)
-        if not marks and not (self._observations.sightings["feature"] == feature).any():
+        marks = self.observations.evidence.marks(feature)
+        if not marks and not (self.observations.sightings["feature"] == feature).any():
             raise WhaledeskError(
-                f"{self._observations.name} has no sighting identified by {feature}. Choose another feature, or any."
+                f"{self.observations.name} has no sighting identified by {feature}. Choose another feature, or any."
             )
         self.keep(f"Not identified by {feature}", (self.kept["feature"] == feature) | self.kept["id"].isin(list(marks)))
         apart = self.kept["id"].map({id: f"\n{mark}" for id, mark in marks.items() if mark}).astype(object).fillna("")
         self.kept = self.kept.assign(whale=self.kept["whale"] + apart)
 
     def _select_quality(self) -> None:
-        selection, book = self._selection, self._observations.evidence
+        selection, book = self.selection, self.observations.evidence
         if selection.any_quality:
             return
         protocol = book.protocol(selection.protocol)
@@ -100,20 +102,20 @@ class Sieve:
             )
 
     def _select_sex(self) -> None:
-        selection = self._selection
+        selection = self.selection
         if selection.sex:
             self.keep(f"Not known to be {selection.sex}", self.kept["sex"] == selection.sex)
         elif selection.by_sex:
             self.keep("Sex unknown", self.kept["sex"].notna())
-        if (selection.sex or selection.by_sex) and self._observations.sightings["sex"].isna().mean() > 0.1:
+        if (selection.sex or selection.by_sex) and self.observations.sightings["sex"].isna().mean() > 0.1:
             self.doubts.append(
                 "Only whales of known sex are counted. A whale's sex is more often known if it has been seen often, "
                 "so survival and detection are overstated and abundance is understated."
             )
 
     def _select_dates(self) -> SeasonRule:
-        by_month = replace(self._observations, sightings=self.kept).by_month
-        rule = self._selection.months or choose_rule(by_month)
+        by_month = replace(self.observations, sightings=self.kept).by_month
+        rule = self.selection.months or choose_rule(by_month)
         if splits_season(rule, by_month):
             self.doubts.append(
                 f"Seasons of {rule} cut through the time when whales are present, so one visit can count as two "
@@ -123,6 +125,6 @@ class Sieve:
         self.keep(f"Outside {rule}", self.kept["month"].isin([0, *rule.months]))
         late = rule.crosses_new_year & (self.kept["month"] >= rule.first)
         self.kept = self.kept.assign(season=self.kept["year"] + late)
-        if seasons := self._selection.seasons:
+        if seasons := self.selection.seasons:
             self.keep(f"Outside the seasons {seasons[0]} to {seasons[1]}", self.kept["season"].between(*seasons))
         return rule

@@ -13,6 +13,7 @@ from whaledesk.exchange.effort import read_effort
 from whaledesk.exchange.options import ImportOptions
 
 if TYPE_CHECKING:
+    from whaledesk.analysis.observations import Observations
     from whaledesk.catalogue.store import Catalogue
 
 
@@ -49,18 +50,25 @@ def load_study(request: Request) -> Study:
                 "Only seasons, effort, groups, intervals and covariates apply to a MARK file."
             )
         return study_from_inp(request.source, request.mark, effort, selection.seasons)
+    from whaledesk.analysis.histories import build_study
+
+    return build_study(load_observations(request), selection, effort, request.use_log)
+
+
+def load_observations(request: Request) -> "Observations":
+    if request.is_mark_file:
+        raise WhaledeskError(
+            f"This analysis needs dates and regions, which {request.source.name} lacks. Use a catalogue or a sheet."
+        )
     if request.mark != MarkOptions():
         raise WhaledeskError(
             "Groups, intervals and covariates describe a MARK file. To compare the sexes, use --by-sex."
         )
 
     from whaledesk.analysis import observations
-    from whaledesk.analysis.histories import build_study
     from whaledesk.exchange.sheet import open_table, read_sheet
 
     if catalogue := request.catalogue():
-        found = observations.from_catalogue(catalogue)
-    else:
-        options = replace(request.sheet, kind="sightings")
-        found = observations.from_sheet(read_sheet(open_table(request.source, options), options))
-    return build_study(found, selection, effort, request.use_log)
+        return observations.from_catalogue(catalogue)
+    options = replace(request.sheet, kind="sightings")
+    return observations.from_sheet(read_sheet(open_table(request.source, options), options))

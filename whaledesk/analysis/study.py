@@ -1,9 +1,15 @@
 """Capture histories ready to fit, with the account of how they were made."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from whaledesk.analysis.selection import Selection
 from whaledesk.estimation import CaptureHistories
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from whaledesk.analysis.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,17 @@ class Effort:
 
 
 @dataclass(frozen=True)
+class Period:
+    """The first and last day of an occasion that is not a season."""
+
+    first: str
+    last: str
+
+    def __str__(self) -> str:
+        return self.first if self.first == self.last else f"{self.first} to {self.last}"
+
+
+@dataclass(frozen=True)
 class Provenance:
     """Where histories came from. A MARK file has no selection, ledger or months.
 
@@ -51,11 +68,31 @@ class Provenance:
     warnings: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()
     quality_rule: str = ""
+    periods: tuple[Period, ...] = ()
+
+    @property
+    def unit(self) -> str:
+        return "season" if self.selection and not self.selection.occasions else "occasion"
+
+    @property
+    def animal(self) -> str:
+        return "whale" if self.selection else "animal"
+
+    def when(self, occasion: int) -> str:
+        """'in 2017', or 'on occasion 3'."""
+        if self.unit == "season":
+            return f"in {occasion}"
+        return f"on occasion {occasion}{f' ({self.periods[occasion - 1]})' if self.periods else ''}"
 
 
 @dataclass(frozen=True)
 class Study:
-    """`histories` is None where the selection leaves no whale."""
+    """`histories` is None where the selection leaves no whale.
+
+    `sightings` are those that made the histories, with the occasion as their `season`. A MARK file has none.
+    """
 
     histories: CaptureHistories | None
     provenance: Provenance
+    sightings: "pd.DataFrame | None" = None
+    observations: "Observations | None" = None

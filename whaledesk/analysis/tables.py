@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from whaledesk._tables import Table, number, p_value
 from whaledesk.analysis.answer import with_interval
-from whaledesk.analysis.run import Run
+from whaledesk.analysis.run import Inputs, Run
+from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
 
 _NOTES = {
@@ -36,13 +37,13 @@ def abundance_table(run: Run) -> Table:
         f"{run.animal} was known before "
         f"it.{split if 'Residents' in columns and columns['Residents'][-1] == '–' else ''}"
     )
-    return _by_columns(caption, columns)
+    return by_columns(caption, columns)
 
 
 def true_totals(run: Run) -> list[int | None] | None:
     """A simulation's real abundance, where the selection is of the whole simulated population."""
     truth, selection = run.provenance.truth, run.provenance.selection
-    if not truth or not selection or selection.regions or selection.sex or selection.by_sex:
+    if not truth or not selection or selection.regions or selection.sex or selection.by_sex or selection.occasions:
         return None
     return [truth.get(occasion) for occasion in run.inputs.occasions]
 
@@ -58,12 +59,14 @@ def rates_table(run: Run) -> Table:
     ):
         if any(each.estimate is not None for each in series):
             columns[name] = [with_interval(each, 2) for each in series]
-    return _by_columns(f"The chance of being identified, and the share of transients, by {run.unit}.", columns)
+    return by_columns(f"The chance of being identified, and the share of transients, by {run.unit}.", columns)
 
 
-def data_table(run: Run) -> Table:
-    inputs, effort = run.inputs, run.provenance.effort
-    columns = {run.unit.capitalize(): [str(occasion) for occasion in inputs.occasions]}
+def data_table(provenance: Provenance, inputs: Inputs) -> Table:
+    effort, unit = provenance.effort, provenance.unit
+    columns = {unit.capitalize(): [str(occasion) for occasion in inputs.occasions]}
+    if provenance.periods:
+        columns["Dates"] = [str(provenance.periods[occasion - 1]) for occasion in inputs.occasions]
     if effort and effort.survey_days:
         columns["Survey days"] = [number(days) for days in effort.survey_days]
     if effort:
@@ -71,13 +74,10 @@ def data_table(run: Run) -> Table:
     columns["Identified"] = [number(seen) for seen in inputs.seen]
     columns["New"] = [number(new) for new in inputs.new]
     columns["Seen before"] = [number(seen - new) for seen, new in zip(inputs.seen, inputs.new, strict=True)]
-    return _by_columns(
-        f"{run.animal.capitalize()}s identified in each {run.unit}. Each counts once a {run.unit}.", columns
-    )
+    return by_columns(f"{provenance.animal.capitalize()}s identified in each {unit}, counted once in each.", columns)
 
 
-def ledger_table(run: Run) -> Table:
-    provenance = run.provenance
+def ledger_table(provenance: Provenance) -> Table:
     used = provenance.sightings - sum(line.sightings for line in provenance.ledger)
     rows = [
         ["All sightings", number(provenance.sightings)],
@@ -180,5 +180,5 @@ def component_table(gof: GoodnessOfFit) -> Table:
     return Table("Each test by occasion.", ["Test", "Occasion", "χ²", "df", "p", "z", "Method"], "lrrrrrl", rows)
 
 
-def _by_columns(caption: str, columns: dict[str, list[str]]) -> Table:
+def by_columns(caption: str, columns: dict[str, list[str]]) -> Table:
     return Table(caption, list(columns), "l" + "r" * (len(columns) - 1), list(zip(*columns.values(), strict=True)))

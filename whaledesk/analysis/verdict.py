@@ -1,6 +1,6 @@
 """Whether the data can support an estimate, and how far to trust one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from whaledesk.estimation import FASTEST_GROWTH, Abundance, CaptureHistories, Es
 
 _FEWEST_SEASONS = 3
 _FEWEST_RESIGHTINGS = 10
-_AMPLE_RESIGHTINGS = 30
+AMPLE_RESIGHTINGS = 30
 _FEWEST_KNOWN = 3
 _WIDEST_CV = 0.3
 _SIGNIFICANT = 0.05
@@ -37,7 +37,7 @@ def shortcomings(histories: CaptureHistories | None, unit: str) -> list[str]:
             f"{_FEWEST_RESIGHTINGS} resightings, one match more or less changes the answer too much. "
             f"Survey more, or add {unit}s."
         ]
-    if resightings < _AMPLE_RESIGHTINGS and _missed(histories).sum() == 0:
+    if resightings < AMPLE_RESIGHTINGS and _missed(histories).sum() == 0:
         return [
             f"No whale was missed in one {unit} and seen in a later one, and there are only {resightings} "
             f"resightings, so nothing shows how many whales go unseen. Add more {unit}s."
@@ -103,7 +103,7 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
     """Reasons to treat an estimate with care."""
     occasion, latest = [(o, t) for o, t in zip(result.occasions, result.total, strict=True) if t.estimate][-1]
     reasons = unlinked(histories, unit)
-    if histories.resightings < _AMPLE_RESIGHTINGS:
+    if histories.resightings < AMPLE_RESIGHTINGS:
         reasons.append(f"The estimate rests on only {histories.resightings} resightings.")
     if len(result.occasions) < 5:
         reasons.append(f"With only {len(result.occasions)} {unit}s, the model's assumptions can hardly be tested.")
@@ -118,19 +118,19 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
         reasons.append(f"The latest {unit}, {result.occasions[-1]}, has no estimate.")
     if _missed(histories).sum() == 0:
         reasons.append("No whale was ever missed and then seen again, so the estimate is little more than a count.")
-    if _significant(gof.without_transience.p):
+    if significant(gof.without_transience.p):
         reasons.append(
             "The resightings fit the model poorly even after allowing for transients (c-hat "
             f"{gof.c_hat_transients:.2f}). "
             "The intervals have been widened, but the estimate may still be biased."
         )
-    if _significant(gof.test2ct.p_two_sided):
+    if significant(gof.test2ct.p_two_sided):
         likelier = "more" if (gof.test2ct.z or 0) < 0 else "less"
         reasons.append(
             f"A whale seen in one {unit} is {likelier} likely to be seen in the next (test 2.CT). The models do not "
             f"allow for that, so the estimate may be too {'low' if likelier == 'more' else 'high'}."
         )
-    if _significant(gof.heterogeneity.overall.p):
+    if significant(gof.heterogeneity.overall.p):
         reasons.append(
             "Some whales are consistently easier to see than others, which tends to make the estimate too low."
         )
@@ -141,7 +141,12 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
     return reasons
 
 
-def _significant(p: float | None) -> bool:
+def assumed(fixed: Mapping[str, float]) -> str:
+    values = listed(f"{name} = {value:g}" for name, value in fixed.items())
+    return f"The estimate assumes {values}. The intervals take that as certain, and are wrong if it is not."
+
+
+def significant(p: float | None) -> bool:
     return p is not None and p < _SIGNIFICANT
 
 

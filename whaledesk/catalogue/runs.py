@@ -37,8 +37,10 @@ def list_runs(connection: Connection) -> list[RunEntry]:
     return [RunEntry(*row) for row in connection.execute(select(*columns).order_by(schema.run.c.id.desc()))]
 
 
-def run_content(connection: Connection, id: int) -> str:
-    return existing(connection, schema.run, id).content
+def run_content(connection: Connection, id: int) -> tuple[str, str]:
+    """Its kind and its content."""
+    run = existing(connection, schema.run, id)
+    return run.kind, run.content
 
 
 def delete_run(catalogue: Catalogue, id: int) -> None:

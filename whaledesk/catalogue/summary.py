@@ -71,8 +71,9 @@ def set_aside_rows(connection: Connection) -> int:
 
 
 def sightings_for_analysis(connection: Connection) -> list[tuple]:
-    """Id, whale, date, region, feature, the whale's sex, age class, and whether confirmed."""
-    query = f"""SELECT s.id, w.number, e.date, r.name, s.feature, w.sex, s.age_class, s.confirmed FROM {_SIGHTINGS}
+    """Id, whale, date, region, feature, the whale's sex, age class, whether confirmed, time and position."""
+    query = f"""SELECT s.id, w.number, e.date, r.name, s.feature, w.sex, s.age_class, s.confirmed,
+        e.time, e.longitude, e.latitude FROM {_SIGHTINGS}
         LEFT JOIN whale w ON w.id = s.whale_id {REGION_OF} ORDER BY s.id"""
     return raw(connection).execute(query).fetchall()
 

@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import argparse
+import csv
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -57,9 +58,18 @@ def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
     )
 
 
-def add_source(parser: argparse.ArgumentParser) -> None:
+def names(text: str) -> tuple[str, ...]:
+    """A name that holds a comma goes in double quotes."""
+    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip())
+
+
+def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
     parser.add_argument(
-        "source", type=Path, metavar="SOURCE", help="a catalogue, a sightings sheet or a MARK .inp file"
+        "source",
+        type=Path,
+        nargs="?" if optional else None,
+        metavar="SOURCE",
+        help="a catalogue, a sightings sheet or a MARK .inp file",
     )
     group = parser.add_argument_group("selection")
     group.add_argument(
@@ -70,6 +80,12 @@ def add_source(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--seasons", metavar="FIRST-LAST", help="such as 2010-2017; a season is named for the year in which it ends"
+    )
+    group.add_argument(
+        "--occasions",
+        default="seasons",
+        metavar="RULE",
+        help="seasons, months, days, or ranges such as 2015-01-01..2015-02-28,… (default: seasons)",
     )
     group.add_argument(
         "--region", action="append", default=[], metavar="NAME", help="only this region; may be repeated"
@@ -119,6 +135,7 @@ def request(arguments: argparse.Namespace) -> "Request":
         threshold=arguments.threshold,
         any_quality=arguments.quality == "none",
         unscored=not arguments.scored_only,
+        occasions="" if arguments.occasions == "seasons" else arguments.occasions,
     )
     mark = MarkOptions(arguments.groups, arguments.intervals, arguments.covariates)
     return Request(arguments.source, selection, arguments.effort, not arguments.no_log, mark, sheet_options(arguments))
@@ -135,7 +152,9 @@ def load_histories(arguments: argparse.Namespace) -> tuple["CaptureHistories", l
             f"No sighting of {study.provenance.source} is left to analyse{f' ({removed})' if removed else ''}. "
             "Import sightings, or widen the selection."
         )
-    return study.histories, [*study.provenance.doubts, *study.provenance.warnings]
+    provenance = study.provenance
+    key = [f"Occasion {n} is {period}." for n, period in enumerate(provenance.periods, 1)]
+    return study.histories, [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
 
 
 def add_intervals(parser: argparse.ArgumentParser) -> None:

@@ -1,25 +1,95 @@
 """whaledesk fit"""
 
 import argparse
+from typing import TYPE_CHECKING, Any
 
+from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
 from whaledesk.cli import _arguments
-from whaledesk.cli._output import abundance_keys, print_json, print_table, print_warnings, progress_line
+from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_table, print_warnings, progress_line
+
+if TYPE_CHECKING:
+    from whaledesk.estimation import POPANPopulation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("family", choices=["cjs"], help="cjs: Cormack-Jolly-Seber, with Horvitz-Thompson abundance")
+    parser.add_argument(
+        "family",
+        choices=["cjs", "popan"],
+        help="cjs: Cormack-Jolly-Seber, with Horvitz-Thompson abundance; popan: a super-population",
+    )
     parser.add_argument(
         "--phi", default="1", metavar="F", help="the formula for survival, such as time:transient (default: 1)"
     )
     parser.add_argument("--p", default="1", metavar="F", help="the formula for detection, such as effort (default: 1)")
+    parser.add_argument("--pent", metavar="F", help="POPAN's formula for entry (default: time)")
     parser.add_argument("--c-hat", type=float, default=1.0, metavar="C", help="multiply variances by this (default: 1)")
     _arguments.add_fixed(parser)
     _arguments.add_source(parser)
     _arguments.add_intervals(parser)
+    parser.set_defaults(bootstrap=None)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.family == "popan":
+        _popan(arguments)
+    elif arguments.pent is not None:
+        raise WhaledeskError("Only POPAN has entry probabilities. Leave out --pent, or use fit popan.")
+    else:
+        _cjs(arguments)
+
+
+def _popan(arguments: argparse.Namespace) -> None:
+    from whaledesk.analysis import tables, verdict
+    from whaledesk.analysis.answer import with_interval
+    from whaledesk.estimation import fit_popan, rank_models
+
+    data, warnings = _arguments.load_histories(arguments)
+    fixed = _arguments.fixed_values(arguments)
+    fit = fit_popan(data, arguments.phi, arguments.p, arguments.pent or "time", fixed=fixed, c_hat=arguments.c_hat)
+    warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *verdict.unlinked(data, "occasion")]
+    if arguments.bootstrap:
+        warnings.append("POPAN's intervals are by the delta method, so --bootstrap was not used.")
+    total = fit.total
+    if arguments.json:
+        plain = ("phi", "p", "pent", "neg2lnl", "parameters", "aicc", "sample_size", "c_hat", "converged", "confounded")
+        print_json(
+            {key: getattr(fit, key) for key in (*plain, "real", "coefficients")}
+            | {"qaicc": rank_models([fit])[0].qaicc, **_population_keys(total), "warnings": warnings}
+            | {"groups": {name: _population_keys(group) for name, group in fit.groups.items()}}
+        )
+        return
+    print(
+        f"{fit.name}: {counted(data.individuals, 'animal')}, {len(data.occasions)} occasions, "
+        f"{fit.parameters} parameters"
+    )
+    print(f"-2lnL {fit.neg2lnl:.3f}, AICc {tables.number(fit.aicc, 3)}")
+    for name, each in {"": total, **fit.groups}.items():
+        print(f"Super-population{name and f', {name}'}: {with_interval(each.superpopulation)}")
+    print()
+    print_table(tables.parameter_table("", [each for group in fit.real.values() for each in group]))
+    columns = {
+        "Occasion": list(map(str, total.occasions)),
+        "Seen": list(map(str, total.seen)),
+        "Abundance": list(map(with_interval, total.abundance)),
+        "Newly entered": ["–", *map(with_interval, total.births)],
+    }
+    print_table(tables.by_columns("", columns))
+    print_warnings(warnings)
+
+
+def _population_keys(numbers: "POPANPopulation") -> dict[str, Any]:
+    return {
+        "individuals": numbers.individuals,
+        "seen": numbers.seen,
+        "superpopulation": numbers.superpopulation,
+        "gross_superpopulation": numbers.gross_superpopulation,
+        "abundance": by_occasion(numbers.occasions, numbers.abundance),
+        "births": by_occasion(numbers.occasions[1:], numbers.births),
+    }
+
+
+def _cjs(arguments: argparse.Namespace) -> None:
     from whaledesk.analysis import tables, verdict
     from whaledesk.analysis.answer import with_interval
     from whaledesk.estimation import estimate_abundance, fit_cjs, rank_models
@@ -29,8 +99,10 @@ def run(arguments: argparse.Namespace) -> None:
     result = None
     if fit.converged:
         with progress_line() as progress:
-            options = {name: getattr(arguments, name) for name in ("bootstrap", "cohorts", "seed")}
-            result = estimate_abundance(fit, progress=progress, **options)
+            replicates = 1000 if arguments.bootstrap is None else arguments.bootstrap
+            result = estimate_abundance(
+                fit, bootstrap=replicates, cohorts=arguments.cohorts, seed=arguments.seed, progress=progress
+            )
     warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *(result.warnings if result else ())]
     if result and (thin := verdict.thin_occasions(data, result.detection)):
         warnings.append(

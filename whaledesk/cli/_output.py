@@ -10,6 +10,7 @@ from whaledesk._progress import Progress, silent
 
 if TYPE_CHECKING:
     from whaledesk._tables import Table
+    from whaledesk.analysis.methods.outcome import Outcome
     from whaledesk.estimation import Abundance, Estimate
 
 
@@ -31,6 +32,25 @@ def print_table(table: "Table") -> None:
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(f"Warning: {warning}")
+
+
+def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> None:
+    """As JSON with these keys or, with none, as the answer and the tables of its account."""
+    warnings = [*outcome.reasons, *outcome.warnings]
+    if keys is not None:
+        print_json(keys | {"verdict": outcome.verdict, "warnings": warnings})
+        return
+    from whaledesk.report.accounts import account_of
+    from whaledesk.report.accounts.common import Titled
+
+    account = account_of(outcome)
+    print(account.answer, end="\n\n")
+    for exhibits in account.pages.values():
+        for each in exhibits:
+            if isinstance(each, Titled):
+                print(each.table.caption)
+                print_table(each.table)
+    print_warnings(outcome.warnings if outcome.verdict == "insufficient" else warnings)
 
 
 def by_occasion(occasions: Sequence[int], series: Sequence["Estimate"]) -> list[dict[str, Any]]:

@@ -31,7 +31,9 @@ def run(arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         result, unsaved = write_report(_arguments.request(arguments), settings, arguments.output, progress)
     if not arguments.json:
-        for line in filter(None, (answer.answer(result), *answer.findings(result), answer.season_rule(result))):
+        for line in filter(
+            None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))
+        ):
             print(line)
         print(f"Verdict: {result.verdict}. {' '.join(result.reasons) if result.abundance else ''}".rstrip())
         print_warnings([*result.warnings, *unsaved])

@@ -16,7 +16,7 @@ def total_chart(run: Run) -> Chart | None:
     if run.abundance is None:
         return None
     series = [
-        _estimates("Estimated total", run.abundance.total, "main"),
+        estimate_series("Estimated total", run.abundance.total, "main"),
         Series("Identified", "bars", run.inputs.seen, "muted"),
     ]
     caption = f"Estimated abundance in each {run.unit}, above the number identified. {_BAND}"
@@ -54,7 +54,12 @@ def part_charts(run: Run) -> list[Chart]:
     ]
     return [
         _by_occasion(
-            run, title, f"{caption} {_BAND}", axis, [_estimates(title, values, colour, digits)], 1 if digits else None
+            run,
+            title,
+            f"{caption} {_BAND}",
+            axis,
+            [estimate_series(title, values, colour, digits)],
+            1 if digits else None,
         )
         for title, caption, axis, values, colour, digits in parts
         if any(each.estimate is not None for each in values)
@@ -124,7 +129,7 @@ def month_chart(by_month: Sequence[int], season: Sequence[int]) -> Chart:
     )
 
 
-def _estimates(name: str, values: Sequence[Estimate], colour: Colour, digits: int = 0) -> Series:
+def estimate_series(name: str, values: Sequence[Estimate], colour: Colour, digits: int = 0) -> Series:
     lower, upper = [each.lower for each in values], [each.upper for each in values]
     return Series(name, "line", [each.estimate for each in values], colour, lower, upper, digits=digits)
 

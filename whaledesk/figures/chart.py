@@ -1,6 +1,6 @@
 """A plot described as data, which needs no Qt."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,10 +12,10 @@ Values = Sequence[float | None]
 
 @dataclass(frozen=True)
 class Series:
-    """A value for each of the chart's positions. Bars stack; a line with bounds has a band."""
+    """A value a position. Bars stack; a line with bounds has a band, and points have whiskers."""
 
     name: str
-    style: Literal["bars", "line", "dashes", "crosses"]
+    style: Literal["bars", "line", "dashes", "crosses", "points"]
     values: Values
     colour: Colour = "main"
     lower: Values | None = None
@@ -61,3 +61,16 @@ class Chart:
                 columns |= {f"{series.name}, lower": series.lower, f"{series.name}, upper": series.upper}
         rows = [["" if cell is None else str(cell) for cell in row] for row in zip(*columns.values(), strict=True)]
         return Table(self.caption, list(columns), "l" + "r" * (len(columns) - 1), rows)
+
+
+@dataclass(frozen=True)
+class FlowMap:
+    """`places` are longitude and latitude by name, and a flow is its origin, destination and share."""
+
+    title: str
+    caption: str
+    places: Mapping[str, tuple[float, float]]
+    flows: Sequence[tuple[str, str, float]]
+
+    def table(self) -> Table:
+        return Table(self.caption, ["From", "To", "Share"], "llr", [list(map(str, flow)) for flow in self.flows])

@@ -10,12 +10,13 @@ from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QIODevice, QMargin
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from whaledesk.figures.chart import Chart
+from whaledesk.figures.chart import Chart, FlowMap
+from whaledesk.figures.flows import FlowPlot, plot_of
 from whaledesk.figures.plot import Plot
 from whaledesk.figures.style import LIGHT
 
 
-def chart_pdf(chart: Chart, width: int, height: int) -> bytes:
+def chart_pdf(chart: Chart | FlowMap, width: int, height: int) -> bytes:
     """A vector picture; the size is in pixels of a 96 dpi screen."""
     with _drawn(chart, width, height) as (plot, buffer):
         writer = QPdfWriter(buffer)
@@ -28,7 +29,7 @@ def chart_pdf(chart: Chart, width: int, height: int) -> bytes:
         return bytes(buffer.data().data())
 
 
-def chart_png(chart: Chart, width: int, height: int, scale: int = 3) -> bytes:
+def chart_png(chart: Chart | FlowMap, width: int, height: int, scale: int = 3) -> bytes:
     with _drawn(chart, width, height) as (plot, buffer):
         image = QImage(width * scale, height * scale, QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
@@ -48,17 +49,19 @@ def _application() -> QCoreApplication:
 
 
 @contextmanager
-def _drawn(chart: Chart, width: int, height: int) -> Iterator[tuple[Plot, QBuffer]]:
+def _drawn(chart: Chart | FlowMap, width: int, height: int) -> Iterator[tuple[Plot | FlowPlot, QBuffer]]:
     _application()
-    plot, buffer = Plot(chart, LIGHT, text_size=11), QBuffer()
+    plot, buffer = plot_of(chart, LIGHT, text_size=11), QBuffer()
     try:
         plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         plot.resize(width, height)
         plot.show()
         # Lay the plot out without running the event loop, which could start other work.
         for _ in range(3):
-            for item in (plot.ci, *(item for item in plot.scene().items() if item.isWidget())):
+            for item in (plot.centralWidget, *(item for item in plot.scene().items() if item.isWidget())):
                 QCoreApplication.sendPostedEvents(item)
+        if isinstance(plot, FlowPlot):
+            plot.draw_view()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         yield plot, buffer
     finally:
@@ -66,7 +69,7 @@ def _drawn(chart: Chart, width: int, height: int) -> Iterator[tuple[Plot, QBuffe
         QCoreApplication.sendPostedEvents(plot, QEvent.Type.DeferredDelete)
 
 
-def _paint(plot: Plot, device: QPaintDevice, scale: int) -> None:
+def _paint(plot: Plot | FlowPlot, device: QPaintDevice, scale: int) -> None:
     painter = QPainter(device)
     try:
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)

@@ -55,6 +55,10 @@ class Plot(pg.GraphicsLayoutWidget):
         )
         self._label_positions()
 
+    def describe_at(self, point: QPointF) -> str:
+        position = self.position_at(point)
+        return "" if position is None else self.chart.describe(position)
+
     def position_at(self, point: QPointF) -> int | None:
         """Which of the chart's positions lies under a point of the widget."""
         scene = self.mapToScene(point.toPoint())
@@ -122,6 +126,18 @@ class Plot(pg.GraphicsLayoutWidget):
             item.setZValue(-5)
             floor += heights
             self._item.addItem(item)
+        elif series.style == "points":
+            peers = [each for each in self.chart.series if each.style == "points"]
+            x = x + 0.16 * (peers.index(series) - (len(peers) - 1) / 2)
+            for at, *ends in zip(
+                x, _array(series.lower or series.values), _array(series.upper or series.values), strict=True
+            ):
+                if np.isfinite(ends).all():
+                    self._item.plot([at, at], np.minimum(ends, 2 * self._top), pen=pg.mkPen(colour, width=1.8))
+            known = ~np.isnan(y)
+            item = self._item.plot(
+                x[known], y[known], pen=None, symbol="o", symbolSize=9, symbolBrush=colour, symbolPen=pg.mkPen(None)
+            )
         else:
             dashed = series.style == "dashes"
             pen = pg.mkPen(colour, width=1.8, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)

@@ -68,7 +68,8 @@ def decode(
                 shrink = longest / max(size[0] * (crop[2] if crop else 1), size[1] * (crop[3] if crop else 1), 1)
                 image.draft("RGB", (max(round(image.width * shrink), 1), max(round(image.height * shrink), 1)))
             image.load()
-            picture = _as_rgb(ImageOps.exif_transpose(image))
+            ImageOps.exif_transpose(image, in_place=True)
+            picture = _as_rgb(image)
             if image.format not in ("JPEG", "MPO"):  # other decoders turn the picture themselves
                 size = picture.size
     if crop:

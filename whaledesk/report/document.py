@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from whaledesk._tables import Table
-from whaledesk.figures.chart import Chart
+from whaledesk.figures.chart import Chart, FlowMap
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    subtitle: str
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Figure:
     """One chart across the page, or several in two columns. Sizes are in pixels of a 96 dpi screen."""
 
     caption: str
-    charts: Sequence[Chart]
+    charts: Sequence[Chart | FlowMap]
     height: int = 250
 
     @property
@@ -51,7 +57,7 @@ class Figure:
         return 640 if len(self.charts) == 1 else 315
 
 
-Block = Heading | Paragraph | Bullets | Answer | Notice | Figure | Table
+Block = Chapter | Heading | Paragraph | Bullets | Answer | Notice | Figure | Table
 
 
 @dataclass(frozen=True)

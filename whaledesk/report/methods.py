@@ -1,10 +1,11 @@
 """A report's methods section, written from what was really run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from whaledesk._words import counted, listed
 from whaledesk.analysis import answer
 from whaledesk.analysis.run import Run
+from whaledesk.analysis.study import Provenance
 from whaledesk.report.document import Block, Bullets, Heading, Paragraph
 
 _REFERENCES = (
@@ -17,7 +18,7 @@ _REFERENCES = (
 
 def sections(run: Run) -> Iterator[Block]:
     yield Heading("Methods")
-    yield Paragraph(_histories(run), "Capture histories.")
+    yield Paragraph(histories(run.provenance, run.inputs.intervals), "Capture histories.")
     if effort := run.provenance.effort:
         standardised = (
             " Each survey day was weighted by the mean number of whales identified on a day in that calendar month, "
@@ -55,22 +56,22 @@ def sections(run: Run) -> Iterator[Block]:
         yield Bullets(_REFERENCES)
 
 
-def _histories(run: Run) -> str:
-    selection = run.provenance.selection
+def histories(provenance: Provenance, intervals: Sequence[float] = ()) -> str:
+    selection = provenance.selection
     if selection is None:
-        intervals = ", ".join(f"{interval:g}" for interval in run.inputs.intervals)
-        uneven = f" The intervals between occasions are {intervals}." if set(run.inputs.intervals) - {1.0} else ""
-        return f"Histories were read from the MARK file {run.provenance.source}.{uneven}"
+        lengths = ", ".join(f"{interval:g}" for interval in intervals)
+        uneven = f" The intervals between occasions are {lengths}." if set(intervals) - {1.0} else ""
+        return f"Histories were read from the MARK file {provenance.source}.{uneven}"
     quality = ""
-    if run.provenance.quality_rule:
+    if provenance.quality_rule:
         rest = "kept" if selection.unscored else "left out"
-        quality = (
-            f" Photos were held to {run.provenance.quality_rule}; sightings with no fully scored photo were {rest}."
-        )
+        quality = f" Photos were held to {provenance.quality_rule}; sightings with no fully scored photo were {rest}."
     feature = f" by {selection.feature}" if selection.feature else ""
     return (
-        f"{answer.season_rule(run)} Each whale identified{feature} in {selection.place} was scored as seen or not "
-        f"in each season. Sightings recorded as calves were {'included' if selection.calves else 'left out'}, and "
+        f"{answer.season_rule(provenance)} Each whale identified{feature} in {selection.place} was scored as "
+        "seen or not "
+        f"in each {provenance.unit}. "
+        f"Sightings recorded as calves were {'included' if selection.calves else 'left out'}, and "
         f"unconfirmed identities were {'included' if selection.unconfirmed else 'left out'}.{quality}"
     )
 

@@ -12,7 +12,7 @@ from whaledesk._progress import Progress
 from whaledesk.catalogue.originals import Picture
 from whaledesk.ui.tasks import Tasks
 
-_MOST_BYTES = 160_000_000
+_MOST_BYTES = 110_000_000
 _MOST_WAITING = 150
 
 

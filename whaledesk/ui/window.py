@@ -10,6 +10,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
 from whaledesk.catalogue.store import Catalogue, is_catalogue
 from whaledesk.ui.desk import EDITING, Desk, explain
+from whaledesk.ui.memory import return_large_blocks
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.theme import Theme, program_icon
@@ -23,6 +24,7 @@ from whaledesk.ui.workbench import Workbench
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        return_large_blocks()
         self.preferences = Preferences()
         self.theme = Theme(self.preferences.text("theme", "system"), self)
         self.bench: Workbench | None = None

@@ -1,27 +1,26 @@
-"""Everything that is said before an analysis runs: the source, the selection, the effort and the models."""
+"""Everything that is said before an analysis runs: the source, the selection, the effort and the method."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
+from whaledesk.analysis import methods
 from whaledesk.analysis.mark_files import MarkOptions
-from whaledesk.analysis.run import Settings
 from whaledesk.analysis.sources import Request
+from whaledesk.analysis.stored import ABUNDANCE
+from whaledesk.ui.analysis.options import all_fields
 from whaledesk.ui.analysis.selection_form import SelectionForm
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import choice, form, label, tooltip
+from whaledesk.ui.widgets.basics import choice, form, label
 from whaledesk.ui.widgets.files import SHEETS, ask_to_open
+from whaledesk.ui.widgets.region_picker import RegionPicker
 
 _Field = TypeVar("_Field", bound=QWidget)
 
 _BROWSE, _LOG, _NONE = "<browse>", "<log>", "<none>"
-_TERMS = (
-    "Terms: 1, time, Time, transient, effort, or a group such as sex, joined by +, : or *. "
-    "Put commas between alternatives."
-)
+_OF_REGIONS = ("multisite", "migration")
 
 
 class RequestForm(QWidget):
@@ -30,6 +29,15 @@ class RequestForm(QWidget):
         self._desk = desk
         self._lines = form()
         self.setLayout(self._lines)
+
+        self.method = self._add(
+            "Method",
+            choice([("Abundance and trend", ABUNDANCE), *((name, kind) for kind, name in methods.NAMES.items())]),
+        )
+        self.fields = all_fields()
+        for fields in self.fields.values():
+            for name, widget in fields.widgets.items():
+                self._add(name, widget)
 
         self._heading("Selection")
         self.source = self._add("Source", choice([("This catalogue", _LOG), ("A MARK file or a sheet…", _BROWSE)]))
@@ -41,37 +49,26 @@ class RequestForm(QWidget):
             "Effort", choice([("The survey log, if any", _LOG), ("None", _NONE), ("From a file…", _BROWSE)])
         )
 
-        self._heading("Models")
-        self.models = self._add("Compare", choice([("The standard set", False), ("My own formulas", True)]))
-        self.phi = self._add("Survival, φ", QLineEdit("1, transient"))
-        self.p = self._add("Detection, p", QLineEdit("1, time"))
-        self.fixed = self._add("Hold fixed", QLineEdit(placeholderText="Like phi[later]=0.96"))
-        for line in (self.phi, self.p):
-            line.setToolTip(tooltip(_TERMS))
-        self.method = self._add(
-            "Intervals by",
-            choice([("Bootstrap", "varying"), ("Bootstrap, fixed cohorts", "fixed"), ("Delta method", None)]),
-        )
-        self.method.setToolTip(
-            tooltip("Fixed cohorts is the bootstrap of Grove's paper. Its intervals are a little too narrow.")
-        )
-        self.replicates = self._add("Replicates", QSpinBox(minimum=40, maximum=100_000, singleStep=500, value=1000))
-        self.seed = self._add("Seed", QSpinBox(maximum=2**31 - 1, value=1))
-
         self.source.activated.connect(
             lambda: self._browse(self.source, "Analyse a file", f"MARK files (*.inp);;{SHEETS}")
         )
         self.effort.activated.connect(lambda: self._browse(self.effort, "A survey log or a table of effort", SHEETS))
-        for box in (self.source, self.models, self.method):
+        own = [widget for fields in self.fields.values() for widget in fields.widgets.values()]
+        self._pickers = [widget for widget in own if isinstance(widget, RegionPicker)]
+        for box in (self.source, self.method, *(widget for widget in own if isinstance(widget, QComboBox))):
             box.currentIndexChanged.connect(self._sync)
         self._sync()
+
+    def reload(self) -> None:
+        self.sightings.reload(self._pickers)
 
     def request(self) -> Request:
         source, effort = self.source.currentData(), self.effort.currentData()
         mark = self._is_mark_file()
+        selection = self.sightings.range_only() if mark else self.sightings.selection()
         return Request(
             source=self._desk.catalogue.folder if source in (_LOG, _BROWSE) else Path(source),
-            selection=self.sightings.range_only() if mark else self.sightings.selection(),
+            selection=replace(selection, regions=()) if self.method.currentData() in _OF_REGIONS else selection,
             effort=None if effort in (_LOG, _NONE, _BROWSE) else Path(effort),
             use_log=effort != _NONE,
             mark=MarkOptions(self.groups.text(), self.intervals.text(), self.covariates.text())
@@ -79,30 +76,8 @@ class RequestForm(QWidget):
             else MarkOptions(),
         )
 
-    def settings(self) -> Settings:
-        survival, detection = ([part.strip() for part in line.text().split(",")] for line in (self.phi, self.p))
-        cohorts = self.method.currentData()
-        return Settings(
-            models=tuple(dict.fromkeys((phi, p) for p in detection for phi in survival))
-            if self.models.currentData()
-            else (),
-            fixed=self._fixed(),
-            bootstrap=self.replicates.value() if cohorts else 0,
-            cohorts=cohorts or "varying",
-            seed=self.seed.value(),
-        )
-
-    def _fixed(self) -> dict[str, float]:
-        fixed = {}
-        for entry in filter(str.strip, self.fixed.text().split(";")):
-            name, _, value = entry.partition("=")
-            try:
-                fixed[name.strip()] = float(value)
-            except ValueError:
-                raise WhaledeskError(
-                    f"{quoted(entry)} fixes nothing. Write it like phi[later]=0.96; p[2015]=0."
-                ) from None
-        return fixed
+    def options(self) -> Any:
+        return self.fields[self.method.currentData()].read()
 
     def _add(self, name: str, widget: _Field) -> _Field:
         self._lines.addRow(label(name), widget)
@@ -126,11 +101,11 @@ class RequestForm(QWidget):
         box.setCurrentIndex(box.findData(str(path)) if path else 0)
 
     def _sync(self) -> None:
-        self.sightings.show_for_mark_file(self._is_mark_file())
-        for shown, widgets in (
-            (self._is_mark_file(), (self.groups, self.intervals, self.covariates)),
-            (self.models.currentData(), (self.phi, self.p)),
-            (self.method.currentData() is not None, (self.replicates, self.seed)),
-        ):
-            for widget in widgets:
-                self._lines.setRowVisible(widget, bool(shown))
+        method = self.method.currentData()
+        self.sightings.show_for(mark_file=self._is_mark_file(), regions=method not in _OF_REGIONS)
+        for line in (self.groups, self.intervals, self.covariates):
+            self._lines.setRowVisible(line, self._is_mark_file())
+        self._lines.setRowVisible(self.effort, method in (ABUNDANCE, "popan", "two_samples"))
+        for kind, fields in self.fields.items():
+            for widget in fields.widgets.values():
+                self._lines.setRowVisible(widget, kind == method and widget not in fields.hidden())

@@ -1,10 +1,13 @@
 """Choosing which sightings to analyse."""
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QMenu, QPushButton, QWidget
+from collections.abc import Iterable
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import MONTH_NAMES, listed
 from whaledesk.analysis import stored
+from whaledesk.analysis.occasions import parse_ranges
 from whaledesk.analysis.seasons import SeasonRule, parse_seasons
 from whaledesk.analysis.selection import Selection
 from whaledesk.catalogue import policy, regions
@@ -20,11 +23,11 @@ from whaledesk.ui.widgets.basics import (
     row,
     set_options,
     tick_box,
-    unmnemonic,
 )
 from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.region_picker import RegionPicker
 
-_BY_SEX, _ANY = "groups", "any"
+_BY_SEX, _ANY, _RANGES = "groups", "any", "ranges"
 
 
 class SelectionForm:
@@ -37,9 +40,9 @@ class SelectionForm:
         self.saved = choice()
         self.first_month, self.last_month = choice([("Automatic", None), *months]), choice(months)
         self.seasons = QLineEdit(placeholderText="All, or like 2010-2017")
-        self.regions = QPushButton()
-        self.regions.setMenu(QMenu(self.regions))
-        self.regions.setProperty("role", "choice")
+        self.occasions = choice([("Seasons", ""), ("Months", "months"), ("Days", "days"), ("Ranges of dates", _RANGES)])
+        self.ranges = QLineEdit(placeholderText="2015-01-01..2015-02-28, …")
+        self.regions = RegionPicker("All")
         self.feature = choice([("Any", None), *((name.capitalize(), name) for name in FEATURES)])
         self.sex = choice([("All", None), ("Females", "female"), ("Males", "male"), ("Compare the sexes", _BY_SEX)])
         self.calves, self.unconfirmed = QCheckBox("Calves"), QCheckBox("Doubtful IDs")
@@ -52,6 +55,8 @@ class SelectionForm:
             "Season starts": self.first_month,
             "Season ends": self.last_month,
             "Seasons": self.seasons,
+            "Occasions": self.occasions,
+            "Dates": self.ranges,
             "Regions": self.regions,
             "Feature": self.feature,
             "Quality": self.quality,
@@ -62,22 +67,16 @@ class SelectionForm:
             lines.addRow(label(name), widget)
             widget.setAccessibleName(name)
         self.first_month.currentIndexChanged.connect(self._sync)
+        self.occasions.currentIndexChanged.connect(self._sync)
         self.saved.currentIndexChanged.connect(self._load_saved)
         pick(self.last_month, 12)
 
-    def reload(self) -> None:
-        chosen, menu = self._chosen_regions(), self.regions.menu()
-        menu.clear()
+    def reload(self, others: Iterable[RegionPicker]) -> None:
         with self._desk.catalogue.read() as connection:
             names = sorted(regions.members(regions.all_regions(connection)), key=str.casefold)
             protocols = policy.all_protocols(connection)
-        for name in names:
-            action = menu.addAction(unmnemonic(name))
-            action.setData(name)
-            action.setCheckable(True)
-            action.setChecked(name in chosen)
-            action.toggled.connect(self._sync)
-        self.regions.setEnabled(bool(names))
+        for picker in (self.regions, *others):
+            picker.offer(names)
         limits = [
             (f"{name}: {grade} or {'less' if each.best == 'low' else 'more'}", f"{grade} {name}")
             for name, each in protocols.items()
@@ -87,9 +86,10 @@ class SelectionForm:
         set_options(self.saved, [("None", None), *((name, name) for name in stored.selections(self._desk.catalogue))])
         self._sync()
 
-    def show_for_mark_file(self, mark_file: bool) -> None:
+    def show_for(self, *, mark_file: bool, regions: bool) -> None:
         for widget in self._of_sightings.values():
             self._lines.setRowVisible(widget, not mark_file or widget is self.seasons)
+        self._lines.setRowVisible(self.regions, regions and not mark_file)
         self._mark_file = mark_file
         self._sync()
 
@@ -102,7 +102,8 @@ class SelectionForm:
         return Selection(
             months=first and SeasonRule(first, self.last_month.currentData()),
             seasons=self.range_only().seasons,
-            regions=self._chosen_regions(),
+            regions=self.regions.chosen,
+            occasions=self._occasions(),
             feature=self.feature.currentData(),
             sex=None if sex == _BY_SEX else sex,
             calves=self.calves.isChecked(),
@@ -118,26 +119,29 @@ class SelectionForm:
         pick(self.first_month, selection.months and selection.months.first)
         pick(self.last_month, selection.months.last if selection.months else 12)
         self.seasons.setText("-".join(map(str, selection.seasons or ())))
-        for action in self.regions.menu().actions():
-            action.setChecked(action.data() in selection.regions)
+        self.regions.choose(selection.regions)
+        ranges = self.occasions.findData(selection.occasions) < 0
+        pick(self.occasions, _RANGES if ranges else selection.occasions)
+        self.ranges.setText(selection.occasions if ranges else "")
         pick(self.feature, selection.feature)
         pick(self.sex, _BY_SEX if selection.by_sex else selection.sex)
         pick(self.quality, _ANY if selection.any_quality else f"{selection.threshold} {selection.protocol}")
         self.unscored.setChecked(selection.unscored)
         self.calves.setChecked(selection.calves)
         self.unconfirmed.setChecked(selection.unconfirmed)
-        if gone := [name for name in selection.regions if name not in self._chosen_regions()]:
+        if gone := [name for name in selection.regions if name not in self.regions.chosen]:
             self._desk.complain(
                 WhaledeskError(f"The catalogue no longer has {listed(gone)}. Check the regions before you run.")
             )
 
-    def _chosen_regions(self) -> tuple[str, ...]:
-        return tuple(action.data() for action in self.regions.menu().actions() if action.isChecked())
+    def _occasions(self) -> str:
+        if self.occasions.currentData() != _RANGES:
+            return self.occasions.currentData()
+        parse_ranges(self.ranges.text())
+        return self.ranges.text().strip()
 
     def _sync(self) -> None:
-        chosen = self._chosen_regions()
-        text = f"{len(chosen)} regions" if len(chosen) > 1 else unmnemonic(chosen[0])[:22] if chosen else "All"
-        self.regions.setText(f"  {text}")
+        self._lines.setRowVisible(self.ranges, not self._mark_file and self.occasions.currentData() == _RANGES)
         self._lines.setRowVisible(self.last_month, not self._mark_file and self.first_month.currentData() is not None)
         self._forget.setVisible(self.saved.currentData() is not None)
 

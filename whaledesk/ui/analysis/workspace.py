@@ -24,8 +24,8 @@ class Analysis(Workspace):
         )
         self.report_button.setEnabled(False)
         text = (
-            "Choose the sightings on the left and run the analysis. It tests the fit, compares Cormack-Jolly-Seber "
-            "models, and estimates how many whales there were each season."
+            "Choose a method and the sightings on the left, and run the analysis. The first method compares "
+            "Cormack-Jolly-Seber models, and estimates how many whales there were each season."
         )
         self._pages = QStackedWidget()
         self._pages.addWidget(empty_state("chart-line", "No analysis yet", text))
@@ -40,7 +40,7 @@ class Analysis(Workspace):
         desk.tasks.changed.connect(lambda: self.run_button.setEnabled(not desk.tasks.is_running(ANALYSING)))
 
     def reload(self) -> None:
-        self.form.sightings.reload()
+        self.form.reload()
         with self.desk.catalogue.read() as connection:
             ids = [entry.id for entry in runs.list_runs(connection)]
         self._show(self._shown if self._shown in ids else ids[0] if ids else None)
@@ -51,7 +51,7 @@ class Analysis(Workspace):
 
     def _show(self, id: int | None) -> None:
         if id is not None and id != self._shown:
-            self.results.show_run(stored.load(self.desk.catalogue, id))
+            self.results.show_run(stored.load(self.desk.catalogue, id)[0])
         self._shown = id
         self._pages.setCurrentIndex(id is not None)
         self.report_button.setEnabled(id is not None)
@@ -63,6 +63,6 @@ class Analysis(Workspace):
 
     def _run(self) -> None:
         try:
-            start_run(self.desk, self.form.request(), self.form.settings(), "Analysis")
+            start_run(self.desk, self.form.request(), self.form.options(), "Analysis", self.form.method.currentData())
         except WhaledeskError as error:
             self.desk.complain(error)

@@ -128,7 +128,9 @@ class Overview(Workspace):
 
     def _show_latest(self) -> None:
         with self.desk.catalogue.read() as connection:
-            latest = next((entry for entry in runs.list_runs(connection) if entry.revision), None)
+            latest = next(
+                (entry for entry in runs.list_runs(connection) if entry.revision and entry.kind == "abundance"), None
+            )
             stale = latest is not None and latest.revision != history.revision(connection)
         if latest:
             since = " The catalogue has changed since." if stale else ""

@@ -11,12 +11,13 @@ from whaledesk._files import write_whole
 from whaledesk._progress import Progress
 from whaledesk.analysis import stored
 from whaledesk.catalogue import history, runs
-from whaledesk.report.abundance import abundance_report
+from whaledesk.report.assembly import report_of
 from whaledesk.report.pdf import draw
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.reports.pages import Pages
 from whaledesk.ui.running import start_report
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, empty_state, holding, label, row
+from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_save, show_outside
 from whaledesk.ui.widgets.notice import Notice
 
@@ -40,6 +41,7 @@ class Reports(Workspace):
         self.setFocusProxy(self.pages)
         self._of_run = [
             button("Delete", self._delete, symbol="trash-can-outline"),
+            button("Add analyses…", self._ask_to_add, symbol="playlist-plus"),
             button("Show in Analysis", lambda: desk.go.emit("Analysis", self._shown), symbol="chart-line"),
         ]
         self._of_file = [
@@ -74,8 +76,7 @@ class Reports(Workspace):
         self.list.blockSignals(True)
         self.list.clear()
         for entry in self._entries:
-            made = entry.made_at[:16].replace("T", " ")
-            self.list.addItem(QListWidgetItem(f"{entry.title}\n{entry.summary}\n{made} · {entry.author}"))
+            self.list.addItem(_item(entry))
         self.list.setCurrentRow(next((n for n, entry in enumerate(self._entries) if entry.id == wanted), 0))
         self.list.blockSignals(False)
         self._stack.setCurrentIndex(bool(self._entries))
@@ -99,7 +100,7 @@ class Reports(Workspace):
         self._shown = entry.id
         self._ready(b"", None)
         self.pages.show_message("Typesetting…")
-        manuscript = draw(abundance_report(stored.load(self.desk.catalogue, entry.id)))
+        manuscript = draw(report_of(stored.load(self.desk.catalogue, entry.id)))
         file = self.desk.catalogue.folder / "reports" / f"{entry.kind}-{entry.made_at[:10]}-{entry.id}.pdf"
         ppi = 110 * self.devicePixelRatioF()
 
@@ -141,12 +142,35 @@ class Reports(Workspace):
             show_outside(self.file)
 
     def _save_copy(self) -> None:
-        if path := ask_to_save(self, "Save a copy", f"{self.desk.catalogue.name} abundance report.pdf", "PDF (*.pdf)"):
+        if path := ask_to_save(self, "Save a copy", f"{self.desk.catalogue.name} report.pdf", "PDF (*.pdf)"):
             write_whole(path, self._pdf)
             self.desk.notice.emit(f"Saved {path}", "sound")
+
+    def _ask_to_add(self) -> None:
+        first = self._entries[self.list.currentRow()]
+        others = [entry for entry in self._entries if entry is not first and entry.kind != stored.COMBINED]
+        ticks = QListWidget()
+        ticks.setObjectName("entries")
+        for item in map(_item, others):
+            item.setCheckState(Qt.CheckState.Unchecked)
+            ticks.addItem(item)
+
+        def submit() -> None:
+            chosen = [e for n, e in enumerate(others) if ticks.item(n).checkState() == Qt.CheckState.Checked]
+            if not chosen:
+                raise WhaledeskError("Tick an analysis to add." if others else "Run another analysis first.")
+            self._list(stored.combine(self.desk.catalogue, [first, *reversed(chosen)]))
+            self.desk.runs_changed.emit()
+
+        about = "Each analysis that you tick becomes a chapter of a new copy of this report."
+        FormDialog(self, "Add analyses", "Add", {"": ticks}, submit, about).open()
 
     def _delete(self) -> None:
         if (id := self._shown) is not None:
             deleted = self.desk.edit(lambda catalogue: runs.delete_run(catalogue, id))
             if deleted:
                 self.desk.notice.emit("Deleted the analysis. Undo, in the Edit menu, brings it back.", "sound")
+
+
+def _item(entry: runs.RunEntry) -> QListWidgetItem:
+    return QListWidgetItem(f"{entry.title}\n{entry.summary}\n{entry.made_at[:16].replace('T', ' ')} · {entry.author}")

@@ -9,12 +9,13 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk.exchange.spreadsheet import csv_bytes
-from whaledesk.figures.chart import Chart
+from whaledesk.figures.chart import Chart, FlowMap
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import button, column, label, row, tooltip
 from whaledesk.ui.widgets.files import ask_to_save
 
 if TYPE_CHECKING:
+    from whaledesk.figures.flows import FlowPlot
     from whaledesk.figures.plot import Plot
 
 _EXPORTS = {"png": "Picture (PNG)", "pdf": "Vector picture (PDF)", "csv": "Data (CSV)"}
@@ -25,8 +26,8 @@ class ChartCard(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.setMinimumSize(250, least_height)
-        self.chart: Chart | None = None
-        self.plot: Plot | None = None
+        self.chart: Chart | FlowMap | None = None
+        self.plot: Plot | FlowPlot | None = None
         self._desk = desk
         self._title = label(role="heading")
         self.export_menu = QMenu(self)
@@ -38,7 +39,7 @@ class ChartCard(QFrame):
         self.setLayout(self._layout)
         desk.theme.changed.connect(self._draw)
 
-    def show_chart(self, chart: Chart | None) -> None:
+    def show_chart(self, chart: Chart | FlowMap | None) -> None:
         """With no chart, the card hides."""
         self.chart = chart
         self._draw()
@@ -47,9 +48,8 @@ class ChartCard(QFrame):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseMove and isinstance(event, QMouseEvent) and self.plot:
-            position = self.plot.position_at(event.position())
-            text = "" if position is None else tooltip(self.plot.chart.describe(position))
-            QToolTip.showText(event.globalPosition().toPoint(), text, self)
+            text = self.plot.describe_at(event.position())
+            QToolTip.showText(event.globalPosition().toPoint(), text and tooltip(text), self)
         return False
 
     def _draw(self) -> None:
@@ -58,11 +58,11 @@ class ChartCard(QFrame):
             self.plot.dispose()
             self.plot = None
         if self.chart is not None:
-            from whaledesk.figures.plot import Plot  # slow to load, and not needed for the window to open
+            from whaledesk.figures.flows import plot_of  # slow to load, and not needed for the window to open
 
             self._title.setText(self.chart.title)
             self._title.setToolTip(tooltip(self.chart.caption))
-            self.plot = Plot(self.chart, self._desk.theme.inks, parent=self)
+            self.plot = plot_of(self.chart, self._desk.theme.inks, parent=self)
             self.plot.setAccessibleName(self.chart.caption)
             self.plot.viewport().installEventFilter(self)
             self._layout.addWidget(self.plot, 1)

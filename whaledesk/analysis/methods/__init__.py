@@ -1,0 +1,16 @@
+"""The analyses beside the abundance report. Each module has `Options`, a `Result` and `analyse`."""
+
+import importlib
+from types import ModuleType
+
+NAMES = {
+    "popan": "POPAN super-population",
+    "two_samples": "Two-sample estimate (Chapman)",
+    "multisite": "Multi-site estimate",
+    "migration": "Seasonal migration",
+    "attendance": "Attendance",
+}
+
+
+def module(kind: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{kind}")

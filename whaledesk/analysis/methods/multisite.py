@@ -1,0 +1,119 @@
+"""Abundance in each season from the overlap between sites, beside POPAN's."""
+
+import itertools
+from collections import Counter
+from dataclasses import dataclass, field
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, portion, silent
+from whaledesk._words import counted, listed
+from whaledesk.analysis.methods import popan
+from whaledesk.analysis.methods.areas import study_of_areas
+from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.study import Study
+from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
+
+KIND = "multisite"
+_UNEVEN = (
+    "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show "
+    "it. The sensitivity table gives the estimate with every pair of sites interacting."
+)
+_Counts = Counter[tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Options:
+    sites: tuple[str, ...] = ()
+    max_n: int | None = None
+    priors: MultisitePriors = field(default_factory=MultisitePriors)
+    seed: int = 1
+    beside_popan: bool = True
+
+
+@dataclass(frozen=True)
+class Season:
+    """`counts` are the whales seen at exactly each set of sites. With none at two sites there is no `estimate`."""
+
+    occasion: int
+    counts: tuple[tuple[tuple[str, ...], int], ...]
+    estimate: Multisite | None
+
+    @property
+    def seen(self) -> int:
+        return sum(count for _, count in self.counts)
+
+    @property
+    def abundance(self) -> Estimate:
+        return self.estimate.abundance if self.estimate else Estimate()
+
+
+@dataclass(frozen=True)
+class Result:
+    seasons: tuple[Season, ...]
+    popan: dict[int, Estimate] = field(default_factory=dict)
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    if not 2 <= len(options.sites) <= 5 or len(set(options.sites)) < len(options.sites):
+        raise WhaledeskError("Name two to five different sites. Pool neighbouring ones if there are more.")
+    study, counts = (_from_mark_file if request.is_mark_file else _from_sightings)(request, options.sites)
+    if not counts:
+        return refused(KIND, study.provenance, options, [NOTHING_LEFT])
+    busiest = max(counts, key=lambda occasion: counts[occasion].total())
+    if options.max_n is not None and options.max_n <= counts[busiest].total():
+        raise WhaledeskError(
+            f"The upper bound of {options.max_n:,} must be above the {counted(counts[busiest].total(), 'whale')} seen "
+            f"in {busiest}. Raise it, or leave it out."
+        )
+    seasons = []
+    for n, (occasion, found) in enumerate(counts.items()):
+        progress(0.8 * n / len(counts), f"Estimating {occasion}")
+        estimate = None
+        if any(len(sites) > 1 for sites in found):
+            estimate = estimate_multisite(
+                options.sites, found, max_n=options.max_n, priors=options.priors, seed=options.seed
+            )
+        seasons.append(Season(occasion, tuple(sorted(found.items())), estimate))
+    apart = [season.occasion for season in seasons if not season.estimate]
+    no_overlap = (
+        f"In {listed(apart, 30)} no whale was seen at more than one site, so the prior would be the answer and no "
+        "estimate is given."
+    )
+    if len(apart) == len(seasons):
+        cure = "Survey the sites in the same season, and match them against each other."
+        return refused(KIND, study.provenance, options, [no_overlap, cure], Result(tuple(seasons)))
+    beside, notes = {}, [no_overlap] if apart else []
+    if options.beside_popan and not request.is_mark_file and len(seasons) > 1:
+        other = popan.analyse_study(study, popan.Options(), portion(progress, 0.8, 1))
+        beside = other.result.abundance if other.result else {}
+        notes += [f"POPAN{'' if other.result else ' gives no estimate'}: {reason}" for reason in other.reasons]
+    *earlier, latest = [[f"{s.occasion}: {w}" for w in s.estimate.warnings] for s in seasons if s.estimate]
+    notes += itertools.chain(*earlier)
+    return judged(KIND, study.provenance, options, Result(tuple(seasons), beside), [*latest, _UNEVEN], notes)
+
+
+def _from_sightings(request: Request, sites: tuple[str, ...]) -> tuple[Study, dict[int, _Counts]]:
+    found = study_of_areas(request, sites)
+    visits = found.sightings.drop_duplicates(["season", "whale", "area"])
+    bits = visits["area"].map({site: 1 << n for n, site in enumerate(sites)})
+    counts: dict[int, _Counts] = {}
+    codes = bits.groupby([visits["season"], visits["whale"]]).sum()
+    for season, code in zip(codes.index.get_level_values(0).tolist(), codes.tolist(), strict=True):
+        counts.setdefault(season, Counter())[tuple(s for n, s in enumerate(sites) if code >> n & 1)] += 1
+    return found.study, counts
+
+
+def _from_mark_file(request: Request, sites: tuple[str, ...]) -> tuple[Study, dict[int, _Counts]]:
+    """Its columns are the sites of one season."""
+    study, counts = load_study(request), _Counts()
+    data = study.histories
+    assert data is not None
+    if len(data.occasions) != len(sites):
+        raise WhaledeskError(
+            f"{request.source.name} has {len(data.occasions)} columns, which are read as the sites of one season. "
+            f"Name as many sites, not {len(sites)}."
+        )
+    for seen, count in zip(data.seen.tolist(), data.counts.tolist(), strict=True):
+        counts[tuple(itertools.compress(sites, seen))] += count
+    return study, {1: counts}

@@ -1,0 +1,103 @@
+"""POPAN: the super-population, and abundance by occasion, averaged over models."""
+
+from dataclasses import dataclass, field
+
+from whaledesk._progress import Progress, silent
+from whaledesk._words import counted, listed
+from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.run import Inputs, inputs_of
+from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.study import Study
+from whaledesk.estimation import (
+    CaptureHistories,
+    Estimate,
+    GoodnessOfFit,
+    POPANAverage,
+    POPANFit,
+    Rank,
+    average_popan,
+    fit_popan_models,
+    goodness_of_fit,
+    rank_models,
+)
+
+KIND = "popan"
+_NOTEWORTHY_WEIGHT = 0.2
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each model is formulas for phi, p and pent. With none, the eight are compared."""
+
+    models: tuple[tuple[str, str, str], ...] = ()
+    fixed: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`ranks` are best first. `withheld` are the occasions whose abundance should not be quoted."""
+
+    inputs: Inputs
+    gof: GoodnessOfFit
+    c_hat: float
+    fits: tuple[POPANFit, ...]
+    ranks: tuple[Rank, ...]
+    average: POPANAverage
+    withheld: tuple[int, ...]
+
+    @property
+    def abundance(self) -> dict[int, Estimate]:
+        total = self.average.total
+        pairs = zip(total.occasions, total.abundance, strict=True)
+        return {occasion: Estimate() if occasion in self.withheld else each for occasion, each in pairs}
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    return analyse_study(load_study(request), options, progress)
+
+
+def analyse_study(study: Study, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    data, provenance = study.histories, study.provenance
+    if (reasons := verdict.shortcomings(data, provenance.unit)) or data is None:
+        return refused(KIND, provenance, options, reasons)
+    gof = goodness_of_fit(data)
+    c_hat = max(gof.c_hat or 1.0, 1.0)
+    chosen = [options.models] if options.models else []
+    fits = fit_popan_models(data, *chosen, fixed=options.fixed, c_hat=c_hat, progress=progress)
+    ranks = rank_models(fits)
+    if not any(rank.weight for rank in ranks):
+        reason = "No model converged on these resightings. Fix survival, or try simpler models."
+        return refused(KIND, provenance, options, [reason])
+    average = average_popan(fits)
+    if not average.total.superpopulation.is_informative:
+        reason = (
+            "The resightings put no useful limits on the super-population. "
+            "Fix survival at a published value, or try simpler models."
+        )
+        return refused(KIND, provenance, options, [reason])
+    pairs = zip(data.occasions, average.total.abundance, strict=True)
+    vague = [occasion for occasion, each in pairs if each.estimate is not None and not each.is_informative]
+    withheld = sorted({*vague, *verdict.thin_occasions(data, [Estimate()] * len(data.occasions))})
+    notes = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].warnings]
+    if withheld:
+        notes.insert(0, f"No abundance is given for {listed(withheld)}: too few known animals were seen again then.")
+    result = Result(inputs_of(data), gof, c_hat, fits, ranks, average, tuple(withheld))
+    cautions = [*verdict.unlinked(data, provenance.unit), *_cautions(data, gof, options), *average.warnings]
+    return judged(KIND, provenance, options, result, cautions, notes)
+
+
+def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> list[str]:
+    found = []
+    if data.resightings < verdict.AMPLE_RESIGHTINGS:
+        found.append(f"The estimate rests on only {counted(data.resightings, 'resighting')}.")
+    if verdict.significant(gof.test3sr.p_one_sided):
+        found.append(
+            "Some animals pass through once (test 3.SR), and POPAN does not allow for transients. Its survival is "
+            "then too low and its numbers are biased; prefer the abundance report."
+        )
+    if verdict.significant(gof.test2ct.p_two_sided) or verdict.significant(gof.heterogeneity.overall.p):
+        found.append("Animals differ in their chance of being seen, which tends to make the estimate too low.")
+    if options.fixed:
+        found.append(verdict.assumed(options.fixed))
+    return found

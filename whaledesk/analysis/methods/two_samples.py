@@ -1,0 +1,164 @@
+"""Chapman's estimate from two occasions, by each feature, with the corrections for missed matches."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import pandas as pd
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, silent
+from whaledesk._words import listed
+from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
+from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.occasions import occasion_of
+from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.study import Study
+from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
+
+KIND = "two_samples"
+_UNTESTED = (
+    "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
+    "high, and whales that are easier to see than others make it too low."
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """With no `pair`, the latest two occasions. `survival` is used only for the size of the catalogue."""
+
+    pair: tuple[int, int] | None = None
+    error_rate: float | Literal["measured"] = 0.0
+    survival: float = 0.96
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Animals (n), identifications (s) and matches (m). With no `estimate`, `problem` says why."""
+
+    feature: str | None
+    n1: int
+    s1: int
+    n2: int
+    s2: int
+    m: int
+    estimate: Chapman | None = None
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class DoubleMark:
+    """Two estimates whose first sample is the whales that showed both a dorsal fin and a fluke."""
+
+    dorsal: Sample
+    fluke: Sample
+
+
+@dataclass(frozen=True)
+class Result:
+    """`by_feature` is corrected by each feature's measured error rate, and `chosen` as the options ask."""
+
+    pair: tuple[int, int]
+    chosen: Sample
+    by_feature: tuple[Sample, ...] = ()
+    double_marks: tuple[DoubleMark, ...] = ()
+    features: tuple[Feature, ...] = ()
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    if options.error_rate != "measured" and not 0 <= options.error_rate < 1:
+        raise WhaledeskError(f"The error rate is a share from 0 to below 1, such as 0.09, not {options.error_rate:g}.")
+    study = load_study(request)
+    data, provenance = study.histories, study.provenance
+    if data is None or len(data.occasions) < 2:
+        reason = f"Two {provenance.unit}s are needed, and the selection has one." if data else NOTHING_LEFT
+        return refused(KIND, provenance, options, [reason])
+    pair = _pair(data, options, provenance.unit)
+    progress(0.5, "Comparing the features")
+    result = _from_histories(data, pair, options) if study.sightings is None else _from_sightings(study, pair, options)
+    if (estimate := result.chosen.estimate) is None:
+        return refused(KIND, provenance, options, [result.chosen.problem], result)
+    notes = []
+    if options.pair is None and len(data.occasions) > 2:
+        notes.append(f"No pair was named, so the latest two {provenance.unit}s were used: {listed(pair)}.")
+    notes += [f"{each.name.capitalize()}: {w}" for each in result.features if each.missed for w in each.missed.warnings]
+    return judged(KIND, provenance, options, result, [*estimate.warnings, _UNTESTED], notes)
+
+
+def _pair(data: CaptureHistories, options: Options, unit: str) -> tuple[int, int]:
+    first, second = sorted(options.pair or data.occasions[-2:])
+    if first == second or not {first, second} <= set(data.occasions):
+        raise WhaledeskError(f"Name two different {unit}s from {listed(data.occasions, 30)}.")
+    return first, second
+
+
+def _from_histories(data: CaptureHistories, pair: tuple[int, int], options: Options) -> Result:
+    first, second = (data.seen[:, data.occasions.index(occasion)] for occasion in pair)
+    n1, n2, m = (int(data.counts @ seen) for seen in (first, second, first & second))
+    return Result(pair, _estimated(Sample(None, n1, n1, n2, n2, m), _rate(options, None, {})))
+
+
+def _from_sightings(study: Study, pair: tuple[int, int], options: Options) -> Result:
+    selection, periods = study.provenance.selection, study.provenance.periods
+    assert selection is not None
+    assert study.observations is not None
+    sightings = sightings_by_feature(study.observations, selection)
+    features = describe_features(study.observations, sightings, options.survival)
+    rates: dict[str | None, float] = {e.name: e.missed.rate.estimate or 0.0 for e in features if e.missed}
+    samples: dict[str | None, tuple[pd.DataFrame, pd.DataFrame]] = {}
+    for name, kept in sightings.items():
+        occasion = occasion_of(kept["date"], periods) if periods else kept["season"]
+        samples[name] = kept[occasion == pair[0]], kept[occasion == pair[1]]
+    counted = {name: _count(name, *each) for name, each in samples.items()}
+    return Result(
+        pair,
+        _estimated(counted[selection.feature], _rate(options, selection.feature, rates)),
+        tuple(_estimated(each, rates.get(name, 0.0)) for name, each in counted.items()),
+        tuple(filter(None, (_double_mark(name, samples, rates) for name in samples if name and "dorsal" in name))),
+        features,
+    )
+
+
+def _rate(options: Options, feature: str | None, measured: dict[str | None, float]) -> float:
+    if options.error_rate != "measured":
+        return options.error_rate
+    if feature not in measured:
+        cure = f"Select {listed(measured, joiner='or')}, or give" if measured else "Give"
+        raise WhaledeskError(
+            "An error rate is measured for one photo feature, from whales that were biopsied and photographed on "
+            f"two days or more. {cure} the rate as a number."
+        )
+    return measured[feature]
+
+
+def _count(feature: str | None, first: pd.DataFrame, second: pd.DataFrame) -> Sample:
+    (n1, s1), (n2, s2) = (
+        (each["whale"].nunique(), len(each.drop_duplicates(["whale", "date"]))) for each in (first, second)
+    )
+    return Sample(feature, n1, s1, n2, s2, len(set(first["whale"]) & set(second["whale"])))
+
+
+def _estimated(sample: Sample, rate: float) -> Sample:
+    try:
+        found = chapman(sample.n1, sample.n2, sample.m, s1=sample.s1, s2=sample.s2, error_rate=rate)
+    except EstimationError as error:
+        return replace(sample, problem=str(error))
+    return replace(sample, estimate=found)
+
+
+def _double_mark(
+    dorsal: str, samples: dict[str | None, tuple[pd.DataFrame, pd.DataFrame]], rates: dict[str | None, float]
+) -> DoubleMark | None:
+    if "fluke" not in samples:
+        return None
+    whale_of = samples[None][0].set_index("id")["whale"]
+    whales = {name: samples[name][0]["id"].map(whale_of) for name in (dorsal, "fluke")}
+    if not (both := set(whales[dorsal].dropna()) & set(whales["fluke"])):
+        return None
+    found = []
+    for name, real in whales.items():
+        first, second = samples[name]
+        matched = real[real.isin(both) & first["whale"].isin(second["whale"])].nunique()
+        # Two features identify the first sample, so it needs no correction: one identification a whale gives none.
+        sample = replace(_count(name, first, second), n1=len(both), s1=len(both), m=matched)
+        found.append(_estimated(sample, rates.get(name, 0.0)))
+    return DoubleMark(*found)

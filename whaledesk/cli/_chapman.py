@@ -1,0 +1,90 @@
+"""whaledesk chapman"""
+
+import argparse
+from typing import Any
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.cli import _arguments
+from whaledesk.cli._output import print_json, print_outcome, print_warnings
+
+_COUNTS = {
+    "n1": "animals identified on the first occasion",
+    "n2": "animals identified on the second",
+    "m": "animals identified on both",
+    "s1": "identifications on the first, one an animal a day (default: n1)",
+    "s2": "identifications on the second (default: n2)",
+}
+
+
+def _error_rate(text: str) -> float | str:
+    return text if text == "measured" else float(text)
+
+
+def _pair(text: str) -> tuple[int, int]:
+    first, second = map(int, text.split(","))
+    return first, second
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("counts, in place of a source")
+    for name, meaning in _COUNTS.items():
+        group.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
+    parser.add_argument(
+        "--error-rate",
+        type=_error_rate,
+        default=0.0,
+        metavar="E",
+        help="the share of matches missed, or measured to take it from the catalogue's genotypes",
+    )
+    parser.add_argument("--pair", type=_pair, metavar="A,B", help="the two occasions (default: the latest two)")
+    _arguments.add_source(parser, optional=True)
+    parser.set_defaults(wrong_usage=parser.error)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    given = {name for name in _COUNTS if getattr(arguments, name) is not None}
+    if given if arguments.source else not given >= {"n1", "n2", "m"}:
+        arguments.wrong_usage("give either a SOURCE, or --n1, --n2 and --m")
+    (_from_source if arguments.source else _from_counts)(arguments)
+
+
+def _from_counts(arguments: argparse.Namespace) -> None:
+    from whaledesk.analysis.answer import with_interval
+    from whaledesk.estimation import chapman
+
+    if arguments.error_rate == "measured":
+        raise WhaledeskError("An error rate is measured from a catalogue. With counts, give it as a number.")
+    counts = {name: getattr(arguments, name) for name in _COUNTS}
+    found = chapman(**counts, error_rate=arguments.error_rate)
+    if arguments.json:
+        counts |= {"s1": counts["s1"] or counts["n1"], "s2": counts["s2"] or counts["n2"]}
+        print_json(
+            counts | {key: getattr(found, key) for key in ("abundance", "uncorrected", "error_rate", "warnings")}
+        )
+        return
+    print(f"Abundance: {with_interval(found.abundance)}")
+    if found.error_rate:
+        print(f"Without the correction for missed matches: {with_interval(found.uncorrected)}")
+    print_warnings(found.warnings)
+
+
+def _from_source(arguments: argparse.Namespace) -> None:
+    from whaledesk.analysis.methods.two_samples import Options, Sample, analyse
+    from whaledesk.estimation import Estimate
+
+    def keys(sample: Sample) -> dict[str, Any]:
+        found = sample.estimate
+        return {name: getattr(sample, name) for name in _COUNTS} | {
+            "abundance": found.abundance if found else Estimate(),
+            "uncorrected": found.uncorrected if found else Estimate(),
+            "error_rate": found and found.error_rate,
+        }
+
+    outcome = analyse(_arguments.request(arguments), Options(arguments.pair, arguments.error_rate))
+    result = outcome.result
+    if result is None or result.chosen.estimate is None:
+        raise WhaledeskError(" ".join(outcome.reasons))
+    features = {sample.feature: keys(sample) for sample in result.by_feature if sample.feature}
+    print_outcome(
+        outcome, keys(result.chosen) | {"pair": result.pair, "features": features} if arguments.json else None
+    )

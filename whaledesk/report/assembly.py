@@ -1,0 +1,60 @@
+"""One document from one stored run or several."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from whaledesk._words import listed
+from whaledesk.analysis import answer
+from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.run import Run
+from whaledesk.analysis.stored import Part
+from whaledesk.figures.chart import Chart, FlowMap
+from whaledesk.report.abundance import SIMULATED, abundance_report, footer
+from whaledesk.report.accounts import account_of
+from whaledesk.report.accounts.common import Exhibit, Titled
+from whaledesk.report.document import Answer, Block, Bullets, Chapter, Document, Figure, Heading, Notice, Paragraph
+
+_MOST_PANELS = 6
+
+
+def report_of(parts: Sequence[Part]) -> Document:
+    first, *others = [abundance_report(part) if isinstance(part, Run) else _report(part) for part in parts]
+    chapters = [[Chapter(each.title, each.subtitle), *each.blocks] for each in others]
+    return replace(first, blocks=[*first.blocks, *itertools.chain(*chapters)])
+
+
+def _report(outcome: Outcome[Any, Any]) -> Document:
+    account, provenance = account_of(outcome), outcome.provenance
+    blocks: list[Block] = [SIMULATED] if provenance.truth else []
+    blocks.append(Answer(account.headline, account.answer))
+    if outcome.verdict == "caution":
+        blocks.append(Notice("caution", f"Verdict: {answer.VERDICTS['caution'].lower()}", outcome.reasons))
+    for name, exhibits in account.pages.items():
+        blocks += [Heading(name), *_blocks(exhibits)]
+    if outcome.warnings:
+        blocks += [Heading("Warnings"), Bullets(outcome.warnings)]
+    versions = listed(f"{name} {version}" for name, version in outcome.versions.items())
+    blocks += [Heading("Methods"), *account.method, Paragraph(f"Computed with {versions}.")]
+    if account.references:
+        blocks += [Heading("References"), Bullets(account.references)]
+    subtitle = " · ".join(dict.fromkeys([provenance.source, account.scope])) if provenance.selection else account.scope
+    return Document(account.name, subtitle, footer(outcome), blocks)
+
+
+def _blocks(exhibits: Sequence[Exhibit]) -> Iterator[Block]:
+    charts = [each for each in exhibits if isinstance(each, Chart)]
+    if len(charts) > 3:
+        for start in range(0, len(charts), _MOST_PANELS):
+            panels = charts[start : start + _MOST_PANELS]
+            yield Figure(" ".join(panel.caption for panel in panels), panels, 170)
+    for each in exhibits:
+        if isinstance(each, Titled):
+            yield from [each.table] * each.printed
+        elif isinstance(each, FlowMap):
+            yield Figure(each.caption, [each], 380)
+        elif isinstance(each, Paragraph):
+            yield each
+        elif len(charts) <= 3:
+            yield Figure(each.caption, [each], 220)

@@ -1,0 +1,13 @@
+"""Giving memory back after a photograph has been decoded."""
+
+import ctypes
+import platform
+
+_M_MMAP_THRESHOLD = -3
+_LARGE_BLOCK = 2**21
+
+
+def return_large_blocks() -> None:
+    """Left alone, glibc keeps freed blocks of up to 32 MB for each worker thread. Other allocators do not."""
+    if platform.system() == "Linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        library.mallopt(_M_MMAP_THRESHOLD, _LARGE_BLOCK)
