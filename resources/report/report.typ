@@ -71,7 +71,7 @@
   } else if b.kind == "heading" {
     heading(b.text)
   } else if b.kind == "paragraph" {
-    par[#strong(b.lead) #b.text]
+    par[#if b.lead != "" [#strong(b.lead) ]#b.text]
   } else if b.kind == "bullets" {
     list(..b.items)
   } else if b.kind == "answer" {

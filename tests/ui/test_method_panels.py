@@ -37,7 +37,7 @@ def test_each_method_on_the_demo_and_then_in_one_report(user, demo):
     # The demo has transients, which POPAN cannot model.
     assert (len(outcome.result.fits), "does not allow for transients" in " ".join(outcome.reasons)) == (4, True)
 
-    user.choose(form.method, "Two-sample")
+    user.choose(form.method, "Chapman")
     user.type(form.fields["two_samples"].widgets["The pair"], "2022 or so")
     user.click("Run analysis")
     assert "not a pair of occasions" in user.notice
@@ -64,7 +64,7 @@ def test_each_method_on_the_demo_and_then_in_one_report(user, demo):
     user.click("Add")
     text = pdf_text(user.window.bench.workspace("Reports").file)
     chapters = [
-        text.index(name) for name in ("Attendance", "POPAN super-population", "Two-sample", "Multi-site estimate")
+        text.index(name) for name in ("Attendance", "POPAN super-population", "Chapman estimate", "Multi-site estimate")
     ]
     assert chapters == sorted(chapters)
 

@@ -33,10 +33,16 @@ class FlowPlot(Map):
         self.box.setMouseEnabled(False, False)
         middle = points.mean(axis=0)
         self.show_area(np.vstack([points, middle + 1.2 * (points - middle)]))
+        taken = list(points)
         for origin, destination, share in chart.flows:
             if share >= _FAINTEST:
                 colour = QColor(getattr(inks, _COLOURS[origins.index(origin) % len(_COLOURS)]))
                 self._arrow(at[origin], at[destination], share, colour)
+                # Labels are wide, so they keep apart mainly by height.
+                spots = at[origin] + np.linspace(0.15, 0.8, 14)[:, None] * (at[destination] - at[origin])
+                room = np.abs((spots[:, None] - np.array(taken)) / (5, 1)).max(axis=2).min(axis=1)
+                taken.append(spots[np.argmax(room >= min(room.max(), np.ptp(points, axis=0).max() / 16))])
+                self._write(f"{100 * share:.0f} % to {destination}", taken[-1], colour, (0.5, 0.5))
         self.box.addItem(pg.ScatterPlotItem(*points.T, size=9, brush=inks.text, pen=inks.paper), ignoreBounds=True)
         for name, point in at.items():
             self._write(name, point, inks.text, (0.5, 1.25 if point[1] > middle[1] else -0.25))
@@ -50,7 +56,6 @@ class FlowPlot(Map):
         pen = pg.mkPen(colour, width=1 + 5 * share)
         for line in ([start, tip], [head[0], tip, head[1]]):
             self.box.addItem(pg.PlotCurveItem(*np.array(line).T, pen=pen, antialias=True), ignoreBounds=True)
-        self._write(f"{100 * share:.0f} %", start + 0.3 * (end - start), colour, (0.5, 0.5))
 
     def _write(self, text: str, point: np.ndarray, colour: QColor | str, anchor: tuple[float, float]) -> None:
         item = pg.TextItem(text, color=colour, anchor=anchor, fill=pg.mkBrush(self._inks.paper))

@@ -48,7 +48,7 @@ def _blocks(exhibits: Sequence[Exhibit]) -> Iterator[Block]:
     if len(charts) > 3:
         for start in range(0, len(charts), _MOST_PANELS):
             panels = charts[start : start + _MOST_PANELS]
-            yield Figure(" ".join(panel.caption for panel in panels), panels, 170)
+            yield Figure(" ".join(dict.fromkeys(panel.caption for panel in panels)), panels, 170)
     for each in exhibits:
         if isinstance(each, Titled):
             yield from [each.table] * each.printed

@@ -5,7 +5,7 @@ from types import ModuleType
 
 NAMES = {
     "popan": "POPAN super-population",
-    "two_samples": "Two-sample estimate (Chapman)",
+    "two_samples": "Chapman estimate",
     "multisite": "Multi-site estimate",
     "migration": "Seasonal migration",
     "attendance": "Attendance",

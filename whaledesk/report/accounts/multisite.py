@@ -84,10 +84,15 @@ def _posterior(occasion: int, fit: Multisite) -> Chart:
     step = -(-reach // _MOST_BARS)
     starts = range(0, reach, step)
     chances = [sum(fit.posterior[start : start + step]) for start in starts]
-    labels = [f"{fit.seen + start:,}" for start in starts]
-    caption = f"The posterior of abundance in {occasion}{f', in steps of {step:,}' if step > 1 else ''}."
+    labels = [f"{fit.seen + start:,}" + f" to {fit.seen + start + step - 1:,}" * (step > 1) for start in starts]
+    apart = next(m * 10**power for power in range(7) for m in (1, 2, 5) if m * 10**power >= reach / 6)
+    round_numbers = range(-(-fit.seen // apart) * apart, fit.seen + int(0.95 * reach), apart)
+    ticks = [((value - fit.seen - (step - 1) / 2) / step, f"{value:,}") for value in round_numbers]
     series = [Series("Probability", "bars", chances, digits=4)]
-    return Chart(str(occasion), caption, "Abundance", "Probability", range(len(starts)), labels, series, y_limit=1)
+    caption = "The posterior probability of each abundance. Where the range is wide, a bar pools several."
+    return Chart(
+        str(occasion), caption, "Abundance", "Probability", range(len(starts)), labels, series, ticks, y_limit=1
+    )
 
 
 def _models(fits: dict[int, Multisite], unit: str) -> Titled:
