@@ -20,6 +20,15 @@ def _link(name: str, target: str, nullable: bool = True) -> sa.Column[int]:
 
 def upgrade() -> None:
     _table(
+        "dispute",
+        sa.Column("station", sa.Text, nullable=False),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("table_name", sa.Text, nullable=False),
+        sa.Column("row_uuid", sa.Text, nullable=False),
+        sa.Column("content", sa.Text, nullable=False),
+        sa.Column("settled", sa.Boolean, server_default=sa.text("0"), nullable=False),
+    )
+    _table(
         "operation",
         sa.Column("description", sa.Text, nullable=False),
         sa.Column("author", sa.Text, nullable=False),
@@ -31,6 +40,12 @@ def upgrade() -> None:
         sa.Column("last_step", sa.Integer),
     )
     op.create_index("ix_operation_last_step", "operation", ["last_step"])
+    _table(
+        "parcel",
+        sa.Column("copy", sa.Text, nullable=False),
+        sa.Column("station", sa.Text, nullable=False),
+        sa.Column("content", sa.Text, nullable=False),
+    )
     op.create_table(
         "placement",
         sa.Column("encounter_id", sa.Integer, primary_key=True),

@@ -45,6 +45,7 @@ class Observations:
     members: dict[str, set[str]] = field(default_factory=dict)  # the regions that each region or group stands for
     excluded: set[str] = field(default_factory=set)
     outlines: dict[str, Sequence[Sequence[float]]] = field(default_factory=dict)  # each region's first ring
+    is_field_copy: bool = False
 
     @property
     def by_month(self) -> list[int]:
@@ -54,7 +55,7 @@ class Observations:
 
 
 def from_catalogue(catalogue: "Catalogue") -> Observations:
-    from whaledesk.catalogue import history, imports, lookups, policy, regions, scoring, summary
+    from whaledesk.catalogue import history, imports, lookups, policy, regions, scoring, station, summary
 
     with catalogue.read() as connection:
         simulation = lookups.read_setting(connection, "simulation")
@@ -68,6 +69,7 @@ def from_catalogue(catalogue: "Catalogue") -> Observations:
         )
         return Observations(
             evidence=evidence,
+            is_field_copy=station.read_station(connection) is not None,
             members=regions.members(areas),
             excluded=regions.excluded(areas),
             outlines={area.name: area.outline[0][0] for area in areas if area.outline},

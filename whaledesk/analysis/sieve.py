@@ -34,6 +34,8 @@ class Sieve:
         self.kept = observations.sightings
         self.ledger: list[LedgerLine] = []
         self.warnings, self.doubts = list(observations.warnings), list[str]()
+        if observations.is_field_copy:
+            self.doubts.append("This is a field copy, which lacks most photos' scores and other stations' work.")
         self.quality_rule = ""
         self.regions = regions_named(observations, selection.regions)
         self._select_animals()

@@ -12,7 +12,7 @@ from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.originals import Picture
 from whaledesk.catalogue.store import Catalogue
 
-_RESTORE = "Put back a copy of the catalogue from before the damage."
+_RESTORE = "Restore a backup, from the File menu."
 
 
 def find_problems(catalogue: Catalogue, progress: Progress = silent) -> list[str]:

@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 
 from whaledesk._errors import WhaledeskError
 
+DATABASE = "catalogue.sqlite"
 _WAIT_SECONDS = 20
 
 _CURES = {
@@ -18,8 +19,8 @@ _CURES = {
     "SQLITE_FULL": "cannot grow: the disk is full. Free some space, and try again",
     "SQLITE_CANTOPEN": "cannot be opened. Check that its drive is connected and that you may write to its folder",
     "SQLITE_IOERR": "cannot be read or written. Check that its drive is connected and has space",
-    "SQLITE_CORRUPT": "is damaged. Put back a copy from its backups folder",
-    "SQLITE_NOTADB": "is damaged or is not a catalogue. Put back a copy from its backups folder",
+    "SQLITE_CORRUPT": "is damaged. Restore a backup, from the File menu",
+    "SQLITE_NOTADB": "is damaged or is not a catalogue. Restore a backup, from the File menu",
 }
 
 

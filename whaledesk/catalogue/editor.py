@@ -40,12 +40,13 @@ class Editor:
         return self.add_many(table, **{name: [value] for name, value in values.items()})[0]
 
     def add_many(self, table: Table, /, **columns: Sequence[Any]) -> range:
-        """Insert rows given column by column, and return their ids."""
+        """Insert rows given column by column, and return their ids. Only a station's rows bring a `uuid`."""
         count = len(next(iter(columns.values())))
+        uuids = columns.pop("uuid", None) or new_uuids(count)
         issued = raw(self.connection).execute("SELECT seq FROM sqlite_sequence WHERE name = ?", [table.name]).fetchone()
         first = (issued[0] if issued else 0) + 1
         ids = range(first, first + count)
-        rows = list(zip(ids, new_uuids(count), *columns.values(), strict=True))
+        rows = list(zip(ids, uuids, *columns.values(), strict=True))
         self._do(Change(table.name, _names(table, ["id", "uuid", *columns]), None, rows))
         return ids
 

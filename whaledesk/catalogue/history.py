@@ -16,7 +16,7 @@ from whaledesk.catalogue.placement import Placer
 
 _log = schema.operation
 # Editing these cannot change an estimate.
-_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol"}
+_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol", "parcel", "dispute"}
 
 
 class Blocked(WhaledeskError):

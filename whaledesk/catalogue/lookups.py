@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Row, Table, func, select
+from sqlalchemy import Column, ColumnElement, Connection, Row, Table, func, select
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue import schema
@@ -15,6 +15,10 @@ from whaledesk.catalogue.editor import Editor
 def among(column: ColumnElement[Any], ids: Iterable[int]) -> ColumnElement[bool]:
     """Like IN, without SQLite's limit on the number of parameters."""
     return column.in_(select(func.json_each(id_list(ids)).table_valued("value").c.value))
+
+
+def linked_table(column: Column[Any]) -> Table | None:
+    return next((key.column.table for key in column.foreign_keys), None)
 
 
 def existing(connection: Connection, table: Table, id: int) -> Row[Any]:

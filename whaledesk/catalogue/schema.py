@@ -15,7 +15,7 @@ from sqlalchemy import (
     Text,
     UniqueConstraint,
     text,
-)  # fmt: skip
+)
 
 FORMAT = "0001"
 
@@ -197,6 +197,13 @@ decision = _table(
     _link("evidence_id", "evidence"),
     _link("other_evidence_id", "evidence"),
     _link("source_id", "source"),
+)
+
+# What was last merged from a field copy, and the questions that merges left for the curator.
+parcel = _table("parcel", *_texts("copy", "station", "content", required=True))
+
+dispute = _table(
+    "dispute", *_texts("station", "kind", "table_name", "row_uuid", "content", required=True), _flag("settled")
 )
 
 selection = _table("selection", Column("name", Text, nullable=False, unique=True), *_texts("value", required=True))

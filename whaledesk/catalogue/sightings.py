@@ -88,7 +88,7 @@ def edit_sighting(catalogue: Catalogue, id: int, **values: Any) -> None:
             own["whale_id"] = values["whale"] and find_whale(editor.connection, values["whale"])
         if own:
             editor.update(schema.sighting, id, **own)
-        _log_identity(editor, sighting, existing(editor.connection, schema.sighting, id))
+        log_identity(editor, sighting, existing(editor.connection, schema.sighting, id))
         if place := {name: value for name, value in values.items() if name in _PLACE}:
             move_sighting(editor, id, place, "manual")
 
@@ -98,7 +98,7 @@ def delete_sightings(catalogue: Catalogue, ids: Sequence[int]) -> None:
         remove_sightings(editor, ids)
 
 
-def _log_identity(editor: Editor, before: Any, after: Any) -> None:
+def log_identity(editor: Editor, before: Any, after: Any) -> None:
     verdicts = []
     if before.whale_id not in (None, after.whale_id):
         verdicts.append((before.whale_id, "different"))

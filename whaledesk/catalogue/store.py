@@ -10,11 +10,11 @@ from sqlalchemy import Connection
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue import history
-from whaledesk.catalogue.database import open_engine, transaction
+from whaledesk.catalogue.backups import back_up_if_due
+from whaledesk.catalogue.database import DATABASE, open_engine, transaction
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.upgrade import bring_up_to_date, migrate
 
-DATABASE = "catalogue.sqlite"
 _UNFINISHED = DATABASE + ".new"
 # What a file manager leaves in a folder that its owner thinks is empty.
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", _UNFINISHED, _UNFINISHED + "-journal")
@@ -106,9 +106,15 @@ class Catalogue:
 
 @contextmanager
 def open_or_create(folder: Path, *, keep: bool = True) -> Iterator[Catalogue]:
-    """The catalogue in a folder. A new one stays only if the block succeeds and `keep` is set."""
+    """The catalogue in a folder, backed up if that is due.
+
+    A new one stays only if the block succeeds and `keep` is set.
+    """
     if is_catalogue(folder) or folder.name == DATABASE:
-        yield Catalogue(folder)
+        catalogue = Catalogue(folder)
+        if keep:
+            back_up_if_due(catalogue.folder)
+        yield catalogue
     elif not keep:
         with tempfile.TemporaryDirectory(prefix="whaledesk-") as scratch:
             yield Catalogue.create(Path(scratch))

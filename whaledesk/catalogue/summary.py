@@ -30,6 +30,7 @@ class Summary:
     biopsies: int
     to_review: int
     to_score: int
+    disputes: int
 
 
 def summarise(connection: Connection) -> Summary:
@@ -56,6 +57,7 @@ def summarise(connection: Connection) -> Summary:
         photos=count("photo"),
         biopsies=count("evidence WHERE feature = 'genotype'"),
         to_review=count("review WHERE state IN ('first', 'second', 'consensus')"),
+        disputes=count("dispute WHERE NOT settled"),
         to_score=count_unscored(connection, current_protocol(connection)),
     )
 

@@ -1,8 +1,5 @@
 """Bringing a catalogue's file to the current format."""
 
-import sqlite3
-from contextlib import closing
-from datetime import datetime
 from pathlib import Path
 
 from sqlalchemy import Engine
@@ -10,6 +7,7 @@ from sqlalchemy import Engine
 from whaledesk._errors import WhaledeskError
 from whaledesk._resources import bundled
 from whaledesk.catalogue import schema
+from whaledesk.catalogue.backups import back_up
 from whaledesk.catalogue.database import open_engine, raw, transaction
 
 
@@ -27,23 +25,8 @@ def bring_up_to_date(engine: Engine, file: Path) -> None:
             f"The catalogue {file.parent} was saved by a newer whaledesk. Update whaledesk to open it. "
             "Nothing was changed."
         )
-    back_up(engine, file.parent, f"format-{stored[0]}")
+    back_up(file.parent, f"format-{stored[0]}")
     migrate(file)
-
-
-def back_up(engine: Engine, folder: Path, label: str) -> Path:
-    target = folder / "backups" / f"{datetime.now():%Y%m%d-%H%M%S}-{label}.sqlite"
-    partial = target.with_suffix(".partial")
-    try:
-        target.parent.mkdir(exist_ok=True)
-        with transaction(engine, folder, write=False) as connection, closing(sqlite3.connect(partial)) as copy:
-            raw(connection).backup(copy)
-        partial.replace(target)
-    except OSError as error:
-        raise WhaledeskError(
-            f"The catalogue {folder} cannot be backed up ({error.strerror}). Check that you may write to it."
-        ) from error
-    return target
 
 
 def migrate(file: Path) -> None:

@@ -1,8 +1,9 @@
 """Edits to whales."""
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from sqlalchemy import Connection, func, select
 
@@ -11,19 +12,23 @@ from whaledesk._words import counted, quoted
 from whaledesk.catalogue import schema
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.lookups import existing, ids_where
+from whaledesk.catalogue.station import read_station
 from whaledesk.catalogue.store import Catalogue
 
 _NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
 
 
 def next_number(connection: Connection) -> str:
-    """One above the highest number ever issued in the catalogue's commonest style."""
+    return next(next_numbers(connection))
+
+
+def next_numbers(connection: Connection) -> Iterator[str]:
+    """From one above the highest ever issued in the catalogue's commonest style. A field copy's are provisional."""
     numbers = [m for number in connection.scalars(select(schema.whale.c.number)) if (m := _NUMBERED.fullmatch(number))]
-    if not numbers:
-        return "0001"
-    prefix = Counter(match[1] for match in numbers).most_common(1)[0][0]
-    highest = max((match[2] for match in numbers if match[1] == prefix), key=int)
-    return f"{prefix}{int(highest) + 1:0{len(highest)}d}"
+    station, styles = read_station(connection), Counter(match[1] for match in numbers)
+    prefix = station.prefix if station else styles.most_common(1)[0][0] if styles else ""
+    highest = max((match[2] for match in numbers if match[1] == prefix), key=int, default="0000")
+    return (f"{prefix}{number:0{len(highest)}d}" for number in itertools.count(int(highest) + 1))
 
 
 def find_whale(connection: Connection, number: str) -> int:

@@ -25,6 +25,8 @@ _COMMANDS = {
     "migration": "estimate where the whales of each area go",
     "regions": "list a catalogue's regions, or add some",
     "match": "rank a folder of flukes against another",
+    "station": "hand out a field copy, hand its work back, or merge that work",
+    "backup": "back a catalogue up, list its backups, or restore one",
     "check": "look for damage, and for what cannot be true of a whale",
 }
 

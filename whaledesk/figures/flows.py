@@ -45,7 +45,8 @@ class FlowPlot(Map):
                 self._write(f"{100 * share:.0f} % to {destination}", taken[-1], colour, (0.5, 0.5))
         self.box.addItem(pg.ScatterPlotItem(*points.T, size=9, brush=inks.text, pen=inks.paper), ignoreBounds=True)
         for name, point in at.items():
-            self._write(name, point, inks.text, (0.5, 1.25 if point[1] > middle[1] else -0.25))
+            far_end = np.mean([at[other][1] for other in at if (other in origins) != (name in origins)])
+            self._write(name, point, inks.text, (0.5, 1.25 if point[1] > far_end else -0.25))
 
     def _arrow(self, start: np.ndarray, end: np.ndarray, share: float, colour: QColor) -> None:
         squeeze = np.array([self.box.state["aspectLocked"], 1])

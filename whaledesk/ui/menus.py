@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu
 from whaledesk import __version__
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue import history
+from whaledesk.catalogue.station import read_station
 from whaledesk.ui.widgets.basics import unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import show_outside
@@ -47,6 +48,15 @@ class Menus(QObject):
             self._add(file, "&Close the catalogue", window.close_catalogue, _Key.Close),
         ]
         file.addSeparator()
+        self._of_curator = [
+            self._add(file, "&Hand out a field copy…", partial(self._exchange, "hand_out")),
+            self._add(file, "&Merge a station's work…", partial(self._exchange, "choose_parcel")),
+        ]
+        self._hand_back = self._add(file, "Hand back new &work…", partial(self._exchange, "hand_in"))
+        file.addSeparator()
+        self._need_catalogue.append(self._add(file, "&Back up now", self._back_up))
+        self._add(file, "&Restore a backup…", window.choose_backup)
+        file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
         self.undo = self._add(edit, "", partial(self._replay, undo=True), _Key.Undo)
@@ -68,14 +78,18 @@ class Menus(QObject):
 
     def update(self) -> None:
         bench = self._window.bench
-        self._steps = (None, None)
+        self._steps, station = (None, None), None
         if bench:
             with bench.desk.catalogue.read() as connection:
+                station = read_station(connection)
                 self._steps = history.next_undo(connection), history.next_redo(connection)
         for action, verb, step in zip((self.undo, self.redo), ("&Undo", "&Redo"), self._steps, strict=True):
             action.setText(f"{verb}: {unmnemonic(step.description[:70])}" if step else verb)
         for action in self._need_catalogue:
             action.setEnabled(bench is not None)
+        for action in self._of_curator:
+            action.setEnabled(bench is not None and station is None)
+        self._hand_back.setEnabled(station is not None)
         self.allow_edits(bench is not None)
 
     def allow_edits(self, allowed: bool) -> None:
@@ -107,8 +121,14 @@ class Menus(QObject):
         ).open()
 
     def _add(self, menu: QMenu, text: str, act: Callable[[], object], key: _Key | str | None = None) -> QAction:
+        def attempt() -> None:
+            try:
+                act()
+            except WhaledeskError as error:
+                self._window.complain(error)
+
         action = menu.addAction(text)
-        action.triggered.connect(lambda: act())
+        action.triggered.connect(attempt)
         if key is not None:
             action.setShortcut(QKeySequence(key))
         return action
@@ -131,11 +151,18 @@ class Menus(QObject):
         self._window.theme.choose(choice)
 
     def _show_folder(self) -> None:
-        try:
-            if self._window.bench:
-                show_outside(self._window.bench.desk.catalogue.folder)
-        except WhaledeskError as error:
-            self._window.complain(error)
+        if self._window.bench:
+            show_outside(self._window.bench.desk.catalogue.folder)
+
+    def _exchange(self, step: str) -> None:
+        from whaledesk.ui.stations import dialogs
+
+        if self._window.bench:
+            getattr(dialogs, step)(self._window.bench.desk, self._window)
+
+    def _back_up(self) -> None:
+        if self._window.safekeeper:
+            self._window.safekeeper.back_up_now()
 
     def _about(self) -> None:
         FormDialog(self._window, f"whaledesk {__version__}", "", {}, lambda: None, _ABOUT).open()

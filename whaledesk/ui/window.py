@@ -2,17 +2,19 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize
+from PySide6.QtCore import QByteArray, QLockFile, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
+from whaledesk.catalogue import backups
 from whaledesk.catalogue.store import Catalogue, is_catalogue
 from whaledesk.ui.desk import EDITING, Desk, explain
 from whaledesk.ui.memory import return_large_blocks
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
+from whaledesk.ui.safekeeping import Safekeeper, ask_to_restore, claim
 from whaledesk.ui.theme import Theme, program_icon
 from whaledesk.ui.welcome import welcome_page
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
@@ -28,6 +30,8 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         self.theme = Theme(self.preferences.text("theme", "system"), self)
         self.bench: Workbench | None = None
+        self.safekeeper: Safekeeper | None = None
+        self._lock: QLockFile | None = None
         self._waiting: list[Path] = []
         self.setWindowIcon(program_icon())
         self.setAcceptDrops(True)
@@ -54,11 +58,17 @@ class MainWindow(QMainWindow):
             self.complain(error)
 
     def show_catalogue(self, catalogue: Catalogue) -> None:
+        if self._lock is None or self.bench is None or self.bench.desk.catalogue.folder != catalogue.folder:
+            lock = claim(catalogue.folder)
+        else:
+            lock, self._lock = self._lock, None
         self._leave()
+        self._lock = lock
         catalogue.author = self.preferences.author
         desk = Desk(catalogue, self.theme, self.preferences, self)
         self.bench = Workbench(desk)
         desk.setParent(self.bench)
+        self.safekeeper = Safekeeper(desk, self.bench)
         desk.import_wanted.connect(self.choose_import)
         desk.photos_wanted.connect(self.choose_photos)
         desk.name_wanted.connect(self.menus.ask_name)
@@ -102,6 +112,11 @@ class MainWindow(QMainWindow):
         except WhaledeskError as error:
             self.complain(error)
 
+    def choose_backup(self) -> None:
+        """With no catalogue open, as when it is too damaged to open, ask which."""
+        if folder := self.bench.desk.catalogue.folder if self.bench else ask_for_folder(self, "The catalogue's folder"):
+            ask_to_restore(self, folder, lambda backup: self._restore(folder, backup))
+
     def choose_import(self) -> None:
         if path := ask_to_open(self, "Import a file", IMPORTS):
             self.import_files([path])
@@ -136,8 +151,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
-        if self.bench:
-            self.bench.desk.finish()
+        self._finish()
         super().closeEvent(event)
 
     def _next_import(self) -> None:
@@ -149,11 +163,31 @@ class MainWindow(QMainWindow):
             dialog.rejected.connect(self._waiting.clear)
             dialog.open()
 
+    def _restore(self, folder: Path, backup: Path) -> None:
+        self.close_catalogue()
+        lock = claim(folder)
+        try:
+            kept = backups.restore(folder, backup)
+        finally:
+            lock.unlock()
+            self.open_folder(folder)
+        if self.bench:
+            self.bench.desk.notice.emit(
+                f"Restored the backup.{f' What it replaced is at {kept}' if kept else ''}", "sound"
+            )
+
+    def _finish(self) -> None:
+        if self.bench and self.safekeeper:
+            self.bench.desk.finish()
+            self.safekeeper.stop()
+        if self._lock:
+            self._lock.unlock()
+        self._lock = None
+
     def _leave(self) -> None:
         self._waiting = []
-        if self.bench:
-            self.bench.desk.finish()
-        self.bench = None
+        self._finish()
+        self.bench = self.safekeeper = None
         self.activity.hide()
 
     def _show_activity(self) -> None:

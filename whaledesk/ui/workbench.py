@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from whaledesk.catalogue.lookups import read_setting
+from whaledesk.catalogue.station import read_station
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.theme import icon, program_icon
 from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip, unmnemonic
@@ -41,6 +42,7 @@ class Workbench(QWidget):
         for name, (symbol, _) in WORKSPACES.items():
             self.sidebar.addItem(QListWidgetItem(icon(symbol, "#DCE8F1"), f" {name}"))
         self.simulated = label("Simulated data", "badge")
+        self.field_copy = label(role="quiet", wrap=True)
         set_tone(self.simulated, "simulated")
         self.setLayout(row(self._panel(), (column(self._above, (self._stack, 1), spacing=0), 1), spacing=0))
 
@@ -82,6 +84,7 @@ class Workbench(QWidget):
         head = column(
             row(logo, label("whaledesk", "heading"), None),
             name,
+            self.field_copy,
             row(self.simulated, None),
             spacing=6,
             margins=(6, 0, 0, 6),
@@ -110,4 +113,7 @@ class Workbench(QWidget):
     def _show_state(self) -> None:
         self._author.setText(unmnemonic(self.desk.catalogue.author[:16]))
         with self.desk.catalogue.read() as connection:
+            station = read_station(connection)
+            self.field_copy.setText(f"Field copy: {station.name}" if station else "")
+            self.field_copy.setHidden(station is None)
             self.simulated.setHidden(read_setting(connection, "simulation") is None)

@@ -28,6 +28,10 @@ def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDial
         return PhotoImportDialog(desk, together, parent)
     if together:
         _import_tracks(desk, together)
+    elif waiting and waiting[0].suffix.lower() == ".whalework":
+        from whaledesk.ui.stations.dialogs import preview_merge
+
+        preview_merge(desk, waiting.pop(0), parent)
     elif waiting and waiting[0].suffix.lower() in _REGIONS:
         import_regions(desk, waiting.pop(0))
     elif waiting:

@@ -21,6 +21,8 @@ def needing_attention(desk: Desk, summary: Summary, study: Study) -> Iterator[tu
             "Review",
             go("Review", "Matches"),
         )
+    if summary.disputes:
+        yield f"Stations' work has left {counted(summary.disputes, 'question')}.", "Decide", go("Review", "Stations")
     if summary.to_score:
         yield (
             f"{counted(summary.to_score, 'photo needs', 'photos need')} a quality score.",

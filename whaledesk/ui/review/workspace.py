@@ -8,6 +8,7 @@ from whaledesk.ui.review.lists import Conflicts, Genotypes
 from whaledesk.ui.review.matching import Matching
 from whaledesk.ui.review.rules import edit_rules, show_agreement
 from whaledesk.ui.review.scoring import Scoring
+from whaledesk.ui.stations.disputes import Disputes
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
 
 
@@ -16,7 +17,7 @@ class Review(Workspace):
         super().__init__(desk)
         self.scoring, self.matching = Scoring(desk), Matching(desk)
         self.genotypes, self.conflicts = Genotypes(desk), Conflicts(desk)
-        self.audit = Audit(desk)
+        self.audit, self.disputes = Audit(desk), Disputes(desk)
         self.tabs = QTabWidget()
         self._panels = {
             "Quality": self.scoring,
@@ -24,6 +25,7 @@ class Review(Workspace):
             "Genotypes": self.genotypes,
             "Conflicts": self.conflicts,
             "Audit": self.audit,
+            "Stations": self.disputes,
         }
         for name, panel in self._panels.items():
             self.tabs.addTab(panel, name)

@@ -1,0 +1,78 @@
+"""Keeping an open catalogue safe: one window on it, backups while it is edited, and restoring one."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtWidgets import QListWidget, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import user_folder
+from whaledesk.catalogue import backups
+from whaledesk.catalogue.database import DATABASE
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.tasks import Tasks
+from whaledesk.ui.widgets.dialogs import FormDialog
+
+_FIRST_LOOK_MS, _LOOK_MS = 20_000, 300_000
+
+
+def claim(folder: Path) -> QLockFile:
+    """The lock is kept on this computer, so a copied or unplugged catalogue is never left locked."""
+    name = hashlib.sha256(os.fsencode(os.path.normcase(folder.resolve()))).hexdigest()[:24]
+    with suppress(OSError):
+        user_folder().mkdir(parents=True, exist_ok=True)
+    lock = QLockFile(str(user_folder() / f"{name}.lock"))
+    lock.setStaleLockTime(0)
+    if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
+        raise WhaledeskError(f"{folder.name} is open in another whaledesk window. Use that one, or close it first.")
+    return lock
+
+
+class Safekeeper(QObject):
+    def __init__(self, desk: Desk, parent: QObject) -> None:
+        super().__init__(parent)
+        self._desk, self._folder = desk, desk.catalogue.folder
+        self.tasks = Tasks(self)
+        self.tasks.failed.connect(lambda error: desk.notice.emit(f"The automatic backup failed. {error}", "caution"))
+        self.timer = QTimer(self, interval=_FIRST_LOOK_MS)
+        self.timer.timeout.connect(self._look)
+        if os.access(self._folder, os.W_OK) and os.access(self._folder / DATABASE, os.W_OK):
+            self.timer.start()
+        else:
+            desk.notice.emit("This catalogue is read-only. To change it, copy its folder and open the copy.", "caution")
+
+    def back_up_now(self) -> None:
+        self._desk.tasks.start(
+            self,
+            lambda _: backups.back_up(self._folder, "manual"),
+            lambda file: self._desk.notice.emit(
+                f"Backed up to {file}. Against a lost disk, copy the whole catalogue's folder to another.", "sound"
+            ),
+            title="Backing up",
+            stop="never",
+        )
+
+    def stop(self) -> None:
+        self.timer.stop()
+        self.tasks.finish()
+
+    def _look(self) -> None:
+        self.timer.setInterval(_LOOK_MS)
+        if self.tasks.idle:
+            self.tasks.start(self, lambda _: backups.back_up_if_due(self._folder), lambda _: None, stop="never")
+
+
+def ask_to_restore(parent: QWidget, folder: Path, restore: Callable[[Path], None]) -> None:
+    if not (found := backups.list_backups(folder)):
+        raise WhaledeskError(f"{folder} has no backups yet. If that is not the catalogue's own folder, choose again.")
+    choices = QListWidget()
+    choices.setObjectName("entries")
+    choices.addItems([f"{b.made_at:%Y-%m-%d %H:%M} · {b.label.replace('-', ' ')}\n{b.describe()}" for b in found])
+    choices.setCurrentRow(0)
+    about = "The catalogue goes back to how it was then. It is first backed up as it is now, so nothing is lost."
+    title, fields = f"Restore {folder.name}", {"": choices}
+    FormDialog(parent, title, "Restore", fields, lambda: restore(found[choices.currentRow()].file), about).open()

@@ -1,0 +1,1 @@
+"""Field copies, merging a station's work, and the questions that a merge leaves."""

@@ -1,0 +1,88 @@
+"""Handing out a field copy, handing work back, and merging it."""
+
+from datetime import date
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted
+from whaledesk.exchange.stations.field_copy import make_field_copy
+from whaledesk.exchange.stations.merging import Merge, merge_parcel
+from whaledesk.exchange.stations.parcel import SUFFIX, hand_back
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import column, holding, label
+from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.files import ask_to_open, ask_to_save
+
+_KINDS = f"A station's work (*{SUFFIX})"
+
+
+def hand_out(desk: Desk, parent: QWidget) -> None:
+    name, photos = QLineEdit(maxLength=30), QSpinBox(minimum=1, maximum=99, value=3)
+
+    def submit() -> None:
+        station, each = name.text().strip(), photos.value()
+        if not station:
+            raise WhaledeskError("Name the station. Its provisional numbers will start with the name.")
+        if folder := ask_to_save(parent, "Name the field copy's folder", f"{desk.catalogue.name} for {station}"):
+            desk.tasks.start(
+                hand_out,
+                lambda progress: make_field_copy(desk.catalogue, folder, station, each, progress),
+                lambda made: desk.notice.emit(
+                    f"{folder} has {counted(made.whales, 'whale')} and {counted(made.photos, 'photo')}. "
+                    "The station opens it as a catalogue.",
+                    "sound",
+                ),
+                title="Making the field copy",
+            )
+
+    about = "A catalogue of its own, with every identified sighting and each whale's best photos, ready to match."
+    FormDialog(
+        parent, "Hand out a field copy", "Make it…", {"Station": name, "Photos a feature": photos}, submit, about
+    ).open()
+
+
+def hand_in(desk: Desk, parent: QWidget) -> None:
+    if path := ask_to_save(parent, "Hand back new work", f"{desk.catalogue.name} {date.today()}{SUFFIX}", _KINDS):
+        desk.tasks.start(
+            hand_in,
+            lambda progress: hand_back(desk.catalogue, path, progress).work.added,
+            lambda added: desk.notice.emit(
+                f"{path} has {counted(len(added['sighting']), 'new sighting')} and "
+                f"{counted(len(added['photo']), 'photo')}. Give it to the curator, and carry on working here.",
+                "sound",
+            ),
+            title="Packing the work",
+        )
+
+
+def choose_parcel(desk: Desk, parent: QWidget) -> None:
+    if path := ask_to_open(parent, "Merge a station's work", _KINDS):
+        preview_merge(desk, path, parent)
+
+
+def preview_merge(desk: Desk, path: Path, parent: QWidget) -> None:
+    def submit() -> None:
+        desk.edit_slowly(
+            "Merging",
+            lambda catalogue, progress: merge_parcel(catalogue, path, progress=progress),
+            lambda result: " ".join([f"Merged the work of {result.station}.", *result.warnings]),
+            cancellable=True,
+        )
+
+    def show(result: Merge) -> None:
+        lines = [label(text, wrap=True) for text in result.effects]
+        lines += [label(text, "quiet", wrap=True) for text in result.warnings]
+        FormDialog(
+            parent,
+            "Merge a station's work",
+            "Merge",
+            {"": holding(column(*lines))},
+            submit,
+            f"{path.name}, from {result.station}:",
+        ).open()
+
+    desk.tasks.start(
+        preview_merge, lambda _: merge_parcel(desk.catalogue, path, dry_run=True), show, title="Reading the work"
+    )

@@ -1,0 +1,40 @@
+"""The Review workspace's list of what stations changed in records that were not theirs."""
+
+from whaledesk._tables import Table
+from whaledesk._words import counted
+from whaledesk.catalogue import disputes
+from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.widgets.basics import button, column, label, row
+from whaledesk.ui.widgets.tables import TableView
+
+
+class Disputes(Workspace):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._open: list[disputes.Dispute] = []
+        self.view, self.status = TableView(), label(wrap=True)
+        self._buttons = [
+            button("&Decline", lambda: self._settle(accept=False)),
+            button("&Accept", lambda: self._settle(accept=True), "primary"),
+        ]
+        self.setFocusProxy(self.view)
+        self.setLayout(column(row((self.status, 1), *self._buttons), (self.view, 1), margins=(0, 10, 0, 0)))
+
+    def reload(self) -> None:
+        with self.desk.catalogue.read() as connection:
+            self._open = disputes.open_disputes(connection)
+        waiting = f"{counted(len(self._open), 'question')} from stations. Nothing changes here until you accept it."
+        self.status.setText(
+            waiting
+            if self._open
+            else "When a station's work changes a record that is held here, it waits in this list."
+        )
+        rows = [[each.station, each.record, each.here, each.there] for each in self._open]
+        self.view.show_table(Table("", ["Station", "Record", "Here", "The station"], "llll", rows))
+        self.view.selectRow(0)
+        for each in self._buttons:
+            each.setEnabled(bool(rows))
+
+    def _settle(self, *, accept: bool) -> None:
+        if ids := [self._open[n].id for n in self.view.selected_rows()]:
+            self.desk.edit(lambda catalogue: disputes.settle(catalogue, ids, accept=accept))
