@@ -1,6 +1,7 @@
 import io
 import struct
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -98,3 +99,11 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(tmp_path_factory, f
         assert min(decode(bytes(data[:length]), ".jpg", 64)[1]) > 0
     except BadPhoto as error:
         assert "damaged" in str(error) or "megapixels" in str(error)
+
+
+def test_a_heic_file_is_dated_and_turned_upright():
+    # Drawn 128 by 64 with its left half red, and saved with an orientation of a quarter turn clockwise.
+    data = Path(__file__).with_name("turned.heic").read_bytes()
+    picture, size = decode(data, ".heic")
+    assert (size, read_metadata(data, ".heic").taken) == ((64, 128), datetime(2021, 3, 4, 10, 11, 12))
+    assert picture.getpixel((32, 10)) == pytest.approx((255, 0, 0), abs=12)

@@ -50,11 +50,11 @@ def open_disputes(connection: Connection) -> list[Dispute]:
 
 def settle(catalogue: Catalogue, ids: Sequence[int], *, accept: bool) -> None:
     with catalogue.edit(f"{'Accept' if accept else 'Decline'} {counted(len(ids), 'change')} from a station") as editor:
-        for id in ids:
-            dispute = existing(editor.connection, schema.dispute, id)
+        chosen = [existing(editor.connection, schema.dispute, id) for id in ids]
+        for dispute in sorted(chosen, key=lambda each: each.kind == DELETE):
             if accept and dispute.kind != NOTICE and not dispute.settled:
                 _apply(editor, dispute)
-            editor.update(schema.dispute, id, settled=True)
+            editor.update(schema.dispute, dispute.id, settled=True)
 
 
 def describe(connection: Connection, table: Table, row: Any) -> str:
@@ -117,6 +117,7 @@ def _apply(editor: Editor, dispute: Any) -> None:
         elif dispute.kind == CHANGE:
             _change(editor, table, row, values)
         elif table is schema.sighting:
+            _require_nothing_moving_out(connection, row)
             remove_sightings(editor, [row.id])
         elif table is schema.evidence:
             remove_evidence(editor, [row.id])
@@ -127,6 +128,16 @@ def _apply(editor: Editor, dispute: Any) -> None:
             f"The change to {describe(connection, table, row)} clashes with other records. Decline it, and make it "
             "by hand. Nothing was changed."
         ) from None
+
+
+def _require_nothing_moving_out(connection: Connection, sighting: Any) -> None:
+    asked = select(schema.dispute.c.row_uuid).filter_by(kind=CHANGE, settled=False)
+    held = select(schema.evidence).filter_by(sighting_id=sighting.id).where(schema.evidence.c.uuid.in_(asked))
+    if evidence := connection.execute(held).first():
+        raise WhaledeskError(
+            f"That would delete {describe(connection, schema.evidence, evidence)}, which the station changed. "
+            "Decide that question first."
+        )
 
 
 def _change(editor: Editor, table: Table, row: Any, values: dict[str, Any]) -> None:
