@@ -38,6 +38,19 @@ def test_barendses_features_side_by_side(write):
         two_samples.analyse(request(path, feature="fluke"), two_samples.Options(error_rate="measured"))
 
 
+def test_a_sheet_with_no_features_and_samples_far_apart(write):
+    rows = [
+        (f"W{n}", year) for year, whales in ((2000, range(10)), (2001, range(8, 20)), (2009, range(5))) for n in whales
+    ]
+    path = write(sheets.sheet(rows, "id,date"))
+    far = two_samples.analyse(request(path), two_samples.Options((2000, 2009)))
+    assert "9 years apart" in far.reasons[0]
+    assert far.result.features[0].size.alive[-1] == pytest.approx(10 * 0.96**9 + 10 * 0.96**8)
+    assert (
+        "only 2 animals in common" in two_samples.analyse(request(path), two_samples.Options((2000, 2001))).reasons[0]
+    )
+
+
 def test_missed_matches_are_measured_by_genotype(write, monkeypatch):
     # Ten whales are biopsied and photographed in both years. The dorsal fin misses two, and four never show a fluke.
     rows = [(f"W{n}", f"{year}-10-01") for year in (2002, 2003) for n in range(10)]
@@ -152,8 +165,9 @@ def test_occasions_other_than_seasons(write, rule, histories, days):
         ("D", "2010"),
     ]
     data = load_study(request(write(sheets.sheet(rows, "id,date")), occasions=rule)).histories
+    unit = {"days": 1, "months": 30.4375}.get(rule, 365.25)
     assert sorted(data.to_strings()) == histories
-    assert data.intervals * 365.25 == pytest.approx(days)
+    assert data.intervals * unit == pytest.approx(days)
 
 
 @pytest.mark.parametrize("rule", ["weeks", "2010-01-01..2010-02-01", "2010-01-01..2010-02-01,2010-02-01..2010-03-01"])

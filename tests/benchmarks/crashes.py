@@ -21,7 +21,7 @@ from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import merge_parcel
 from whaledesk.exchange.stations.parcel import hand_back
 
-ROWS = 3000
+ROWS, JOURNAL = 3000, "catalogue.sqlite-journal"
 # No release has needed a migration yet, so this one stands in. It rewrites a table, as most would.
 MIGRATION = f"""from alembic import op
 import sqlalchemy as sa
@@ -61,6 +61,7 @@ def work(kind, folder, started):
     else:
         later_release(folder)
         Catalogue(folder / "victim")
+    time.sleep(0.01)  # so that some kills fall just after the commit
 
 
 def state(folder):
@@ -77,6 +78,9 @@ def attempt(context, kind, folder, after=None):
     process = context.Process(target=work, args=(kind, folder, started := context.Event()))
     process.start()
     assert started.wait(120)
+    # A migration is mostly its backup, so its clock starts with its first write.
+    while kind == "migration" and process.is_alive() and not (folder / "victim" / JOURNAL).exists():
+        time.sleep(0.0005)
     start = time.perf_counter()
     process.join(after)
     assert process.exitcode in (None, 0)
@@ -90,7 +94,15 @@ def trial(folder, kills, seed=1):
     prepare(folder)
     context = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
     if sys.platform == "linux":
-        context.set_forkserver_preload([__spec__.name, "alembic.command"])
+        context.set_forkserver_preload(
+            [
+                "alembic.command",
+                "tests.photographs",
+                "whaledesk.exchange.stations.merging",
+                "tests.helpers",
+                "whaledesk.catalogue.check",
+            ]
+        )
     rng, none, whole, seconds, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()
     while outcomes.total() < kills:
         kind = ("import", "merge", "migration")[outcomes.total() % 3]
@@ -98,7 +110,7 @@ def trial(folder, kills, seed=1):
             seconds[kind], whole[kind] = attempt(context, kind, folder)[0], state(folder / "victim")
         if not attempt(context, kind, folder, rng.uniform(0, seconds[kind]))[1]:
             continue
-        midway = (folder / "victim" / "catalogue.sqlite-journal").exists()
+        midway = (folder / "victim" / JOURNAL).exists()
         release = upgrade.bundled, schema.FORMAT
         try:
             held = {True: "none", False: "all" if state(folder / "victim") == whole[kind] else "PART"}

@@ -45,6 +45,12 @@ def test_joness_pooled_counts(cli, write):
     assert "two origins" in cli.refusal("migration", path, "--from", "A", "--to", "X,Y", "--lump", 2)
 
 
+def test_popan_gives_no_number_from_too_little(cli, write):
+    found = cli.json("fit", "popan", write("id,date\nA,2014\nB,2015\nA,2016\nC,2016"))
+    assert {each["estimate"] for each in [found["superpopulation"], *found["abundance"]]} == {None}
+    assert "only 1 time" in " ".join(found["warnings"])
+
+
 @needs_shared
 def test_popan_totals_its_groups(cli):
     dipper = REFERENCE / "dipper" / "histories.inp"

@@ -167,3 +167,11 @@ def test_the_regions_command(cli, catalogue, write):
     result = cli.json("regions", catalogue.folder, "--preset", "bermuda")
     assert (result["regions"][0]["sightings"], result["unassigned"], result["on_land"]) == (1, 1, 1)
     assert cli.json("summary", catalogue.folder)["regions"] == {"Bermuda": 1}
+
+
+def test_a_region_includes_one_inside_it_that_has_another_parent(catalogue):
+    for name, low, high in (("Ocean", 0, 20), ("Bank", 4, 6), ("Reserve", 3, 8)):
+        square = [[[(low, low), (high, low), (high, high), (low, high)]]]
+        regions.add_regions(catalogue, [RegionRecord(name, square)])
+    with catalogue.read() as connection:
+        assert regions.members(regions.all_regions(connection))["Reserve"] == {"Reserve", "Bank"}

@@ -34,6 +34,9 @@ def test_each_method_on_the_demo_and_then_in_one_report(user, demo):
     user.choose(form.method, "POPAN")
     user.type(form.fields["popan"].widgets["Hold fixed"], "phi=0.96")
     outcome = run(user, analysis)
+    header, rows = next(card.table for card in analysis.findChildren(TableCard) if card.isVisible()).plain()
+    assert header[2:5] == ["Abundance", "Abundance, lower", "Abundance, upper"]
+    assert float(rows[3][3]) < float(rows[3][2]) < float(rows[3][4])
     # The demo has transients, which POPAN cannot model.
     assert (len(outcome.result.fits), "does not allow for transients" in " ".join(outcome.reasons)) == (4, True)
 

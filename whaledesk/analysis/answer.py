@@ -61,7 +61,7 @@ def trend(run: Run) -> str:
         _signed(100 * (rate or 0)) for rate in (found.growth.estimate, found.growth.lower, found.growth.upper)
     )
     first, last = run.totals[0][0], run.totals[-1][0]
-    rate = f"{growth} % {'a year' if run.provenance.selection else 'a unit of time'}"
+    rate = f"{growth} % a {run.provenance.time_unit}"
     shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
     return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
 
@@ -88,7 +88,7 @@ def survival(run: Run) -> str:
     # An assumed survival is no finding, and one by the day would read as 100 %.
     if not found.se or min(run.inputs.intervals) > 5:
         return ""
-    step = "one year to the next" if run.provenance.selection else "one unit of time to the next"
+    step = f"one {run.provenance.time_unit} to the next"
     return (
         f"About {100 * found.estimate:.0f} % of residents survive and keep using the area from {step} "
         f"({100 * found.lower:.0f} to {100 * found.upper:.0f} %)."
@@ -109,7 +109,7 @@ def season_rule(provenance: Provenance) -> str:
         return ""
     if selection.occasions:
         kind = {"months": "calendar month", "days": "day"}.get(selection.occasions, "range of dates")
-        return f"An occasion is a {kind}, within {selection.months}. Rates are by the year."
+        return f"An occasion is a {kind}, within {selection.months}. Rates are by the {provenance.time_unit}."
     named = ", and is named for the year in which it ends" if selection.months.crosses_new_year else ""
     chosen = " The rule was chosen from the months in which whales are seen." if provenance.rule_chosen else ""
     return f"A season is {selection.months}{named}.{chosen}"

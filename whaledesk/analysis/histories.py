@@ -11,7 +11,7 @@ import pandas as pd
 from whaledesk._words import counted, listed
 from whaledesk.analysis.effort import occasions_with_effort, survey_days
 from whaledesk.analysis.observations import Observations
-from whaledesk.analysis.occasions import find_periods, occasion_of, years_between
+from whaledesk.analysis.occasions import find_periods, occasion_of, time_between
 from whaledesk.analysis.selection import Selection
 from whaledesk.analysis.sieve import Sieve
 from whaledesk.analysis.study import Effort, Month, Period, Provenance, Study
@@ -67,7 +67,9 @@ class _Builder:
             doubts=tuple(self.doubts),
             quality_rule=self.sieve.quality_rule,
         )
-        intervals = years_between([periods[n - 1] for n in occasions]) if periods and occasions else None
+        intervals = (
+            time_between([periods[n - 1] for n in occasions], provenance.time_unit) if periods and occasions else None
+        )
         histories = self._histories(occasions, intervals, effort) if occasions else None
         return Study(histories, provenance, self.sieve.kept, self.observations)
 

@@ -16,7 +16,7 @@ from whaledesk.analysis.sieve import Sieve
 from whaledesk.analysis.study import Period
 
 _MOST = 120
-_YEAR = 365.25
+_DAYS_IN = {"day": 1, "month": 365.25 / 12, "year": 365.25}
 
 
 def find_periods(sieve: Sieve, log: Collection[str] | None) -> tuple[Period, ...]:
@@ -69,7 +69,7 @@ def occasion_of(dates: pd.Series, periods: Sequence[Period]) -> pd.Series:
     return dates.map({text: number(text) for text in dates.unique()}).astype(int)
 
 
-def years_between(periods: Sequence[Period]) -> np.ndarray:
+def time_between(periods: Sequence[Period], unit: str) -> np.ndarray:
     """From the middle of each period to the middle of the next."""
     ends = [[date.fromisoformat(end).toordinal() for end in (each.first, each.last)] for each in periods]
-    return np.diff(np.mean(ends, axis=1)) / _YEAR
+    return np.diff(np.mean(ends, axis=1)) / _DAYS_IN[unit]

@@ -35,7 +35,14 @@ def combine(catalogue: Catalogue, entries: Sequence[runs.RunEntry]) -> int:
     # Runs of different states of the catalogue cannot all be up to date, and this matches no state.
     revision = " ".join(dict.fromkeys(entry.revision for entry in entries if entry.revision))
     title = f"{entries[0].title.partition(' + ')[0]} + {len(parts) - 1} more"
-    return runs.store_run(catalogue, COMBINED, title, entries[0].summary, revision, msgspec.json.encode(parts).decode())
+    return runs.store_run(
+        catalogue,
+        COMBINED,
+        title,
+        f"{len(parts)} analyses in one report",
+        revision,
+        msgspec.json.encode(parts).decode(),
+    )
 
 
 def load(catalogue: Catalogue, id: int) -> list[Part]:

@@ -75,6 +75,15 @@ class Provenance:
         return "season" if self.selection and not self.selection.occasions else "occasion"
 
     @property
+    def time_unit(self) -> str:
+        """Of survival and the trend."""
+        return (
+            {"days": "day", "months": "month"}.get(self.selection.occasions, "year")
+            if self.selection
+            else "unit of time"
+        )
+
+    @property
     def animal(self) -> str:
         return "whale" if self.selection else "animal"
 

@@ -1,5 +1,6 @@
 """Regions: their outlines, how they nest and pool, and edits to them."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -46,7 +47,26 @@ def members(regions: Sequence[Region]) -> dict[str, set[str]]:
         for ancestor in _lineage(region, by_id):
             for name in filter(None, (ancestor.name, ancestor.pool)):
                 found.setdefault(name, set()).add(region.name)
+    # A region has one parent, but may lie within other outlines too.
+    for outer, inner in itertools.permutations([region for region in regions if region.outline], 2):
+        if inner.name not in found[outer.name] and outer.name not in found[inner.name] and _lies_in(inner, outer):
+            for name in filter(None, (outer.name, outer.pool)):
+                found[name].add(inner.name)
     return found
+
+
+def _lies_in(inner: Region, outer: Region) -> bool:
+    from whaledesk.geography.outlines import shape_of
+
+    (south, north), (lowest, highest) = (
+        (min(latitudes), max(latitudes))
+        for latitudes in ([y for polygon in each.outline or () for _, y in polygon[0]] for each in (inner, outer))
+    )
+    margin = (north - south) / 4
+    if south < lowest - margin or north > highest + margin:
+        return False
+    shape, around = (shape_of(each.outline or []) for each in (inner, outer))
+    return around.area > shape.area and shape.intersection(around).area >= _NESTED * shape.area
 
 
 def excluded(regions: Sequence[Region]) -> set[str]:

@@ -154,6 +154,7 @@ def load_histories(arguments: argparse.Namespace) -> tuple["CaptureHistories", l
         )
     provenance = study.provenance
     key = [f"Occasion {n} is {period}." for n, period in enumerate(provenance.periods, 1)]
+    key = key and [f"Rates are by the {provenance.time_unit}.", *key]
     return study.histories, [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
 
 

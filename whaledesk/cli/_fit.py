@@ -1,6 +1,7 @@
 """whaledesk fit"""
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from whaledesk._errors import WhaledeskError
@@ -50,6 +51,10 @@ def _popan(arguments: argparse.Namespace) -> None:
     warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *verdict.unlinked(data, "occasion")]
     if arguments.bootstrap:
         warnings.append("POPAN's intervals are by the delta method, so --bootstrap was not used.")
+    if verdict.shortcomings(data, "occasion") or not fit.converged:
+        fit = replace(
+            fit, total=_withheld(fit.total), groups={name: _withheld(each) for name, each in fit.groups.items()}
+        )
     total = fit.total
     if arguments.json:
         plain = ("phi", "p", "pent", "neg2lnl", "parameters", "aicc", "sample_size", "c_hat", "converged", "confounded")
@@ -76,6 +81,20 @@ def _popan(arguments: argparse.Namespace) -> None:
     }
     print_table(tables.by_columns("", columns))
     print_warnings(warnings)
+
+
+def _withheld(numbers: "POPANPopulation") -> "POPANPopulation":
+    from whaledesk.estimation import Estimate
+
+    none, births = Estimate(), (Estimate(),) * len(numbers.births)
+    return replace(
+        numbers,
+        superpopulation=none,
+        gross_superpopulation=none,
+        abundance=(none, *births),
+        births=births,
+        gross_births=births,
+    )
 
 
 def _population_keys(numbers: "POPANPopulation") -> dict[str, Any]:

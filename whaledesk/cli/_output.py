@@ -40,15 +40,16 @@ def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> 
     if keys is not None:
         print_json(keys | {"verdict": outcome.verdict, "warnings": warnings})
         return
+    from whaledesk.analysis.answer import season_rule
     from whaledesk.report.accounts import account_of
     from whaledesk.report.accounts.common import Titled
 
     account = account_of(outcome)
-    print(account.answer, end="\n\n")
-    for exhibits in account.pages.values():
+    print(account.answer, season_rule(outcome.provenance), end="\n\n")
+    for name, exhibits in account.pages.items():
         for each in exhibits:
             if isinstance(each, Titled):
-                print(each.table.caption)
+                print(f"{name}. {each.table.caption}")
                 print_table(each.table)
     print_warnings(outcome.warnings if outcome.verdict == "insufficient" else warnings)
 

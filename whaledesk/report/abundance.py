@@ -67,7 +67,7 @@ def _results(run: Run) -> Iterator[Block]:
             )
         yield Paragraph(
             f"The weighted regression has a slope of {tables.number(trend.slope.estimate, 1)} {run.animal}s "
-            f"{'a year' if run.provenance.selection else 'a unit of time'} (95 % interval "
+            f"a {run.provenance.time_unit} (95 % interval "
             f"{tables.number(trend.slope.lower, 1)} to {tables.number(trend.slope.upper, 1)}; "
             f"R² = {tables.number(trend.r_squared, 2)}; p {p if p.startswith('<') else f'= {p}'}).{shared}",
             "Trend.",

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from whaledesk._words import listed
@@ -20,9 +19,17 @@ _MOST_PANELS = 6
 
 
 def report_of(parts: Sequence[Part]) -> Document:
-    first, *others = [abundance_report(part) if isinstance(part, Run) else _report(part) for part in parts]
-    chapters = [[Chapter(each.title, each.subtitle), *each.blocks] for each in others]
-    return replace(first, blocks=[*first.blocks, *itertools.chain(*chapters)])
+    documents = [abundance_report(part) if isinstance(part, Run) else _report(part) for part in parts]
+    if len(documents) == 1:
+        return documents[0]
+    contents: list[Block] = [SIMULATED] if any(part.provenance.truth for part in parts) else []
+    for part, each in zip(parts, documents, strict=True):
+        said = next(block for block in each.blocks if isinstance(block, Answer))
+        verdict = f" Verdict: {answer.VERDICTS[part.verdict].lower()}." if part.verdict else ""
+        contents += [Heading(each.title), Paragraph(each.subtitle), Paragraph(said.text + verdict, f"{said.headline}.")]
+    chapters = [[Chapter(each.title, each.subtitle), *each.blocks] for each in documents]
+    sources = listed(dict.fromkeys(part.provenance.source for part in parts))
+    return Document("Report", sources, documents[0].footer, [*contents, *itertools.chain(*chapters)])
 
 
 def _report(outcome: Outcome[Any, Any]) -> Document:

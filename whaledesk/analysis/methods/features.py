@@ -16,7 +16,7 @@ from whaledesk.estimation import CatalogueSize, FalseNegatives, catalogue_size, 
 class Feature:
     """`recorded` has, for each whale seen on several days, the share of those days that recorded this feature."""
 
-    name: str
+    name: str | None
     missed: FalseNegatives | None
     recorded: tuple[float, ...]
     size: CatalogueSize
@@ -33,15 +33,16 @@ def sightings_by_feature(observations: Observations, selection: Selection) -> di
 def describe_features(
     observations: Observations, sightings: dict[str | None, pd.DataFrame], survival: float
 ) -> tuple[Feature, ...]:
+    last_year = int(sightings[None]["year"].max())
     return tuple(
         Feature(
             name,
-            _missed(observations, sightings, name),
-            _recorded(sightings[None], kept),
-            catalogue_size(Counter(kept.groupby("whale")["year"].min().tolist()), survival),
+            _missed(observations, sightings, name) if name else None,
+            _recorded(sightings[None], kept) if name else (),
+            catalogue_size({last_year: 0, **Counter(kept.groupby("whale")["year"].min().tolist())}, survival),
         )
         for name, kept in sightings.items()
-        if name
+        if name or len(sightings) == 1
     )
 
 

@@ -64,7 +64,7 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         raise WhaledeskError("A period is one year or more.")
     names = (*options.origins, *options.destinations)
     # The rule that suits one ground would cut off the other, so none is chosen automatically.
-    selection = replace(request.selection, months=request.selection.months or SeasonRule())
+    selection = replace(request.selection, months=request.selection.months or SeasonRule(), occasions="")
     found = study_of_areas(replace(request, selection=selection), names)
     sightings, provenance = found.sightings, found.study.provenance
     if sightings.empty:

@@ -2,14 +2,14 @@
 
 import itertools
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted, listed
 from whaledesk.analysis.methods import popan
 from whaledesk.analysis.methods.areas import study_of_areas
-from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.analysis.study import Study
 from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
@@ -17,7 +17,7 @@ from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_
 KIND = "multisite"
 _UNEVEN = (
     "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show "
-    "it. The sensitivity table gives the estimate with every pair of sites interacting."
+    "it. Compare it with an estimate across seasons."
 )
 _Counts = Counter[tuple[str, ...]]
 
@@ -53,6 +53,12 @@ class Result:
     seasons: tuple[Season, ...]
     popan: dict[int, Estimate] = field(default_factory=dict)
 
+    @property
+    def latest(self) -> Season | None:
+        """The last season with enough whales at several sites to be quoted."""
+        enough = [each for each in self.seasons if each.estimate and each.estimate.shared >= FEWEST_MATCHES]
+        return enough[-1] if enough else None
+
 
 def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
     if not 2 <= len(options.sites) <= 5 or len(set(options.sites)) < len(options.sites):
@@ -80,16 +86,21 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         f"In {listed(apart, 30)} no whale was seen at more than one site, so the prior would be the answer and no "
         "estimate is given."
     )
-    if len(apart) == len(seasons):
-        cure = "Survey the sites in the same season, and match them against each other."
-        return refused(KIND, study.provenance, options, [no_overlap, cure], Result(tuple(seasons)))
+    if (quotable := Result(tuple(seasons)).latest) is None:
+        reason = (
+            f"No {study.provenance.unit} has {FEWEST_MATCHES} whales seen at more than one site, so the prior would be "
+            "the answer. Survey the sites in the same season, and match them against each other."
+        )
+        counted_only = Result(tuple(replace(season, estimate=None) for season in seasons))
+        return refused(KIND, study.provenance, options, [reason], counted_only)
     beside, notes = {}, [no_overlap] if apart else []
     if options.beside_popan and not request.is_mark_file and len(seasons) > 1:
         other = popan.analyse_study(study, popan.Options(), portion(progress, 0.8, 1))
         beside = other.result.abundance if other.result else {}
         notes += [f"POPAN{'' if other.result else ' gives no estimate'}: {reason}" for reason in other.reasons]
-    *earlier, latest = [[f"{s.occasion}: {w}" for w in s.estimate.warnings] for s in seasons if s.estimate]
-    notes += itertools.chain(*earlier)
+    by_season = {s.occasion: [f"{s.occasion}: {w}" for w in s.estimate.warnings] for s in seasons if s.estimate}
+    latest = by_season.pop(quotable.occasion)
+    notes += itertools.chain(*by_season.values())
     return judged(KIND, study.provenance, options, Result(tuple(seasons), beside), [*latest, _UNEVEN], notes)
 
 

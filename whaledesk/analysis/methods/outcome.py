@@ -10,6 +10,7 @@ from whaledesk.analysis.study import Provenance
 O = TypeVar("O")  # noqa: E741
 R = TypeVar("R")
 
+FEWEST_MATCHES = 3
 NOTHING_LEFT = "No sighting is left to analyse. Import sightings, or widen the selection."
 
 

@@ -7,15 +7,16 @@ import pandas as pd
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
+from whaledesk._words import counted, listed
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
-from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
 from whaledesk.analysis.occasions import occasion_of
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.analysis.study import Study
 from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
 
 KIND = "two_samples"
+_LONGEST_GAP = 1.5  # years
 _UNTESTED = (
     "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
     "high, and whales that are easier to see than others make it too low."
@@ -77,11 +78,16 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     result = _from_histories(data, pair, options) if study.sightings is None else _from_sightings(study, pair, options)
     if (estimate := result.chosen.estimate) is None:
         return refused(KIND, provenance, options, [result.chosen.problem], result)
-    notes = []
+    notes, cautions = [], [*estimate.warnings, _UNTESTED]
+    apart = data.intervals[data.occasions.index(pair[0]) : data.occasions.index(pair[1])].sum()
+    if provenance.time_unit == "year" and apart > _LONGEST_GAP:
+        cautions.insert(
+            0, f"The samples are {apart:.0f} years apart. Deaths and births between them make this too high."
+        )
     if options.pair is None and len(data.occasions) > 2:
         notes.append(f"No pair was named, so the latest two {provenance.unit}s were used: {listed(pair)}.")
-    notes += [f"{each.name.capitalize()}: {w}" for each in result.features if each.missed for w in each.missed.warnings]
-    return judged(KIND, provenance, options, result, [*estimate.warnings, _UNTESTED], notes)
+    notes += [f"By {each.name}: {w}" for each in result.features if each.missed for w in each.missed.warnings]
+    return judged(KIND, provenance, options, result, cautions, notes)
 
 
 def _pair(data: CaptureHistories, options: Options, unit: str) -> tuple[int, int]:
@@ -108,11 +114,11 @@ def _from_sightings(study: Study, pair: tuple[int, int], options: Options) -> Re
     for name, kept in sightings.items():
         occasion = occasion_of(kept["date"], periods) if periods else kept["season"]
         samples[name] = kept[occasion == pair[0]], kept[occasion == pair[1]]
-    counted = {name: _count(name, *each) for name, each in samples.items()}
+    counts = {name: _count(name, *each) for name, each in samples.items()}
     return Result(
         pair,
-        _estimated(counted[selection.feature], _rate(options, selection.feature, rates)),
-        tuple(_estimated(each, rates.get(name, 0.0)) for name, each in counted.items()),
+        _estimated(counts[selection.feature], _rate(options, selection.feature, rates)),
+        tuple(_estimated(each, rates.get(name, 0.0)) for name, each in counts.items()),
         tuple(filter(None, (_double_mark(name, samples, rates) for name in samples if name and "dorsal" in name))),
         features,
     )
@@ -122,10 +128,11 @@ def _rate(options: Options, feature: str | None, measured: dict[str | None, floa
     if options.error_rate != "measured":
         return options.error_rate
     if feature not in measured:
-        cure = f"Select {listed(measured, joiner='or')}, or give" if measured else "Give"
         raise WhaledeskError(
-            "An error rate is measured for one photo feature, from whales that were biopsied and photographed on "
-            f"two days or more. {cure} the rate as a number."
+            f"An error rate can be measured only for {listed(measured, joiner='or')}. Select that feature."
+            if measured
+            else "No whale was both biopsied and photographed on two days, so no error rate can be measured. "
+            "Give the rate as a number."
         )
     return measured[feature]
 
@@ -142,6 +149,12 @@ def _estimated(sample: Sample, rate: float) -> Sample:
         found = chapman(sample.n1, sample.n2, sample.m, s1=sample.s1, s2=sample.s2, error_rate=rate)
     except EstimationError as error:
         return replace(sample, problem=str(error))
+    if sample.m < FEWEST_MATCHES:
+        reason = (
+            f"The two occasions have only {counted(sample.m, 'animal')} in common, and one more or less would change "
+            "the answer too much. Choose other occasions, or longer ones."
+        )
+        return replace(sample, problem=reason)
     return replace(sample, estimate=found)
 
 

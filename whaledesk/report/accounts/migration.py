@@ -67,7 +67,7 @@ def _direction(result: Result, direction: Direction) -> list[Exhibit | None]:
             fit.warnings[:1]
         )
         return [Titled("Transitions that the data do not settle", Table(caption, header, "llrrrrr", rows))]
-    caption = f"The probability of each journey, with jackknife errors over {counted(fit.periods, 'period')}."
+    caption = f"The probability of each journey, from {counted(fit.periods, 'period')}. Errors are by the jackknife."
     places = {place.name: (place.longitude, place.latitude) for place in result.places}
     title = f"From {listed(direction.origins)}"
     mapped = len(places) == len(direction.origins) + len(direction.destinations)

@@ -25,8 +25,8 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     fits = {season.occasion: season.estimate for season in result.seasons if season.estimate}
     pages: dict[str, Sequence[Exhibit | None]] = {}
     finding = None
-    if fits:
-        when, latest = provenance.when(max(fits)), fits[max(fits)]
+    if result.latest:
+        when, latest = provenance.when(result.latest.occasion), fits[result.latest.occasion]
         finding = (
             f"About {latest.median:,} {provenance.animal}s {when}",
             f"An estimated {latest.median:,} {provenance.animal}s used {listed(options.sites)} {when} (the posterior "

@@ -86,8 +86,7 @@ def _estimates(samples: Sequence[Sample]) -> Titled:
         columns["e"] = [number((each.estimate and each.estimate.error_rate) or None, 3) for each in samples]
         columns["Corrected"] = [with_interval(_corrected(each)) for each in samples]
     caption = (
-        "Animals identified on each occasion (n), identifications (s) and matches (m). With no match there is no "
-        "estimate."
+        "Animals identified on each occasion (n), identifications (s) and matches (m). An estimate needs three matches."
     )
     return Titled("Estimates", tables.by_columns(caption, columns))
 
@@ -154,9 +153,7 @@ def _sizes(features: Sequence[Feature]) -> list[Exhibit]:
     survival, series, rows = features[0].size.survival, [], []
     for each, colour in zip(features, _COLOURS, strict=False):
         size = each.size
-        known = dict(zip(size.years, size.alive, strict=True))
-        after = {year: size.alive[-1] * survival ** (year - size.years[-1]) for year in years if year > size.years[-1]}
-        series.append(Series(_name(each.name), "line", [(known | after).get(year) for year in years], colour))
+        series.append(Series(_name(each.name), "line", [None] * (size.years[0] - years[0]) + list(size.alive), colour))
         rows.append([_name(each.name), number(size.catalogued[-1]), number(series[-1].values[-1])])
     caption = (
         f"Catalogued whales expected to be alive, if {100 * survival:g} % survive each year. This counts known "

@@ -102,7 +102,11 @@ class RequestForm(QWidget):
 
     def _sync(self) -> None:
         method = self.method.currentData()
-        self.sightings.show_for(mark_file=self._is_mark_file(), regions=method not in _OF_REGIONS)
+        self.sightings.show_for(
+            mark_file=self._is_mark_file(),
+            regions=method not in _OF_REGIONS,
+            occasions=method not in ("migration", "attendance"),
+        )
         for line in (self.groups, self.intervals, self.covariates):
             self._lines.setRowVisible(line, self._is_mark_file())
         self._lines.setRowVisible(self.effort, method in (ABUNDANCE, "popan", "two_samples"))

@@ -86,10 +86,13 @@ class SelectionForm:
         set_options(self.saved, [("None", None), *((name, name) for name in stored.selections(self._desk.catalogue))])
         self._sync()
 
-    def show_for(self, *, mark_file: bool, regions: bool) -> None:
+    def show_for(self, *, mark_file: bool, regions: bool, occasions: bool) -> None:
         for widget in self._of_sightings.values():
             self._lines.setRowVisible(widget, not mark_file or widget is self.seasons)
         self._lines.setRowVisible(self.regions, regions and not mark_file)
+        self._lines.setRowVisible(self.occasions, occasions and not mark_file)
+        if not occasions:
+            self.occasions.setCurrentIndex(0)
         self._mark_file = mark_file
         self._sync()
 

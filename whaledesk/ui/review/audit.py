@@ -39,12 +39,13 @@ class Audit(Workspace):
         self.list.currentRowChanged.connect(self._show)
         self.comparison.tools.addStretch()
         self._act = button("", self._accept, "primary")
+        self._pass = button("Leave as it is", self._dismiss)
         top = row(
             (self.status, 1),
             button("Compare with another catalogue…", self._compare),
             button("Audit this catalogue", self._search),
         )
-        right = column((self.comparison, 1), row((self._about, 1), self._act))
+        right = column((self.comparison, 1), row((self._about, 1), self._pass, self._act))
         self.setLayout(column(top, (row(self.list, (right, 1), spacing=12), 1), margins=(0, 10, 0, 0)))
         bind_zoom(self, self.comparison.viewpoint)
         self._show()
@@ -87,6 +88,7 @@ class Audit(Workspace):
     def _show(self) -> None:
         finding = self._current()
         self._act.setVisible(finding is not None)
+        self._pass.setVisible(finding is not None)
         self.comparison.viewpoint.reset()
         self.comparison.left.show_picture(finding.own.picture if finding else None)
         self.comparison.right.show_picture(finding.other.picture if finding else None)
@@ -100,11 +102,21 @@ class Audit(Workspace):
         own, other = finding.own, finding.other
         if finding.kind == "double":
             with self.desk.catalogue.read() as connection:
-                ask_to_merge(self.desk, self, dossier(connection, own.whale_id or 0), other.whale or "")
+                older, newer = sorted((own, other), key=lambda each: each.whale_id or 0)
+                dialog = ask_to_merge(self.desk, self, dossier(connection, older.whale_id or 0), newer.whale or "")
+            dialog.accepted.connect(self._dismiss)
         elif finding.kind == "misfiled":
             if self.desk.edit(lambda catalogue: identity.separate_evidence(catalogue, own.id)):
                 self.desk.notice.emit(f"{own.title} is back in the queue of matches.", "sound")
+                self._dismiss()
         elif (theirs := self._other) and self.desk.edit(
             lambda c: whales.add_alias(c, own.whale_id or 0, theirs.name, other.whale or "")
         ):
             self.desk.notice.emit(f"{own.whale} now has the ID {other.whale} of {theirs.name}.", "sound")
+            self._dismiss()
+
+    def _dismiss(self) -> None:
+        if self._current():
+            del self.findings[n := self.list.currentRow()]
+            self.list.takeItem(n)
+            self._show()

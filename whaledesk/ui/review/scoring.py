@@ -201,6 +201,11 @@ class Scoring(Workspace):
         if self.edit_in_place(
             lambda catalogue: scoring.record_score(catalogue, evidence.id, protocol, grades, **traits)
         ):
+            if evidence.pigmentation not in (None, traits.get("pigmentation", evidence.pigmentation)):
+                change = f"{evidence.pigmentation} to {traits['pigmentation']}"
+                self.desk.notice.emit(
+                    f"You changed the pigmentation type of {evidence.title} from {change}.", "caution"
+                )
             self._done.add(evidence.id)
             order = [*range(self._position + 1, len(self._queue)), *range(self._position)]
             self._show(next((n for n in order if self._queue[n] not in self._done), len(self._queue)))

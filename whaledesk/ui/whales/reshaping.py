@@ -14,7 +14,7 @@ from whaledesk.ui.widgets.basics import choice, label
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 
-def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str = "") -> None:
+def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str = "") -> FormDialog:
     number, effects = whale.facts["number"], label(wrap=True)
     other, kept = QLineEdit(other_number), choice([(number, True), ("The other whale's", False)])
 
@@ -47,6 +47,7 @@ def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str 
     kept.currentIndexChanged.connect(preview)
     preview()
     dialog.open()
+    return dialog
 
 
 def ask_to_split(desk: Desk, parent: QWidget, whale: Dossier, sighting_ids: Sequence[int]) -> None:

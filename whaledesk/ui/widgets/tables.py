@@ -118,7 +118,7 @@ class TableCard(QFrame):
     def _export(self) -> None:
         try:
             if path := ask_to_save(self, "Export", f"{self._title}.csv", "Data (CSV) (*.csv)"):
-                write_whole(path, csv_bytes(self.table.header, self.table.plain_rows()))
+                write_whole(path, csv_bytes(*self.table.plain()))
                 self._desk.notice.emit(f"Saved {path}", "sound")
         except WhaledeskError as error:
             self._desk.complain(error)
