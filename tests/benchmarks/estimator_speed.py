@@ -1,6 +1,8 @@
 """python -m tests.benchmarks.estimator_speed: POPAN, multi-site and migration estimates against their targets."""
 
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -53,9 +55,27 @@ def migration(board):
             board.add(name, median_seconds(fit, 3), "CPU s", 3, f"{n.sum() + z.sum():,} simulated sightings")
 
 
+def migration_from_a_catalogue(board):
+    from tests import sheets
+    from tests.helpers import import_file
+    from whaledesk.analysis.methods.migration import Options, analyse
+    from whaledesk.analysis.sources import Request
+    from whaledesk.catalogue.store import Catalogue
+
+    rows = list(sheets.migrations((0.9, 0.4, 0.1), years=36, whales=272))
+    with tempfile.TemporaryDirectory() as folder:
+        catalogue, path = Catalogue.create(Path(folder, "simulated")), Path(folder, "simulated.csv")
+        path.write_text(sheets.sheet(rows, "id,date,region,latitude,longitude"))
+        import_file(catalogue, path)
+        work = partial(analyse, Request(catalogue.folder), Options(tuple(sheets.FEEDING), tuple(sheets.BREEDING), 2))
+        assert work().result.outward.fit.transitions["Maine"]["West"].se
+        name = "Migration from a catalogue, both directions"
+        board.add(name, median_seconds(work, 3), "CPU s", 3, f"{len(rows):,} simulated sightings")
+
+
 if __name__ == "__main__":
     scoreboard = Scoreboard()
-    for part in (popan, multisite, migration):
+    for part in (popan, multisite, migration, migration_from_a_catalogue):
         part(scoreboard)
     scoreboard.add("Peak memory", peak_megabytes(), "MB", 500)
     scoreboard.finish()

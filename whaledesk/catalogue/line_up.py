@@ -119,7 +119,8 @@ def candidate_at(connection: Connection, case: Case, position: int) -> Candidate
         (each for each in evidence if each.sighting_id != own.sighting_id), key=lambda each: each.id != best
     )
     conflicts = conflicts_if_one(connection, [own.whale_id, max(key, 0)], [own.sighting_id, max(-key, 0)])
-    name = f"Whale {existing(connection, schema.whale, key).number}" if key > 0 else "A sighting with no number yet"
+    unnumbered = f"{evidence[0].title if evidence else 'A sighting'}, with no number yet"
+    name = f"Whale {existing(connection, schema.whale, key).number}" if key > 0 else unnumbered
     if key > 0 and own.whale_id not in (None, key):
         conflicts.append(f"This sighting is already whale {own.whale}, so the two whales would be merged.")
     return Candidate(key, name, evidence, conflicts)
