@@ -62,11 +62,10 @@ def fill_sightings(editor: Editor, additions: dict[int, dict[str, Any]]) -> None
     """Fill blanks in stored sightings, and through them in their encounters and whales."""
     for id, values in additions.items():
         sighting = existing(editor.connection, schema.sighting, id)
-        whale = existing(editor.connection, schema.whale, sighting.whale_id)
-        if learnt := {
-            name: values[name] for name in ("sex", "name") if name in values and getattr(whale, name) is None
-        }:
-            editor.update(schema.whale, whale.id, **learnt)
+        if sighting.whale_id:
+            whale = existing(editor.connection, schema.whale, sighting.whale_id)
+            if learnt := {n: values[n] for n in ("sex", "name") if n in values and getattr(whale, n) is None}:
+                editor.update(schema.whale, whale.id, **learnt)
         own = {
             name: as_json(value) if name == "extra" else value
             for name, value in values.items()

@@ -106,7 +106,7 @@ class _Column:
         return np.concatenate(self.parts)
 
     def order(self) -> np.ndarray:
-        keys = [_natural(value) for value in list(self.values)[1:]]
+        keys = [natural(value) for value in list(self.values)[1:]]
         rank = np.full(len(self.values), len(keys))
         rank[1 + np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)] = np.arange(len(keys))
         return np.argsort(rank[self.codes], kind="stable")
@@ -116,7 +116,7 @@ class _Column:
         return _Searchable(texts, [text.casefold() for text in texts], self.codes[order])
 
 
-def _natural(value: Any) -> Any:
+def natural(value: Any) -> Any:
     """Puts whale 9 before whale 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold()) if isinstance(value, str) else value
 

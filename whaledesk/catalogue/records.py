@@ -38,6 +38,7 @@ class SightingRecord:
     row: int | None = None
     fingerprint: int | None = None
     biopsy: "Biopsy | None" = None
+    key: str | None = None  # the UUID of the sighting that was exported
 
 
 @dataclass(frozen=True)

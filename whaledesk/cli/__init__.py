@@ -16,6 +16,7 @@ __all__ = ["main"]
 _COMMANDS = {
     "demo": "make a simulated catalogue and open it",
     "import": "add sightings, survey logs, genotypes, photos or tracks to a catalogue",
+    "export": "write sightings for a spreadsheet, MARK, OBIS, Wildbook, SOCPROG or a map, or print the photos",
     "summary": "say what a catalogue holds",
     "report": "write an abundance report",
     "fit": "fit one model",

@@ -9,6 +9,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
 
 if TYPE_CHECKING:
+    from whaledesk.analysis.selection import Selection
     from whaledesk.analysis.sources import Request
     from whaledesk.analysis.study import Study
     from whaledesk.estimation import CaptureHistories
@@ -71,6 +72,17 @@ def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> No
         metavar="SOURCE",
         help="a catalogue, a sightings sheet or a MARK .inp file",
     )
+    add_selection(parser)
+    group = parser.add_argument_group("MARK files")
+    group.add_argument(
+        "--groups", default="", metavar="NAME=A,B", help="name the frequency columns, such as sex=Female,Male"
+    )
+    group.add_argument("--intervals", default="", metavar="1,2,1", help="the time between occasions")
+    group.add_argument("--covariates", default="", metavar="A,B", help="name the individual covariates")
+    add_sheet(parser)
+
+
+def add_selection(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("selection")
     group.add_argument(
         "--months",
@@ -106,23 +118,14 @@ def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> No
     group.add_argument("--scored-only", action="store_true", help="leave out sightings with no fully scored photo")
     group.add_argument("--effort", type=Path, metavar="FILE", help="a survey log, or a table of occasion,effort")
     group.add_argument("--no-log", action="store_true", help="ignore the catalogue's survey log")
-    group = parser.add_argument_group("MARK files")
-    group.add_argument(
-        "--groups", default="", metavar="NAME=A,B", help="name the frequency columns, such as sex=Female,Male"
-    )
-    group.add_argument("--intervals", default="", metavar="1,2,1", help="the time between occasions")
-    group.add_argument("--covariates", default="", metavar="A,B", help="name the individual covariates")
-    add_sheet(parser)
 
 
-def request(arguments: argparse.Namespace) -> "Request":
-    from whaledesk.analysis.mark_files import MarkOptions
+def selection(arguments: argparse.Namespace) -> "Selection":
     from whaledesk.analysis.seasons import parse_months, parse_seasons
     from whaledesk.analysis.selection import Selection
-    from whaledesk.analysis.sources import Request
     from whaledesk.exchange.values import read_feature
 
-    selection = Selection(
+    return Selection(
         months=None if arguments.months == "auto" else parse_months(arguments.months),
         seasons=parse_seasons(arguments.seasons) if arguments.seasons else None,
         regions=tuple(arguments.region),
@@ -137,8 +140,16 @@ def request(arguments: argparse.Namespace) -> "Request":
         unscored=not arguments.scored_only,
         occasions="" if arguments.occasions == "seasons" else arguments.occasions,
     )
+
+
+def request(arguments: argparse.Namespace) -> "Request":
+    from whaledesk.analysis.mark_files import MarkOptions
+    from whaledesk.analysis.sources import Request
+
     mark = MarkOptions(arguments.groups, arguments.intervals, arguments.covariates)
-    return Request(arguments.source, selection, arguments.effort, not arguments.no_log, mark, sheet_options(arguments))
+    return Request(
+        arguments.source, selection(arguments), arguments.effort, not arguments.no_log, mark, sheet_options(arguments)
+    )
 
 
 def load_histories(arguments: argparse.Namespace) -> tuple["CaptureHistories", list[str]]:

@@ -85,8 +85,9 @@ def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recogni
         if column:
             chosen[field] = _find(table, column)
     ranked: dict[str, list[tuple[int, int]]] = {}
+    fixed = {index: (field, 0) for field, index in (table.fields or {}).items()}
     for index, name in enumerate(table.header):
-        found = _field_of(name)
+        found = _field_of(name) if table.fields is None else fixed.get(index)
         if found and found[0] in FIELDS[kind] and found[0] not in overrides and index not in chosen.values():
             ranked.setdefault(found[0], []).append((found[1], index))
     columns = {}
@@ -101,6 +102,8 @@ def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recogni
 
 def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
     """A survey log must show that it is one: a sheet whose ID column was missed must not pass for a log."""
+    if table.fields is not None:
+        return "sightings"
     if overrides.get("sample") or find_loci(table):
         return "genotypes"
     if overrides.get("id"):

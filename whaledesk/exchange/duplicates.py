@@ -7,7 +7,9 @@ from typing import Any
 
 from whaledesk._words import quoted
 from whaledesk.catalogue.genotypes import Sample
+from whaledesk.catalogue.outgoing import Outgoing
 from whaledesk.catalogue.records import SightingRecord, SurveyRecord
+from whaledesk.exchange.own_sheet import DESCRIPTIVE
 from whaledesk.genetics import differences
 
 _PLACE = ("time", "latitude", "longitude", "region")
@@ -30,9 +32,32 @@ class Sorting:
 
 
 def sort_sightings(
-    records: Sequence[SightingRecord], stored: dict[int, SightingRecord], fingerprints: set[int]
+    records: Sequence[SightingRecord],
+    stored: dict[int, SightingRecord],
+    fingerprints: set[int],
+    exported: Sequence[Outgoing] = (),
 ) -> Sorting:
-    return _sort(records, stored, fingerprints, lambda r: (r.whale, r.date), _PLACE, _DETAILS, _FACTS)
+    """A row with the key of one of the `exported` sightings is that sighting, whatever else it says."""
+    originals = {each.record.key: each for each in exported}
+    others = [record for record in records if record.key not in originals]
+    found = _sort(others, stored, fingerprints, lambda r: (r.whale, r.date), _PLACE, _DETAILS, _FACTS)
+    for record in records:
+        if (original := originals.get(record.key)) is None:
+            continue
+        record.extra = {name: value for name, value in record.extra.items() if name not in DESCRIPTIVE}
+        clashes = [name for name in ("whale", "date") if getattr(record, name) != getattr(original.record, name)]
+        if clashes := clashes or _clashes(record, original.record, (*_PLACE, *_DETAILS, *_FACTS)):
+            found.refused[record.row] = _contradiction(clashes[0])
+        else:
+            _fill(found.additions, original.id, original.record, record, (*_PLACE, *_DETAILS, *_FACTS))
+            found.duplicates.append(record.row or 0)
+    found.duplicates.sort()
+    return found
+
+
+def _contradiction(name: str) -> str:
+    what = name.replace("_", " ").replace("confirmed", "certainty")
+    return f"The catalogue has this sighting with another {what}. Change it under Sightings."
 
 
 def sort_surveys(records: Sequence[SurveyRecord], stored: dict[int, SurveyRecord], fingerprints: set[int]) -> Sorting:
@@ -80,15 +105,12 @@ def _sort(
         agreeing = [
             (id, r) for id, r in held.get(key(record), ())[-_NEAREST:] if not _clashes(record, r, (*place, *details))
         ]
-        alike = earlier[key(record), *(_folded(getattr(record, name)) for name in place)]
+        alike = earlier[key(record), getattr(record, "key", None), *(_folded(getattr(record, name)) for name in place)]
         if twin := next(((id, r) for id, r in agreeing if not _clashes(record, r, facts)), None):
             _fill(found.additions, *twin, record, (*place, *details, *facts))
             found.duplicates.append(record.row)
         elif agreeing:
-            name = _clashes(record, agreeing[0][1], facts)[0].replace("_", " ").replace("confirmed", "certainty")
-            found.refused[record.row] = (
-                f"The catalogue has this sighting with another {name}. Change it under Sightings."
-            )
+            found.refused[record.row] = _contradiction(_clashes(record, agreeing[0][1], facts)[0])
         elif any(
             not _clashes(record, r, (*details, *facts)) and not _blanks(r, record, (*details, *facts))
             for r in alike[-_NEAREST:]

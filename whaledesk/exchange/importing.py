@@ -12,6 +12,7 @@ from whaledesk._words import counted, listed
 from whaledesk.catalogue import genotypes, history, imports
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.lookups import as_json
+from whaledesk.catalogue.outgoing import outgoing_sightings
 from whaledesk.catalogue.records import SourceFile
 from whaledesk.catalogue.store import Catalogue, open_or_create
 from whaledesk.catalogue.surveys import insert_surveys
@@ -105,7 +106,8 @@ def _plan(sheet: Sheet, options: ImportOptions, connection: Connection) -> Impor
         found = sort_surveys(sheet.surveys, imports.stored_surveys(connection), fingerprints)
     else:
         stored = imports.stored_sightings(connection, (record.date for record in sheet.sightings))
-        found = sort_sightings(sheet.sightings, stored, fingerprints)
+        exported = outgoing_sightings(connection) if sheet.table.keyed else ()
+        found = sort_sightings(sheet.sightings, stored, fingerprints, exported)
     sheet.refuse(found.refused)
     sheet.sightings, sheet.surveys = ([], found.new) if sheet.kind == "surveys" else (found.new, [])
     plan.duplicates, plan.additions = found.duplicates, found.additions

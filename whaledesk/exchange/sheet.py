@@ -16,11 +16,12 @@ from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, recognis
 from whaledesk.exchange.date_column import DateColumn, choose_dates, read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.genotype_columns import find_loci, read_biopsy, unreadable_loci
+from whaledesk.exchange.layouts import read_any_table
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
 from whaledesk.exchange.suspicions import other_species, species_column, species_question, suspicions, was_cancelled
-from whaledesk.exchange.table import Table, read_table
+from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import Unreadable, plain_words
 
 _READERS: dict[str, Callable[[str], Any]] = {
@@ -78,7 +79,7 @@ def open_table(path: Path, options: ImportOptions) -> Table:
             "source under Analysis, or give it to fit, gof or report."
         )
     named = {plain_words(column) for column in options.mapping.values() if not column.isdecimal()} - {""}
-    return read_table(
+    return read_any_table(
         path, lambda cell: is_known_name(cell) or plain_words(cell) in named, options.sheet, options.encoding
     )
 
@@ -114,7 +115,7 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
         sheet.questions.append(_which_column(table, "date", "the date", []))
     elif dates.question:
         sheet.questions.append(dates.question)
-    species = species_column(table) if kind != "surveys" else None
+    species = species_column(table) if kind != "surveys" and not table.keyed else None
     if question := species_question(table, species, options.species):
         sheet.questions.append(question)
     if dates and not sheet.blocked:
@@ -141,7 +142,9 @@ class _Rows:
             for name, index in sheet.columns.items()
             if name in _READERS
         }
-        self.positions, question = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
+        # A standard layout has signed degrees.
+        unsigned = options.unsigned_longitudes or (None if self.table.fields is None else "east")
+        self.positions, question = read_positions(self.table, sheet.columns, unsigned)
         sheet.questions += [question] if question else []
         self.ids = _read_ids(sheet) if "id" in sheet.columns else [(None, True)] * len(dates)
         self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci]
@@ -149,14 +152,30 @@ class _Rows:
             self.ids = [(None, True) if isinstance(each, Unreadable) else each for each in self.ids]
         used = {*sheet.columns.values(), *(index for pair in sheet.loci.values() for index in pair)}
         self.unknown = [(n, name) for n, name in enumerate(self.table.header) if n not in used]
+        self.keys: list[str] = []
+        if self.table.keyed:
+            self._take_keys()
         self.date_columns = [index for name, index in sheet.columns.items() if name in ("date", "year", "month", "day")]
         # Columns in name order, so that moving one does not make an old row look new.
         self.order = sorted(range(len(self.table.header)), key=lambda n: self.table.header[n].casefold())
         self.unread: dict[str, list[tuple[int, Unreadable]]] = defaultdict(list)
 
+    def _take_keys(self) -> None:
+        """An exported sheet also says which sighting each row is, and which have no whale yet."""
+        from whaledesk.exchange.own_sheet import KEY, extra_name
+
+        fields = self.table.fields or {}
+        self.keys = self.table.column(fields[KEY])
+        ours = (fields[KEY], fields.get("identity"))
+        self.unknown = [(n, extra_name(name)) for n, name in self.unknown if n not in ours]
+        if "identity" in fields and "id" in self.sheet.columns:
+            for n, row in enumerate(self.table.rows):
+                if row[fields["identity"]] == "unmatched" and not row[self.sheet.columns["id"]]:
+                    self.ids[n] = (None, True)
+
     def read(self) -> None:
         for position, number in enumerate(self.table.numbers):
-            if reason := self._fault(position):
+            if reason := self.table.refused.get(number) or self._fault(position):
                 self.sheet.set_aside.append(SetAside(number, reason, self.table.cells(position)))
             else:
                 self._record(position, number)
@@ -174,7 +193,8 @@ class _Rows:
                 f"The row has {len(row)} cells and the header {len(self.table.header)}, so its values have shifted. "
                 "Look for a separator inside a value."
             )
-        undated = self.sheet.kind == "genotypes" and all(values.is_blank(row[index]) for index in self.date_columns)
+        may_lack_date = self.sheet.kind == "genotypes" or bool(self.keys and self.keys[position])
+        undated = may_lack_date and all(values.is_blank(row[index]) for index in self.date_columns)
         if isinstance(date, Unreadable) and not undated:
             repeated = all(row[index] == self.table.header[index] for index in self.sheet.columns.values())
             return "The row repeats the header. Delete it." if repeated else str(date)
@@ -216,12 +236,13 @@ class _Rows:
         found["whale"], found["confirmed"] = self.ids[position]
         found["time"] = found.get("time") or time
         found["biopsy"] = self.biopsies[position] if self.biopsies else None
+        found["key"] = (self.keys[position] or None) if self.keys else None
         self.sheet.sightings.append(SightingRecord(**found))
 
 
 def _read_ids(sheet: Sheet) -> list[Any]:
     cells = sheet.table.column(sheet.columns["id"])
-    alone = set(cells)
+    alone = set() if sheet.table.keyed else set(cells)
 
     def read(text: str) -> tuple[str, bool]:
         parts = _SEVERAL_IDS.split(text)

@@ -22,6 +22,7 @@ _SPECIES = (
     "scientificname",
     "taxon",
     "espece",
+    "encounter specificepithet",
 )
 _CANCELLED = re.compile(r"cancell?ed|no survey|not surveyed|off effort|no effort|did not (go|sail).*")
 

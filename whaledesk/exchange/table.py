@@ -7,12 +7,13 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -31,6 +32,8 @@ class Table:
     """Blank rows are dropped. `numbers` holds each row's number as a spreadsheet shows it.
 
     Rows are padded to the header's width. One that is longer has slipped out of its columns.
+    Where a standard fixes the layout, `fields` gives each field's column and `refused` the rows that are no sightings.
+    A `keyed` table is one that whaledesk wrote.
     """
 
     name: str
@@ -42,6 +45,22 @@ class Table:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     encoding: str | None = None
+    fields: Mapping[str, int] | None = None
+    refused: Mapping[int, str] = field(default_factory=dict)
+    keyed: bool = False
+
+    def find(self, name: str) -> int | None:
+        return next((n for n, heading in enumerate(self.header) if heading.casefold() == name.casefold()), None)
+
+    def fields_named(self, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
+        """For each field, the first of its columns that holds anything, or else the first that is there."""
+        found = {key: [n for n in map(self.find, each) if n is not None] for key, each in names.items()}
+        return {key: max(each, key=lambda n: any(row[n] for row in self.rows)) for key, each in found.items() if each}
+
+    def with_column(self, name: str, cells: Sequence[str]) -> "Table":
+        width = len(self.header)
+        rows = [[*row[:width], cell, *row[width:]] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, header=[*self.header, name], rows=rows)
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -122,6 +141,9 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
         raise _open_quote(name, len(grid) + 1) from None
     if '"' in text:
         _check_quotes(name, text, grid, delimiter)
+    if re.search(r"'\s*[=+@-]", text):
+        for row in grid:
+            row[:] = map(unguarded, row)
     return grid
 
 

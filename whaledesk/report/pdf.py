@@ -20,6 +20,7 @@ class Manuscript:
 
     content: str
     pictures: dict[str, bytes]
+    template: str = "report.typ"
 
     def pdf(self) -> bytes:
         return self._compile(format="pdf")
@@ -32,7 +33,7 @@ class Manuscript:
     def _compile(self, **options: Any) -> Any:
         with tempfile.TemporaryDirectory(prefix="whaledesk-") as folder:
             main = Path(folder, "report.typ")
-            main.write_bytes(resource("report", "report.typ").read_bytes())
+            main.write_bytes(resource("report", self.template).read_bytes())
             for name, picture in self.pictures.items():
                 Path(folder, name).write_bytes(picture)
             # Searching the system's fonts is slow, and only other scripts than ours need them.

@@ -43,6 +43,7 @@ class Menus(QObject):
             self._add(file, "Import &photos…", window.choose_photos, "Ctrl+Shift+I"),
         ]
         self._need_catalogue = [
+            self._add(file, "&Export…", self._export, "Ctrl+E"),
             self._add(file, "Show the catalogue's &folder", self._show_folder),
             self._add(file, "&Close the catalogue", window.close_catalogue, _Key.Close),
         ]
@@ -129,6 +130,12 @@ class Menus(QObject):
     def _choose_look(self, choice: str) -> None:
         self._window.preferences.set_text("theme", choice)
         self._window.theme.choose(choice)
+
+    def _export(self) -> None:
+        from whaledesk.ui.exporting import ExportDialog
+
+        if bench := self._window.bench:
+            ExportDialog(bench.desk, self._window).open()
 
     def _show_folder(self) -> None:
         try:

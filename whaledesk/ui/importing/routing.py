@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 from whaledesk._progress import Progress
 from whaledesk._words import counted
 from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.darwin_core_reading import is_archive
 from whaledesk.exchange.photo_scan import is_photo_source
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.importing.dialog import ImportDialog
@@ -28,7 +29,7 @@ def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDial
         return PhotoImportDialog(desk, together, parent)
     if together:
         _import_tracks(desk, together)
-    elif waiting and waiting[0].suffix.lower() in _REGIONS:
+    elif waiting and waiting[0].suffix.lower() in _REGIONS and not is_archive(waiting[0]):
         import_regions(desk, waiting.pop(0))
     elif waiting:
         return ImportDialog(desk, waiting.pop(0), parent)

@@ -12,7 +12,7 @@ from whaledesk.ui.preferences import Preferences
 SHEETS = "Sheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 IMPORTS = (
     "Sheets, tracks and regions (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.gpx *.geojson *.kml *.kmz "
-    f"*.shp);;{SHEETS}"
+    f"*.shp *.zip);;{SHEETS}"
 )
 
 

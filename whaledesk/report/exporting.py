@@ -1,0 +1,129 @@
+"""Exporting a catalogue, for the window and the command line alike."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import BinaryIO
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import whole_file
+from whaledesk._progress import Progress, silent
+from whaledesk._words import counted, listed, quoted
+from whaledesk.analysis.export_selection import exported_ids, narrows
+from whaledesk.analysis.histories import build_study
+from whaledesk.analysis.mark_export import inp_text
+from whaledesk.analysis.observations import from_catalogue
+from whaledesk.analysis.seasons import SeasonRule
+from whaledesk.analysis.selection import Selection
+from whaledesk.catalogue.lookups import read_setting
+from whaledesk.catalogue.outgoing import Outgoing, outgoing_sightings
+from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.consignment import Consignment, Publication
+from whaledesk.exchange.darwin_core import write_archive
+from whaledesk.exchange.effort import read_effort
+from whaledesk.exchange.geojson import write_geojson
+from whaledesk.exchange.own_sheet import write_sightings
+from whaledesk.exchange.socprog import write_socprog
+from whaledesk.exchange.wildbook import write_wildbook
+from whaledesk.geography.blurring import blurred
+from whaledesk.report.photo_catalogue import write_photo_catalogue
+
+# The first is what a name with no suffix gets.
+SUFFIXES = {
+    "sightings": (".csv", ".xlsx"),
+    "inp": (".inp",),
+    "dwca": (".zip",),
+    "wildbook": (".xlsx", ".csv", ".zip"),
+    "socprog": (".xlsx", ".csv"),
+    "geojson": (".geojson", ".json"),
+    "photos": (".pdf",),
+}
+_WRITERS: dict[str, Callable[[Consignment, BinaryIO, str], None]] = {
+    "sightings": write_sightings,
+    "dwca": write_archive,
+    "wildbook": write_wildbook,
+    "socprog": write_socprog,
+    "geojson": write_geojson,
+    "photos": write_photo_catalogue,
+}
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    format: str
+    path: Path
+    selection: Selection = field(default_factory=lambda: Selection(SeasonRule()))
+    publication: Publication = field(default_factory=Publication)
+    effort: Path | None = None
+    use_log: bool = True
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    sightings: int
+    individuals: int
+    warnings: list[str]
+
+    def __str__(self) -> str:
+        return f"Wrote {counted(self.sightings, 'sighting')} of {counted(self.individuals, 'whale')} to {self.path}."
+
+
+def export(catalogue: Catalogue, request: ExportRequest, progress: Progress = silent) -> Exported:
+    """The file appears whole or not at all."""
+    check_publication(request.publication)
+    allowed, path = SUFFIXES[request.format], request.path
+    if (suffix := path.suffix.lower() or allowed[0]) not in allowed or path.is_dir():
+        raise WhaledeskError(
+            f"{path} cannot hold this export. Name a file that ends in {listed(allowed, joiner='or')}."
+        )
+    with catalogue.read() as connection:
+        simulated = read_setting(connection, "simulation") is not None
+        sightings = [] if request.format == "inp" else outgoing_sightings(connection)
+    if request.format == "inp":
+        return _export_histories(catalogue, request, "Simulated data." if simulated else "")
+    if request.effort or request.selection.occasions or request.selection.by_sex:
+        raise WhaledeskError("Effort, occasions and groups shape capture histories. Leave them out, or export inp.")
+    if narrows(request.selection):
+        chosen = exported_ids(from_catalogue(catalogue), request.selection)
+        if not (sightings := [each for each in sightings if each.id in chosen]):
+            raise WhaledeskError(f"No sighting of {catalogue.name} is selected. Widen the selection.")
+    consignment = Consignment(catalogue.name, catalogue.folder, sightings, request.publication, simulated, [], progress)
+    if degrees := request.publication.blur:
+        _blur(sightings, degrees)
+    progress(0.0, "Writing")
+    with whole_file(path) as file:
+        _WRITERS[request.format](consignment, file, suffix)
+        progress(1.0, "Writing")  # the last chance to cancel
+    whales = {each.record.whale for each in consignment.sightings} - {None}
+    return Exported(path, len(consignment.sightings), len(whales), consignment.warnings)
+
+
+def check_publication(publication: Publication) -> None:
+    if publication.blur is not None and not 0.001 <= publication.blur <= 10:
+        raise WhaledeskError("Positions can be blurred to a grid of 0.001 to 10 degrees. Try 0.1, about 11 km.")
+    if not re.fullmatch(r"[A-Z][a-z]+( [a-z]+){1,2}", publication.scientific_name):
+        raise WhaledeskError(
+            f"{quoted(publication.scientific_name)} is not a scientific name. Write it like Balaenoptera physalus."
+        )
+    if publication.contact and not publication.publisher:
+        raise WhaledeskError("A contact address belongs to a publisher. Name the publisher too.")
+
+
+def _blur(sightings: list[Outgoing], degrees: float) -> None:
+    for record in (sighting.record for sighting in sightings):
+        if record.latitude is not None and record.longitude is not None:
+            record.latitude, record.longitude = blurred(record.latitude, record.longitude, degrees)
+        # Free text often repeats the exact position.
+        record.notes, record.encounter, record.extra = None, None, {}
+
+
+def _export_histories(catalogue: Catalogue, request: ExportRequest, note: str) -> Exported:
+    effort = read_effort(request.effort) if request.effort else None
+    study = build_study(from_catalogue(catalogue), request.selection, effort, request.use_log)
+    text, warnings = inp_text(study, note)
+    with whole_file(request.path) as file:
+        file.write(text.encode())
+    assert study.sightings is not None
+    return Exported(request.path, len(study.sightings), study.sightings["whale"].nunique(), warnings)

@@ -1,0 +1,109 @@
+"""The Export dialog."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+
+from whaledesk._words import MONTH_NAMES
+from whaledesk.analysis.seasons import SeasonRule, parse_seasons
+from whaledesk.analysis.selection import Selection
+from whaledesk.catalogue import regions
+from whaledesk.exchange.consignment import HUMPBACK, Publication
+from whaledesk.exchange.darwin_core import LICENCES
+from whaledesk.report.exporting import Exported, ExportRequest, check_publication, export
+from whaledesk.ui.desk import Desk
+from whaledesk.ui.widgets.basics import choice, holding, label, pick, row
+from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.files import ask_to_save
+from whaledesk.ui.widgets.region_picker import RegionPicker
+
+_FORMATS = {
+    "Sightings, for Excel": "sightings.xlsx",
+    "Sightings, as CSV": "sightings.csv",
+    "Capture histories, for MARK": "inp.inp",
+    "Darwin Core Archive, for OBIS and GBIF": "dwca.zip",
+    "Wildbook sheet": "wildbook.xlsx",
+    "Wildbook sheet with its photos": "wildbook.zip",
+    "SOCPROG workbook": "socprog.xlsx",
+    "GeoJSON, for a map": "geojson.geojson",
+    "Photo catalogue, to print": "photos.pdf",
+}
+_BLURS = {"Exact": None, "Blurred to 0.01° (1 km)": 0.01, "Blurred to 0.1° (11 km)": 0.1, "Blurred to 1° (111 km)": 1.0}
+# The rows that only some formats have.
+_ONLY = {
+    "Positions": ("sightings", "dwca", "wildbook", "socprog", "geojson"),
+    "Species": ("dwca", "wildbook"),
+    **dict.fromkeys(("Publisher", "Contact", "Licence"), ("dwca",)),
+}
+
+
+class ExportDialog(FormDialog):
+    _chosen: Path | None
+
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        months = [(name, number) for number, name in enumerate(MONTH_NAMES, 1)]
+        kind, first, last, blur = choice(_FORMATS.items()), choice(months), choice(months), choice(_BLURS.items())
+        seasons, picker = QLineEdit(placeholderText="All, or like 2010-2017"), RegionPicker("All")
+        species = QLineEdit(HUMPBACK)
+        publisher = QLineEdit(desk.preferences.text("publisher"), placeholderText="Your organisation")
+        contact = QLineEdit(desk.preferences.text("contact"), placeholderText="Its email address")
+        licence = choice([("Not chosen", None), *((title, key) for key, (title, _) in LICENCES.items())])
+        pick(last, 12)
+        with desk.catalogue.read() as connection:
+            picker.offer(sorted(regions.members(regions.all_regions(connection)), key=str.casefold))
+
+        def submit() -> None:
+            name, suffix = kind.currentData().split(".")
+            selection = Selection(
+                SeasonRule(first.currentData(), last.currentData()),
+                parse_seasons(seasons.text()) if seasons.text().strip() else None,
+                picker.chosen,
+            )
+            about = [each.text().strip() if name == "dwca" else "" for each in (publisher, contact)]
+            scientific_name = species.text().strip() if name in _ONLY["Species"] else HUMPBACK
+            publication = Publication(blur.currentData(), scientific_name, about[0], about[1], licence.currentData())
+            check_publication(publication)
+            self._chosen = ask_to_save(self, "Export", f"{desk.catalogue.name} {name}.{suffix}", f"*.{suffix}")
+            if self._chosen:
+                if name == "dwca":
+                    desk.preferences.set_text("publisher", publication.publisher)
+                    desk.preferences.set_text("contact", publication.contact)
+                _start(desk, ExportRequest(name, self._chosen, selection, publication))
+
+        fields = {
+            "Format": kind,
+            "Months": holding(row((first, 1), label("to"), (last, 1))),
+            "Seasons": seasons,
+            "Regions": picker,
+            "Positions": blur,
+            "Species": species,
+            "Publisher": publisher,
+            "Contact": contact,
+            "Licence": licence,
+        }
+        about = "Blurring positions also leaves out notes and extra columns, which may repeat them."
+        super().__init__(parent, "Export", "Export…", fields, submit, about)
+        self._kind, self._chosen = kind, None
+        self.setMinimumWidth(480)
+        kind.currentIndexChanged.connect(self._show_rows)
+        self._show_rows()
+
+    def accept(self) -> None:
+        """Backing out of the file dialog keeps the choices."""
+        if self._chosen:
+            super().accept()
+
+    def _show_rows(self) -> None:
+        lines = self.findChildren(QFormLayout)[0]
+        for name, formats in _ONLY.items():
+            lines.setRowVisible(self.fields[name], self._kind.currentData().split(".")[0] in formats)
+        self.adjustSize()
+
+
+def _start(desk: Desk, request: ExportRequest) -> None:
+    def done(result: Exported) -> None:
+        desk.notice.emit(" ".join([str(result), *result.warnings]), "caution" if result.warnings else "sound")
+
+    desk.tasks.start(
+        request.path, lambda progress: export(desk.catalogue, request, progress), done, title="Exporting", stop="commit"
+    )
