@@ -143,6 +143,8 @@ def remove_import(catalogue: Catalogue, operation_id: int) -> None:
         for table in (schema.decision, schema.photo, schema.track, schema.survey, schema.set_aside):
             editor.delete(table, ids_where(connection, table.c.source_id, ids))
         editor.delete(schema.source, ids)
+        aliases = history.changes_of(connection, operation_id, schema.alias.name)
+        editor.delete(schema.alias, [row[0] for change in aliases if change.before is None for row in change.rows])
         for table in (schema.whale, schema.region):
             changes = history.changes_of(connection, operation_id, table.name)
             added = {row[0] for change in changes if change.before is None for row in change.rows}

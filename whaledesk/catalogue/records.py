@@ -41,6 +41,18 @@ class SightingRecord:
     key: str | None = None  # the UUID of the sighting that was exported
 
 
+@dataclass(slots=True)
+class WhaleRecord:
+    """A row of a list of whales. `aliases` are (catalogue, ID) pairs."""
+
+    whale: str
+    name: str | None = None
+    sex: str | None = None
+    notes: str | None = None
+    aliases: list[tuple[str, str]] = field(default_factory=list)
+    row: int = 0
+
+
 @dataclass(frozen=True)
 class Biopsy:
     """`genotype` holds the two alleles of each typed locus. `aliases` are the sample's other names."""

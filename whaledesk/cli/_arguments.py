@@ -44,6 +44,7 @@ def add_sheet(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--unsigned-longitudes", choices=["west", "east"], help="the side of longitudes with no sign or letter"
     )
+    group.add_argument("--several-ids", choices=["split", "one"], help="whether a cell like A1, B2 names two whales")
 
 
 def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
@@ -56,6 +57,7 @@ def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
         species=arguments.species,
         date_order=arguments.date_order,
         unsigned_longitudes=arguments.unsigned_longitudes,
+        several_ids=arguments.several_ids,
     )
 
 

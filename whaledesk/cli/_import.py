@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--as",
         dest="kind",
-        choices=["sightings", "surveys", "genotypes"],
+        choices=["sightings", "surveys", "genotypes", "whales", "track"],
         help="what the files hold, where their headers do not show it",
     )
     parser.add_argument("--leading-zeros", choices=["same", "different"], help="whether 0001 and 1 are the same whale")
@@ -33,12 +33,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from whaledesk.exchange.importing import import_files
+    from whaledesk.exchange.photo_plan import read_zone
     from whaledesk.exchange.photo_scan import is_photo_source
 
     if any(is_photo_source(path) or path.suffix.lower() == ".gpx" for path in arguments.files):
         _import_photos.run(arguments)
         return
-    options = replace(_arguments.sheet_options(arguments), kind=arguments.kind, leading_zeros=arguments.leading_zeros)
+    options = replace(
+        _arguments.sheet_options(arguments),
+        kind=arguments.kind,
+        leading_zeros=arguments.leading_zeros,
+        utc_offset=read_zone(arguments.utc_offset) if arguments.utc_offset else None,
+    )
     plans = import_files(arguments.catalogue, arguments.files, options, dry_run=arguments.dry_run)
     if arguments.json:
         print_json(

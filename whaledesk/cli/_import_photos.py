@@ -13,7 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--clock", default="0", metavar="+H:MM:SS", help="add this to the camera's time; write a minus as --clock=-1:00"
     )
-    group.add_argument("--utc-offset", metavar="+H:MM", help="the corrected clock's time zone, for a track")
+    group.add_argument(
+        "--utc-offset", metavar="+H:MM", help="the time zone of the corrected clock, or of a table of track points"
+    )
     group.add_argument(
         "--gap", type=float, default=10, metavar="MINUTES", help="a longer pause starts a new encounter (default: 10)"
     )

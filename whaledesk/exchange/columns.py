@@ -9,9 +9,9 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
 from whaledesk.exchange.genotype_columns import find_loci
 from whaledesk.exchange.table import Table
-from whaledesk.exchange.values import plain_words
+from whaledesk.exchange.values import is_blank, plain_words
 
-Kind = Literal["sightings", "surveys", "genotypes"]
+Kind = Literal["sightings", "surveys", "genotypes", "whales", "track"]
 
 # Each field's names without spaces or punctuation, the most telling first.
 _NAMES = {
@@ -47,6 +47,8 @@ FIELDS: dict[Kind, tuple[str, ...]] = {
     "sightings": ("id", *_COMMON[:4], "time", "latitude", "longitude", "position", "sex", "age_class", "feature",
                   "encounter", "name", *_COMMON[4:]),
     "surveys": (*_COMMON[:4], "hours", "distance_km", "vessel", *_COMMON[4:]),
+    "whales": ("id", "name", "sex", "alias", "notes"),
+    "track": (*_COMMON[:4], "time", "latitude", "longitude", "position"),
 }  # fmt: skip
 FIELDS["genotypes"] = ("sample", *(f for f in FIELDS["sightings"] if f != "feature"), "haplotype", "replicates")
 
@@ -58,6 +60,7 @@ _OTHER_THINGS = re.compile(
     r"location|submitter|biopsy|vessel|boat|cruise|station|site|region|mother|calf|father|field|temp|object|file"
 )
 _NOT_WHEN_SEEN = re.compile(r"birth|born|death|enter|entry|modif|updat|creat|added|upload|match|edit|first|last")
+_DATE_LIKE = re.compile(r"^\d{1,4}[-/._ ]\w{1,9}[-/._ ]\d{1,4}|^(19|20)\d\d(\d{4})?$|^[34]\d{4}$")
 _EFFORT_WORDS = re.compile(
     r"effort|hours|\bhrs\b|duration|distance|\bkm\b|\bnmi?\b|beaufort|sea state|\bstart\b|\bend\b"
 )
@@ -96,6 +99,9 @@ def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recogni
         tied = len(candidates) > 1 and candidates[0][0] == candidates[1][0]
         if not (tied and field == "id"):
             columns[field] = candidates[0][1]
+    local = table.find("local")  # catRlog's heading for a whale's name
+    if kind == "whales" and local is not None and "name" not in overrides and local not in chosen.values():
+        columns.setdefault("name", local)
     rivals = {field: [index for _, index in candidates] for field, candidates in ranked.items()}
     return Recognised(columns | chosen, rivals, frozenset(chosen))
 
@@ -106,6 +112,8 @@ def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
         return "sightings"
     if overrides.get("sample") or find_loci(table):
         return "genotypes"
+    if overrides.get("alias") or _is_whale_list(table, overrides):
+        return "whales"
     if overrides.get("id"):
         return "sightings"
     if overrides.keys() & {"hours", "distance_km", "vessel"}:
@@ -116,10 +124,43 @@ def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
         # A log's rows can be numbered under the heading "ID".
         numbered = plain_words(table.header[ids[0]]) == "id" and is_row_count(table.column(ids[0]))
         return "surveys" if numbered and effort and len(ids) == 1 else "sightings"
+    if _is_track(table):
+        return "track"
     named = re.search(r"survey|effort|\blog\b|\btrips?\b", plain_words(f"{table.name} {table.sheet or ''}"))
     fields = {(_field_of(name) or [""])[0] for index, name in enumerate(table.header) if any(table.column(index))}
     only_log_fields = bool(fields) and fields <= set(FIELDS["surveys"])
     return "surveys" if effort or named or only_log_fields else "sightings"
+
+
+def holds_ids(table: Table, index: int) -> bool:
+    """Whether a column looks like another catalogue's IDs: short, numbered, and hardly ever repeated."""
+    cells = [cell for cell in table.column(index) if not is_blank(cell)]
+    headed = re.search(r"\bid\b|\did$|catalog|alias|number|\bno\b", plain_words(table.header[index]))
+    pattern = r"(?=.*\d).{1,40}" if headed else r"(?=\S*\d)[^\W\d_][\w/#-]{1,20}(\s*[(,;].{1,40})?"
+    fitting = {cell for cell in cells if re.fullmatch(pattern, cell)}
+    return bool(cells) and len(fitting) >= 0.7 * len(cells)
+
+
+def _is_whale_list(table: Table, overrides: Mapping[str, str]) -> bool:
+    """IDs with names or aliases, and no sign of a date: sightings whose date column was missed must not pass."""
+    fields = {(_field_of(name) or [""])[0] for name in table.header} | overrides.keys()
+    if "id" not in fields or not fields <= {"", *FIELDS["whales"]}:
+        return False
+    if any(_DATE_LIKE.search(cell) for row in table.rows[:50] for cell in row):
+        return False
+    return "name" in fields or sum(holds_ids(table, n) for n in range(len(table.header))) > 1
+
+
+def _is_track(table: Table) -> bool:
+    """Many timed positions a day, and nothing beside them but numbers."""
+    fields = [(_field_of(name) or [""])[0] for name in table.header]
+    placed = {"latitude", "longitude"} <= set(fields) or "position" in fields
+    if not placed or not set(fields) <= {"", *FIELDS["track"]} or len(table.rows) < 3:
+        return False
+    top = table.rows[:50]
+    timed = "time" in fields or any(re.search(r"\d:\d\d", cell) for cell in top[0])
+    others = [row[n] for row in top for n, field in enumerate(fields) if not field]
+    return timed and all(is_blank(cell) or re.fullmatch(r"[-+\d.,]+", cell) for cell in others)
 
 
 def is_row_count(cells: list[str]) -> bool:

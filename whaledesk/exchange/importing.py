@@ -9,18 +9,20 @@ from sqlalchemy import Connection
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
-from whaledesk.catalogue import genotypes, history, imports
+from whaledesk.catalogue import genotypes, history, imports, positions, whale_lists
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.lookups import as_json
 from whaledesk.catalogue.outgoing import outgoing_sightings
 from whaledesk.catalogue.records import SourceFile
-from whaledesk.catalogue.store import Catalogue, open_or_create
+from whaledesk.catalogue.store import DATABASE, Catalogue, is_catalogue, open_or_create
 from whaledesk.catalogue.surveys import insert_surveys
 from whaledesk.exchange.duplicates import sort_samples, sort_sightings, sort_surveys
-from whaledesk.exchange.known_ids import settle_ids, sex_conflicts
+from whaledesk.exchange.known_ids import alias_warnings, settle_ids, sex_conflicts
 from whaledesk.exchange.options import ImportOptions
-from whaledesk.exchange.sheet import Sheet, open_table, read_sheet
+from whaledesk.exchange.remembered import read_as_before, remember, remembered_choices
+from whaledesk.exchange.sheet import Sheet, open_table
 from whaledesk.exchange.table import Table
+from whaledesk.geography.tracks import Track, split_into_trips
 
 
 @dataclass
@@ -33,6 +35,7 @@ class ImportPlan:
     new_whales: int = 0
     additions: dict[int, dict[str, Any]] = field(default_factory=dict)
     matching: genotypes.Matching | None = None
+    tracks: list[Track] = field(default_factory=list)
 
     @property
     def rows(self) -> int:
@@ -40,10 +43,12 @@ class ImportPlan:
 
     @property
     def imported(self) -> int:
-        return len(self.sheet.sightings) + len(self.sheet.surveys)
+        return len(self.sheet.sightings) + len(self.sheet.surveys) + len(self.sheet.whales) + len(self.sheet.fixes)
 
     def outcome(self, tense: str = "imported") -> str:
-        what = counted(self.imported, self.sheet.kind.removesuffix("s"))
+        what = counted(
+            self.imported, "track point" if self.sheet.kind == "track" else self.sheet.kind.removesuffix("s")
+        )
         new = f" ({counted(self.new_whales, 'new whale')})" if self.new_whales else ""
         filling = f" ({len(self.additions):,} with details to add)" if self.additions else ""
         return (
@@ -62,7 +67,7 @@ class ImportPlan:
 
 def preview_import(table: Table, options: ImportOptions, catalogue: Catalogue) -> ImportPlan:
     with catalogue.read() as connection:
-        return _plan(read_sheet(table, options), options, connection)
+        return plan_import(read_as_before(table, options, remembered_choices(connection)), options, connection)
 
 
 def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
@@ -77,14 +82,18 @@ def import_files(
     folder: Path, paths: Sequence[Path], options: ImportOptions, *, dry_run: bool = False
 ) -> list[ImportPlan]:
     """Import several files as one edit. A missing catalogue is made only if they all go in."""
-    sheets = [read_sheet(open_table(path, options), options) for path in paths]
+    choices: dict[str, Any] = {}
+    if is_catalogue(folder) or folder.name == DATABASE:
+        with Catalogue(folder).read() as connection:
+            choices = remembered_choices(connection)
+    sheets = [read_as_before(open_table(path, options), options, choices) for path in paths]
     for sheet in sheets:
         sheet.require_answers()
     plans = []
     description = f"Import {listed((path.name for path in paths), 3)}"
     with open_or_create(folder, keep=not dry_run) as catalogue, catalogue.edit(description) as editor:
         for sheet in sheets:
-            plans.append(_plan(sheet, options, editor.connection))
+            plans.append(plan_import(sheet, options, editor.connection))
             if not dry_run or sheet is not sheets[-1]:
                 _apply(editor, plans[-1])
             sheet.require_answers()
@@ -93,11 +102,19 @@ def import_files(
     return plans
 
 
-def _plan(sheet: Sheet, options: ImportOptions, connection: Connection) -> ImportPlan:
+def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) -> ImportPlan:
     plan, whales = ImportPlan(sheet, history.revision(connection)), imports.known_whales(connection)
     settle_ids(sheet, whales, options)
     if sheet.blocked:
-        sheet.sightings, sheet.set_aside = [], []
+        sheet.sightings, sheet.whales, sheet.set_aside = [], [], []
+        return plan
+    if sheet.kind == "track":
+        _plan_tracks(plan, connection)
+        return plan
+    if sheet.kind == "whales":
+        new, plan.duplicates, refused = whale_lists.sort_whales(connection, sheet.whales)
+        sheet.refuse(refused)
+        sheet.whales, plan.new_whales = new, len({record.whale for record in new} - whales.keys())
         return plan
     fingerprints = imports.stored_fingerprints(connection)
     if sheet.kind == "genotypes":
@@ -111,23 +128,51 @@ def _plan(sheet: Sheet, options: ImportOptions, connection: Connection) -> Impor
     sheet.refuse(found.refused)
     sheet.sightings, sheet.surveys = ([], found.new) if sheet.kind == "surveys" else (found.new, [])
     plan.duplicates, plan.additions = found.duplicates, found.additions
-    plan.new_whales = len({record.whale for record in sheet.sightings if record.whale} - whales.keys())
+    fresh = {record.whale for record in sheet.sightings if record.whale} - whales.keys()
+    plan.new_whales = len(fresh)
+    sheet.warnings += alias_warnings(fresh, whale_lists.alias_owners(connection))
     sheet.warnings += sex_conflicts(sheet.sightings, whales)
     return plan
 
 
+def _plan_tracks(plan: ImportPlan, connection: Connection) -> None:
+    sheet, fixes = plan.sheet, plan.sheet.fixes
+    trips = split_into_trips(sheet.table.name, [fix.point for fix in fixes]) if fixes else []
+    plan.tracks, sheet.fixes = positions.new_tracks(connection, trips), []
+    waiting = {tuple(point) for track in plan.tracks for point in track.points.tolist()}
+    for fix in fixes:
+        if fix.point in waiting:
+            waiting.remove(fix.point)
+            sheet.fixes.append(fix)
+        else:
+            plan.duplicates.append(fix.row)
+
+
 def _apply(editor: Editor, plan: ImportPlan) -> None:
-    sheet = plan.sheet
+    sheet, source = plan.sheet, None
     sheet.require_answers()
-    whales_before = len(imports.known_whales(editor.connection)) if sheet.kind == "genotypes" else 0
-    (imports.fill_surveys if sheet.kind == "surveys" else imports.fill_sightings)(editor, plan.additions)
     listed_before = imports.already_set_aside(editor.connection)
     set_aside = [row for row in sheet.set_aside if (row.reason, as_json(row.cells)) not in listed_before]
     if plan.imported or set_aside:
         file = SourceFile(sheet.table.name, sheet.kind, sheet.table.sha256, sheet.mapping)
         source = imports.insert_source(editor, file, set_aside)
-        ids = imports.import_sightings(editor, sheet.sightings, source)
-        if sheet.kind == "genotypes":
-            plan.matching = genotypes.insert_biopsies(editor, sheet.sightings, ids, source)
-            plan.new_whales = len(imports.known_whales(editor.connection)) - whales_before
-        insert_surveys(editor, sheet.surveys, source)
+    add_records(editor, plan, source)
+    if plan.imported or plan.additions:
+        remember(editor, sheet)
+
+
+def add_records(editor: Editor, plan: ImportPlan, source: int | None) -> None:
+    """With no `source`, the plan has nothing new, and only fills blanks."""
+    sheet = plan.sheet
+    whales_before = len(imports.known_whales(editor.connection)) if sheet.kind == "genotypes" else 0
+    (imports.fill_surveys if sheet.kind == "surveys" else imports.fill_sightings)(editor, plan.additions)
+    if source is None:
+        return
+    ids = imports.import_sightings(editor, sheet.sightings, source)
+    if sheet.kind == "genotypes":
+        plan.matching = genotypes.insert_biopsies(editor, sheet.sightings, ids, source)
+        plan.new_whales = len(imports.known_whales(editor.connection)) - whales_before
+    insert_surveys(editor, sheet.surveys, source)
+    if sheet.whales:
+        whale_lists.insert_whales(editor, sheet.whales)
+    positions.insert_tracks(editor, plan.tracks, source)

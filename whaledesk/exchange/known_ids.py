@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from whaledesk._words import counted, listed, quoted
 from whaledesk.catalogue import imports
@@ -19,7 +18,7 @@ def _without_zeros(number: str) -> str:
 
 def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptions) -> None:
     """IDs are text, but a spreadsheet that drops leading zeros would double the catalogue unnoticed."""
-    numbers = list(dict.fromkeys(record.whale for record in sheet.sightings if record.whale))
+    numbers = list(dict.fromkeys(record.whale for record in sheet.named if record.whale))
     spellings = _alike(whales, _without_zeros)
     twins = {
         n: found[0] for n in numbers if n not in whales and len(found := spellings.get(_without_zeros(n), [])) == 1
@@ -37,7 +36,7 @@ def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptio
     if options.leading_zeros == "same":
         for found in _alike((n for n in numbers if n not in whales and n not in twins), _without_zeros).values():
             twins |= dict.fromkeys(found, max(found, key=len))
-        sheet.sightings = [replace(r, whale=twins[r.whale]) if r.whale in twins else r for r in sheet.sightings]
+        sheet.rename(twins)
         numbers = list(dict.fromkeys(twins.get(number, number) for number in numbers))
 
     fresh = set(numbers) - whales.keys()
@@ -49,13 +48,15 @@ def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptio
             "If they are one whale, correct the file."
         )
     if merged := {old: new for old, new in imports.current_numbers(whales).items() if old in numbers}:
-        sheet.sightings = [replace(r, whale=merged[r.whale]) if r.whale in merged else r for r in sheet.sightings]
+        sheet.rename(merged)
         sheet.warnings.append(
             f"Merged whales go under their present numbers: {listed(f'{a} is {b}' for a, b in merged.items())}."
         )
     if retired := {number for number in numbers if number in whales and whales[number].retired} - merged.keys():
         cure = "is retired. Use another, or undo its retirement in History."
-        sheet.refuse({r.row: f"The number {quoted(r.whale)} {cure}" for r in sheet.sightings if r.whale in retired})
+        sheet.refuse(
+            {r.row: f"The number {quoted(r.whale)} {cure}" for r in sheet.named if r.whale and r.whale in retired}
+        )
 
 
 def _alike(numbers: Iterable[str], simplify: Callable[[str], str]) -> dict[str, list[str]]:
@@ -63,6 +64,14 @@ def _alike(numbers: Iterable[str], simplify: Callable[[str], str]) -> dict[str, 
     for number in numbers:
         groups[simplify(number)].append(number)
     return dict(groups)
+
+
+def alias_warnings(new: set[str], owners: dict[tuple[str, str], str]) -> list[str]:
+    """The same text in another catalogue is another ID, so an alias is pointed out and never followed."""
+    hits = [f"{quoted(id)} is {other}'s ID for {whale}" for (other, id), whale in owners.items() if id in new]
+    if not hits:
+        return []
+    return [f"Some new IDs are also aliases, and count as new whales: {listed(hits, 3)}. Merge any that are one."]
 
 
 def sex_conflicts(records: list[SightingRecord], whales: dict[str, KnownWhale]) -> list[str]:

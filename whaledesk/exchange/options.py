@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from whaledesk.exchange.columns import Kind
 from whaledesk.exchange.dates import Order
@@ -20,6 +20,8 @@ class ImportOptions:
     leading_zeros: Literal["same", "different"] | None = None
     unsigned_longitudes: Literal["west", "east"] | None = None
     species: str | None = None
+    several_ids: Literal["split", "one"] | None = None
+    utc_offset: int | None = None  # of a track's times, in minutes
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Question:
 
     text: str
     option: str
-    answers: Mapping[str, str] = field(default_factory=dict)  # value → what it means
+    answers: Mapping[Any, str] = field(default_factory=dict)  # value → what it means
     blocking: bool = True
     usage: str = ""
 

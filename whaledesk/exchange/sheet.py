@@ -1,7 +1,6 @@
 """A table read as sightings or as a survey log. Every row becomes a record or is set aside."""
 
 import hashlib
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,9 +9,9 @@ from typing import Any
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
-from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord
+from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord, WhaleRecord
 from whaledesk.exchange import values
-from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, recognise
+from whaledesk.exchange.columns import Kind, Recognised, guess_kind, is_known_name, recognise
 from whaledesk.exchange.date_column import DateColumn, choose_dates, read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.genotype_columns import find_loci, read_biopsy, unreadable_loci
@@ -20,9 +19,12 @@ from whaledesk.exchange.layouts import read_any_table
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
+from whaledesk.exchange.several_ids import settle_lists
 from whaledesk.exchange.suspicions import other_species, species_column, species_question, suspicions, was_cancelled
 from whaledesk.exchange.table import Table
+from whaledesk.exchange.track_table import Fix, read_fixes
 from whaledesk.exchange.values import Unreadable, plain_words
+from whaledesk.exchange.whale_list import read_whales
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "time": read_time,
@@ -34,7 +36,6 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "notes": lambda text: text or None,
     **dict.fromkeys(("region", "encounter", "name", "observer", "vessel"), values.read_label),
 }
-_SEVERAL_IDS = re.compile(r"\s*(?:[,;/&+]|\band\b)\s*|\s+")
 
 
 @dataclass
@@ -50,6 +51,19 @@ class Sheet:
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     loci: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    whales: list[WhaleRecord] = field(default_factory=list)
+    fixes: list[Fix] = field(default_factory=list)
+    options: ImportOptions = field(default_factory=ImportOptions)
+
+    @property
+    def named(self) -> list[SightingRecord | WhaleRecord]:
+        """The records that can name a whale."""
+        return [*self.sightings, *self.whales]
+
+    def rename(self, numbers: dict[str, str]) -> None:
+        for record in self.named:
+            if record.whale in numbers:
+                record.whale = numbers[record.whale]
 
     @property
     def blocked(self) -> bool:
@@ -65,6 +79,7 @@ class Sheet:
         self.set_aside += [SetAside(number, reasons[number], self.table.cells(position)) for position, number in rows]
         self.set_aside.sort(key=lambda row: row.row)
         self.sightings = [record for record in self.sightings if record.row not in reasons]
+        self.whales = [record for record in self.whales if record.row not in reasons]
 
     def require_answers(self) -> None:
         for question in self.questions:
@@ -92,13 +107,19 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
         )
     kind = options.kind or guess_kind(table, options.mapping)
     recognised = recognise(table, kind, options.mapping)
+    if kind == "whales":
+        return _whale_list(table, recognised, options)
+    lists = None
+    if kind == "sightings" and "id" in recognised.columns:
+        table, lists = settle_lists(table, recognised.columns, options.several_ids)
     dates = choose_dates(table, recognised, options.date_order)
     columns = {
         name: index for name, index in recognised.columns.items() if name not in ("date", "year", "month", "day")
     }
     if "latitude" in columns or "longitude" in columns:
         columns.pop("position", None)
-    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes))
+    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes), options=options)
+    sheet.questions += [lists] if lists else []
     if kind == "sightings" and "id" not in columns:
         sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
     if kind == "genotypes":
@@ -118,13 +139,27 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
     species = species_column(table) if kind != "surveys" and not table.keyed else None
     if question := species_question(table, species, options.species):
         sheet.questions.append(question)
-    if dates and not sheet.blocked:
+    if dates and not sheet.blocked and kind == "track":
+        sheet.warnings += dates.warnings
+        sheet.fixes, sheet.set_aside, questions = read_fixes(table, sheet.columns, dates.values, options)
+        sheet.questions += questions
+    elif dates and not sheet.blocked:
         sheet.warnings += [*dates.warnings, *(suspicions(table, sheet.columns) if kind == "sightings" else ())]
         if kind == "sightings" and len(rivals := recognised.rivals.get("id", [])) > 1:
             used, *others = (quoted(table.header[index]) for index in rivals)
             sheet.warnings.append(f"Whale IDs were taken from {used}, not {listed(others, joiner='or')}.")
         _Rows(sheet, dates.values, options).read()
         sheet.refuse(other_species(table, species, options.species))
+    return sheet
+
+
+def _whale_list(table: Table, recognised: Recognised, options: ImportOptions) -> Sheet:
+    sheet = Sheet(table, "whales", recognised.columns, warnings=list(table.notes), options=options)
+    if "id" in sheet.columns:
+        sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns)
+        sheet.warnings += warnings
+    else:
+        sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
     return sheet
 
 
@@ -146,7 +181,9 @@ class _Rows:
         unsigned = options.unsigned_longitudes or (None if self.table.fields is None else "east")
         self.positions, question = read_positions(self.table, sheet.columns, unsigned)
         sheet.questions += [question] if question else []
-        self.ids = _read_ids(sheet) if "id" in sheet.columns else [(None, True)] * len(dates)
+        self.ids: list[Any] = [(None, True)] * len(dates)
+        if "id" in sheet.columns:
+            self.ids = read_each(self.table.column(sheet.columns["id"]), values.read_id)
         self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci]
         if "sample" in sheet.columns:  # a sample needs no whale ID: its genotype will find one
             self.ids = [(None, True) if isinstance(each, Unreadable) else each for each in self.ids]
@@ -238,16 +275,3 @@ class _Rows:
         found["biopsy"] = self.biopsies[position] if self.biopsies else None
         found["key"] = (self.keys[position] or None) if self.keys else None
         self.sheet.sightings.append(SightingRecord(**found))
-
-
-def _read_ids(sheet: Sheet) -> list[Any]:
-    cells = sheet.table.column(sheet.columns["id"])
-    alone = set() if sheet.table.keyed else set(cells)
-
-    def read(text: str) -> tuple[str, bool]:
-        parts = _SEVERAL_IDS.split(text)
-        if len(parts) > 1 and all(part in alone and part for part in parts):
-            raise Unreadable(f"{quoted(text)} names {len(parts)} whales. Give each its own row.")
-        return values.read_id(text)
-
-    return read_each(cells, read)

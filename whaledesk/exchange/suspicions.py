@@ -74,8 +74,6 @@ def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
             "Check that it is the right column."
         )
     counts = Counter(ids)
-    if lists := sorted(cell for cell in counts if re.fullmatch(r"\w*\d\w*(\s*[,;&+]\s*\w*\d\w*)+", cell)):
-        found.append(f"{listed(map(quoted, lists), 3)} may be several IDs in one cell. Give each whale its own row.")
     wordy = [
         cell
         for cell in counts

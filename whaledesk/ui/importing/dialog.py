@@ -32,6 +32,13 @@ _ENCODINGS = {
     "Japanese": "cp932",
     "Chinese": "gb18030",
 }
+_KINDS = {
+    "Sightings": "sightings",
+    "A survey log": "surveys",
+    "Genotypes": "genotypes",
+    "A list of whales": "whales",
+    "A boat's track": "track",
+}
 _DATE_PARTS = ("year", "month", "day")
 
 
@@ -46,7 +53,7 @@ class ImportDialog(QDialog):
         self.columns: dict[str, QComboBox] = {}
         self.answers: dict[str, QComboBox] = {}
 
-        self.kind = choice([("Sightings", "sightings"), ("A survey log", "surveys"), ("Genotypes", "genotypes")])
+        self.kind = choice(_KINDS.items())
         self.sheet, self.encoding = choice(), choice(_ENCODINGS.items())
         self.kind.activated.connect(lambda: self._change(kind=self.kind.currentData(), mapping={}))
         self.sheet.activated.connect(lambda: self._change(sheet=self.sheet.currentData(), kind=None, mapping={}))

@@ -24,6 +24,8 @@ class PreviewModel(QAbstractTableModel):
         self._fields = {index: field_title(field) for field, index in sheet.columns.items()}
         self._fields |= {index: "Allele" for pair in sheet.loci.values() for index in pair}
         self._added = {r.row: r.date for r in sheet.sightings} | {r.row: r.date for r in sheet.surveys}
+        self._added |= {fix.row: fix.date for fix in sheet.fixes} | {whale.row: "" for whale in sheet.whales}
+        self._undated = "Import" if sheet.kind == "whales" else "Import, with no date"
         self._duplicates = set(plan.duplicates)
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
         self._positions = [
@@ -65,5 +67,5 @@ class PreviewModel(QAbstractTableModel):
         if number in self._reasons:
             return f"Set aside: {self._reasons[number]}"
         if number in self._added:
-            return f"Import, dated {self._added[number]}" if self._added[number] else "Import, with no date"
+            return f"Import, dated {self._added[number]}" if self._added[number] else self._undated
         return "Duplicate" if number in self._duplicates else ""

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
+from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
 from whaledesk.catalogue import identity, imports, listings, sightings, summary, whales
 from whaledesk.catalogue.records import AGE_CLASSES, FEATURES, SEXES, SightingRecord
@@ -14,6 +15,7 @@ from whaledesk.exchange.dates import read_date, read_time
 from whaledesk.exchange.positions import read_position, split_position
 from whaledesk.exchange.values import read_id, read_label
 from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.importing.mending import mending_dialog
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
 from whaledesk.ui.widgets.basics import button, choice, empty_state
@@ -89,9 +91,10 @@ class Sightings(Workspace):
         self._to_set_aside = button("", lambda: self.present(SET_ASIDE), "link")
         self.table.heading.addWidget(self._to_set_aside)
 
-        text = "A row that cannot be imported is listed here with the reason. Correct it in the file and import again."
+        text = "A row that cannot be imported is listed here with the reason. It can be mended here."
         empty = empty_state("check-circle-outline", "No rows are set aside", text)
         self.set_aside = RecordTable(desk, "Rows set aside", "row", listings.SET_ASIDE, _SET_ASIDE_COLUMNS, empty, "id")
+        self.set_aside.add_button("Mend…", "pencil-outline", self._mend, needs_rows=True)
         self.set_aside.add_button("Dismiss", "check", self._dismiss, needs_rows=True, key=Qt.Key.Key_Delete)
         self.set_aside.heading.addWidget(button("Back to the sightings", lambda: self.present(""), "link"))
         self._pages = QStackedLayout(self)
@@ -125,6 +128,13 @@ class Sightings(Workspace):
             lambda catalogue, _: sightings.delete_sightings(catalogue, ids),
             lambda _: f"Deleted {counted(len(ids), 'sighting')}. Undo, in the Edit menu, reverses that.",
         )
+
+    def _mend(self) -> None:
+        if record := self.set_aside.current():
+            try:
+                mending_dialog(self.desk, record["id"], record["reason"], self).open()
+            except WhaledeskError as error:
+                self.desk.complain(error)
 
     def _dismiss(self) -> None:
         self.desk.edit(lambda catalogue: imports.dismiss_set_aside(catalogue, self.set_aside.selected_ids()))
