@@ -1,8 +1,10 @@
 """Choosing a sheet's date column, and settling from the whole of it how it is written."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 from whaledesk._words import counted, quoted
@@ -28,8 +30,11 @@ class DateColumn:
     warnings: list[str] = field(default_factory=list)
 
     def share(self, form: str | None = None) -> float:
-        readable = [value for value in self.values if isinstance(value, When)]
-        return sum(form in (None, value.form) for value in readable) / max(len(self.values), 1)
+        return (self._forms[form] if form else self._forms.total()) / max(len(self.values), 1)
+
+    @cached_property
+    def _forms(self) -> Counter[str]:
+        return Counter([value.form for value in self.values if isinstance(value, When)])
 
 
 def read_each(cells: Sequence[_Cell], read: Callable[[_Cell], _Value]) -> list[_Value | Unreadable]:
@@ -40,7 +45,7 @@ def read_each(cells: Sequence[_Cell], read: Callable[[_Cell], _Value]) -> list[_
             found[cell] = read(cell)
         except Unreadable as error:
             found[cell] = error.with_traceback(None)
-    return [found[cell] for cell in cells]
+    return list(map(found.__getitem__, cells))
 
 
 def choose_dates(table: Table, recognised: Recognised, order: Order | None) -> DateColumn | None:
@@ -107,7 +112,8 @@ def _order_in_header(name: str) -> Order | None:
 
 
 def _noted(column: DateColumn, cells: list[str]) -> DateColumn:
-    dates = [(cell, value) for cell, value in zip(cells, column.values, strict=True) if isinstance(value, When)]
+    distinct = {id(value): (cell, value) for cell, value in zip(cells, column.values, strict=True)}
+    dates = [(cell, value) for cell, value in distinct.values() if isinstance(value, When)]
     for form, what in (("serial", "spreadsheet serial numbers"), ("short year", "two-digit years")):
         if example := next(((cell, value) for cell, value in dates if value.form == form), None):
             column.warnings.append(f"{column.name} has {what}: {quoted(example[0])} was read as {example[1].date}.")

@@ -32,6 +32,7 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.IGNORECASE)
 _CLOCK = r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 _TIME = re.compile(_CLOCK, re.IGNORECASE)
 _TIME_AFTER_DATE = re.compile(rf"(?:(?<=\d)T|,?\s+(?:at\s+)?)({_CLOCK})$", re.IGNORECASE)
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -50,6 +51,8 @@ class NeedsOrder(Unreadable):
 
 
 def read_date(text: str, order: Order | None = None) -> When:
+    if iso := _ISO.fullmatch(text):  # the usual case, quickly
+        return When(compose(text, int(iso[1]), int(iso[2]), int(iso[3])))
     if is_blank(text):
         raise Unreadable("There is no date. Enter at least the year.")
     if serial := _SERIAL.fullmatch(text):
@@ -138,6 +141,8 @@ def order_evidence(texts: Iterable[str]) -> tuple[dict[Order, str], str | None]:
     proof: dict[Order, str] = {}
     doubtful = None
     for text in texts:
+        if _ISO.fullmatch(text):
+            continue
         try:
             read_date(text)
             continue

@@ -1,6 +1,6 @@
 """Telling new rows from those that the catalogue, or the file itself, has already."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -97,15 +97,18 @@ def _sort(
     for id, record in stored.items():
         held[key(record)].append((id, record))
     found, earlier = Sorting(), defaultdict[Hashable, list](list)
-    for record in records:
+    keys = list(map(key, records))
+    repeats = Counter(keys)
+    for record, group in zip(records, keys, strict=True):
         if record.fingerprint in fingerprints:
             found.duplicates.append(record.row)
             continue
         fingerprints.add(record.fingerprint)
-        agreeing = [
-            (id, r) for id, r in held.get(key(record), ())[-_NEAREST:] if not _clashes(record, r, (*place, *details))
-        ]
-        alike = earlier[key(record), getattr(record, "key", None), *(_folded(getattr(record, name)) for name in place)]
+        if repeats[group] == 1 and group not in held:
+            found.new.append(record)
+            continue
+        agreeing = [(id, r) for id, r in held.get(group, ())[-_NEAREST:] if not _clashes(record, r, (*place, *details))]
+        alike = earlier[group, getattr(record, "key", None), *(_folded(getattr(record, name)) for name in place)]
         if twin := next(((id, r) for id, r in agreeing if not _clashes(record, r, facts)), None):
             _fill(found.additions, *twin, record, (*place, *details, *facts))
             found.duplicates.append(record.row)

@@ -1,6 +1,8 @@
 """Importing a sheet: first a plan that changes nothing, then one edit that carries it out."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -78,6 +80,19 @@ def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
         _apply(editor, plan)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """An import makes millions of objects and no cycles, so searching them for garbage only takes time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collection()
 def import_files(
     folder: Path, paths: Sequence[Path], options: ImportOptions, *, dry_run: bool = False
 ) -> list[ImportPlan]:

@@ -11,9 +11,12 @@ from whaledesk.catalogue.records import SightingRecord, agreed
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.sheet import Sheet
 
+_ZEROS = re.compile(r"(?<![\d.])0+(?=\d)|(?<=\d)\.0$")
+_SPACING = re.compile(r"[\s_-]")
+
 
 def _without_zeros(number: str) -> str:
-    return re.sub(r"(?<![\d.])0+(?=\d)|(?<=\d)\.0$", "", number)
+    return _ZEROS.sub("", number)
 
 
 def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptions) -> None:
@@ -40,7 +43,7 @@ def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptio
         numbers = list(dict.fromkeys(twins.get(number, number) for number in numbers))
 
     fresh = set(numbers) - whales.keys()
-    groups = _alike(dict.fromkeys([*whales, *numbers]), lambda n: _without_zeros(re.sub(r"[\s_-]", "", n)).casefold())
+    groups = _alike(dict.fromkeys([*whales, *numbers]), lambda n: _without_zeros(_SPACING.sub("", n)).casefold())
     if similar := [found for found in groups.values() if len(found) > 1 and fresh.intersection(found)]:
         sheet.warnings.append(
             "These IDs differ only in letter case, spacing or leading zeros, and count as different whales: "

@@ -46,9 +46,9 @@ def write_sightings(consignment: Consignment, file: BinaryIO, suffix: str) -> No
 
 
 def as_own_sheet(table: Table) -> Table | None:
-    if KEY not in table.header:
+    if table.find(KEY) is None:
         return None
-    fields = {name: table.header.index(name) for name in _COLUMNS if name in table.header}
+    fields = {name: index for name in _COLUMNS if (index := table.find(name)) is not None}
     return replace(table, fields=fields, keyed=True)
 
 

@@ -22,7 +22,7 @@ def read_positions(
     else:
         blank = [""] * len(table.rows)
         cells = [table.column(columns[name]) if name in columns else blank for name in ("latitude", "longitude")]
-        found = read_each(list(zip(*cells, strict=True)), lambda pair: read_position(*pair))
+        found = list(map(_read_pair, *cells))
     south = _headed(table, columns.get("latitude"), "s|south")
     if unsigned is None and _headed(table, columns.get("longitude"), "w|west"):
         unsigned = "west"
@@ -47,6 +47,13 @@ def read_positions(
         f"{counted(doubtful, 'longitude')} without a sign or W would lie on the other side of the world from the rest."
     )
     return positions, Question(text, "unsigned_longitudes", {"west": "They are west", "east": "They are east"}, False)
+
+
+def _read_pair(latitude: str, longitude: str) -> tuple[Coordinate, Coordinate] | Unreadable | None:
+    try:
+        return read_position(latitude, longitude)
+    except Unreadable as error:
+        return error.with_traceback(None)
 
 
 def _headed(table: Table, index: int | None, hemisphere: str) -> bool:

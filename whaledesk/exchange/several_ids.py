@@ -34,7 +34,7 @@ def settle_lists(table: Table, columns: dict[str, int], answer: str | None) -> t
 
 def _lists(cells: list[str]) -> dict[str, list[str]]:
     alone, found = dict.fromkeys(cells), {}
-    for cell in alone:
+    for cell in filter(_LOOSE_LIST.search, alone):
         loose, strict = _LOOSE_LIST.split(cell), _LIST.split(cell)
         if len(loose) > 1 and all(part and part in alone for part in loose):
             found[cell] = loose

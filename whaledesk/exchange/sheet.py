@@ -184,7 +184,9 @@ class _Rows:
         self.ids: list[Any] = [(None, True)] * len(dates)
         if "id" in sheet.columns:
             self.ids = read_each(self.table.column(sheet.columns["id"]), values.read_id)
-        self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci]
+        self.biopsies: list[Any] = [
+            read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci
+        ]
         if "sample" in sheet.columns:  # a sample needs no whale ID: its genotype will find one
             self.ids = [(None, True) if isinstance(each, Unreadable) else each for each in self.ids]
         used = {*sheet.columns.values(), *(index for pair in sheet.loci.values() for index in pair)}
@@ -196,6 +198,15 @@ class _Rows:
         # Columns in name order, so that moving one does not make an old row look new.
         self.order = sorted(range(len(self.table.header)), key=lambda n: self.table.header[n].casefold())
         self.unread: dict[str, list[tuple[int, Unreadable]]] = defaultdict(list)
+        self.flawed = self._flawed()
+
+    def _flawed(self) -> set[int]:
+        """The rows that need a closer look. Finding them by column is much quicker than asking of each row."""
+        if self.sheet.kind != "sightings":
+            return set(range(len(self.dates)))
+        columns: list[list[Any]] = [self.dates, self.ids, self.positions, *self.fields.values()]
+        flawed = {n for column in columns for n, value in enumerate(column) if isinstance(value, Unreadable)}
+        return flawed | {n for n, row in enumerate(self.table.rows) if len(row) > len(self.table.header)}
 
     def _take_keys(self) -> None:
         """An exported sheet also says which sighting each row is, and which have no whale yet."""
@@ -212,7 +223,7 @@ class _Rows:
 
     def read(self) -> None:
         for position, number in enumerate(self.table.numbers):
-            if reason := self.table.refused.get(number) or self._fault(position):
+            if reason := self.table.refused.get(number) or (position in self.flawed and self._fault(position)):
                 self.sheet.set_aside.append(SetAside(number, reason, self.table.cells(position)))
             else:
                 self._record(position, number)
@@ -254,6 +265,25 @@ class _Rows:
         found: dict[str, Any] = {name: column[position] for name, column in self.fields.items()}
         if self.sheet.kind != "surveys":
             found["position"] = self.positions[position]
+        if position in self.flawed:
+            self._keep_unread(number, row, found, extra)
+        text = "\x1f".join(map(row.__getitem__, self.order))
+        fingerprint = int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), signed=True)
+        if self.sheet.kind == "surveys":
+            self.sheet.surveys.append(
+                SurveyRecord(date=day or "", extra=extra, row=number, fingerprint=fingerprint, **found)
+            )
+            return
+        latitude, longitude = found.pop("position") or (None, None)
+        whale, confirmed = self.ids[position]
+        record = SightingRecord(whale, day, found.pop("time", None) or time, latitude, longitude, extra=extra, **found)
+        record.confirmed, record.row, record.fingerprint = confirmed, number, fingerprint
+        record.biopsy = self.biopsies[position] if self.biopsies else None
+        record.key = (self.keys[position] or None) if self.keys else None
+        self.sheet.sightings.append(record)
+
+    def _keep_unread(self, number: int, row: list[str], found: dict[str, Any], extra: dict[str, str]) -> None:
+        """Move the text of each unreadable optional value to the extra columns."""
         for name, value in found.items():
             if isinstance(value, Unreadable):
                 self.unread[name].append((number, value))
@@ -264,14 +294,3 @@ class _Rows:
         for locus, error in unreadable_loci(row, self.sheet.loci).items():
             self.unread["locus"].append((number, error))
             extra[locus] = "/".join(row[index] for index in self.sheet.loci[locus])
-        digest = hashlib.blake2b("\x1f".join([row[n] for n in self.order]).encode(), digest_size=8).digest()
-        found |= {"date": day, "extra": extra, "row": number, "fingerprint": int.from_bytes(digest, signed=True)}
-        if self.sheet.kind == "surveys":
-            self.sheet.surveys.append(SurveyRecord(**found))
-            return
-        found["latitude"], found["longitude"] = found.pop("position") or (None, None)
-        found["whale"], found["confirmed"] = self.ids[position]
-        found["time"] = found.get("time") or time
-        found["biopsy"] = self.biopsies[position] if self.biopsies else None
-        found["key"] = (self.keys[position] or None) if self.keys else None
-        self.sheet.sightings.append(SightingRecord(**found))

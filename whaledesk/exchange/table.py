@@ -132,9 +132,11 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
     grid: list[list[str]] = []
+    shared: dict[str, str] = {}  # most cells repeat, and one copy of each halves the memory
     try:
         for row in _reader(text, delimiter):
-            grid.append([cell.strip() for cell in row])
+            cells = list(map(str.strip, row))
+            grid.append(list(map(shared.setdefault, cells, cells)))
             if len(grid) > MOST_ROWS:
                 raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
     except csv.Error:
