@@ -65,7 +65,9 @@ def test_a_portals_record_numbers_are_never_taken_for_whales(catalogue, write):
 def test_wildbooks_export_names_a_whale_by_its_default_name(catalogue, write):
     header = "Encounter.catalogNumber,Name0.label,Name0.value,Name1.label,Name1.value,"
     header += ",".join(f"Encounter.{part}" for part in ("year", "month", "day", "hour", "minutes"))
-    import_file(catalogue, write(f"{header}\nx1,Nickname,Salt,Default,007,2015,3,4,9,5\nx2,Default,B,,,2016,0,0,-1,00"))
+    import_file(
+        catalogue, write(f"{header}\nx1,Nickname,Salt,Default,007,2015,3,4,9.0,5.0\nx2,Default,B,,,2016,0,0,-1,00")
+    )
     assert query(catalogue, SEEN) == [("007", "2015-03-04", "09:05", None), ("B", "2016", None, None)]
 
 
@@ -76,6 +78,16 @@ def test_a_wide_table_is_a_sighting_for_each_one(catalogue, write):
     assert "1 animal was never seen" in plan.sheet.warnings[1]
     with pytest.raises(WhaledeskError, match='row 2: "maybe" under "2011"'):
         import_file(catalogue, write("ID,2010,2011\nA,1,maybe"))
+
+
+def test_a_wide_table_with_no_ids_numbers_its_animals(catalogue, write):
+    import_file(catalogue, write(",2010,2011\n,0,1\n,1,0", "survey.csv"))
+    assert [row[:2] for row in query(catalogue, SEEN)] == [("survey-1", "2011"), ("survey-2", "2010")]
+
+
+def test_a_decimal_comma_that_shifts_a_row_is_caught(catalogue, write):
+    plan = import_file(catalogue, write("id,date,lat,lon,notes\nA,2015,32.5,-64.7,\nB,2015,32,5,-64.7\nC,2015,32,5,x"))
+    assert [(row.row, "shifted" in row.reason) for row in plan.sheet.set_aside] == [(3, True)]
 
 
 def test_several_ids_in_a_cell_wait_for_an_answer(catalogue, write):

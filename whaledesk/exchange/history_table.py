@@ -24,7 +24,7 @@ def as_history_table(table: Table) -> Table | None:
     occasions = {n: found[1] for n, name in enumerate(table.header) if (found := _OCCASION.fullmatch(name))}
     if len(occasions) < _FEWEST_OCCASIONS:
         return None
-    others = [n for n in range(len(table.header)) if n not in occasions]
+    others = [n for n in range(len(table.header)) if n not in occasions and any(table.column(n))]
     header = [table.header[n] for n in others]
     rest = replace(table, header=header, rows=[[row[n] for n in others] for row in table.rows])
     known = recognise(rest, "sightings", {}).columns
@@ -54,6 +54,12 @@ def as_history_table(table: Table) -> Table | None:
         )
     if unseen := len(table.rows) - len(set(numbers)):
         notes.append(f"{counted(unseen, 'animal was', 'animals were')} never seen, and not imported.")
+    fields = (known if others else {"id": 0}) | {"date": max(len(others), 1)}
     return replace(
-        table, header=[*(header or ["ID"]), "Date"], rows=rows, numbers=numbers, notes=(*table.notes, *notes)
+        table,
+        fields=fields,
+        header=[*(header or ["ID"]), "Date"],
+        rows=rows,
+        numbers=numbers,
+        notes=(*table.notes, *notes),
     )

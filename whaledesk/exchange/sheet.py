@@ -20,7 +20,14 @@ from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
 from whaledesk.exchange.several_ids import settle_lists
-from whaledesk.exchange.suspicions import other_species, species_column, species_question, suspicions, was_cancelled
+from whaledesk.exchange.suspicions import (
+    other_species,
+    species_column,
+    species_question,
+    split_decimals,
+    suspicions,
+    was_cancelled,
+)
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.track_table import Fix, read_fixes
 from whaledesk.exchange.values import Unreadable, plain_words
@@ -165,7 +172,7 @@ def _whale_list(table: Table, recognised: Recognised, options: ImportOptions) ->
 
 def _which_column(table: Table, name: str, what: str, rivals: list[int]) -> Question:
     candidates = listed((quoted(table.header[index]) for index in rivals or range(len(table.header))), 12, "or")
-    usage = f"--map {name}=COLUMN" + (" (or --as surveys, for a survey log)" if name == "id" else "")
+    usage = f"--map {name}=COLUMN" + (" (or --as surveys for a survey log, or --as track)" if name == "id" else "")
     return Question(f"Which column is {what}: {candidates}?", "mapping", usage=usage)
 
 
@@ -222,8 +229,9 @@ class _Rows:
                     self.ids[n] = (None, True)
 
     def read(self) -> None:
+        refused = {**split_decimals(self.table, self.sheet.columns), **self.table.refused}
         for position, number in enumerate(self.table.numbers):
-            if reason := self.table.refused.get(number) or (position in self.flawed and self._fault(position)):
+            if reason := refused.get(number) or (position in self.flawed and self._fault(position)):
                 self.sheet.set_aside.append(SetAside(number, reason, self.table.cells(position)))
             else:
                 self._record(position, number)

@@ -24,6 +24,7 @@ _SPECIES = (
     "espece",
     "encounter specificepithet",
 )
+_NUMBER = re.compile(r"-?\d{1,3}(\.\d+)?")
 _CANCELLED = re.compile(r"cancell?ed|no survey|not surveyed|off effort|no effort|did not (go|sail).*")
 
 
@@ -64,6 +65,21 @@ def was_cancelled(header: list[str], row: list[str]) -> bool:
     cells = {plain_words(name): cell.casefold() for name, cell in zip(header, row, strict=False)}
     denied = any(cells.get(name) in ("0", "no", "n", "off", "false") for name in ("effort", "on effort", "surveyed"))
     return denied or any(map(_CANCELLED.fullmatch, cells.values()))
+
+
+def split_decimals(table: Table, columns: dict[str, int]) -> dict[int, str]:
+    """Rows in which a decimal comma has made two cells of the latitude, and pushed the longitude along."""
+    north, east = columns.get("latitude"), columns.get("longitude")
+    if table.fields is not None or north is None or east != north + 1 or north + 2 >= len(table.header):
+        return {}
+    suspects = {
+        number: f"The position {quoted(','.join(row[north : north + 3]))} seems to have shifted. Use decimal points."
+        for number, row in zip(table.numbers, table.rows, strict=True)
+        if row[north + 1].isdecimal() and row[north].lstrip("-").isdecimal() and _NUMBER.fullmatch(row[north + 2])
+    }
+    # Where other rows have numbers in the next column too, these may be true positions in whole degrees.
+    numbers = suspects and sum(bool(_NUMBER.fullmatch(cell)) for cell in table.column(north + 2))
+    return suspects if numbers == len(suspects) < len(table.rows) / 2 else {}
 
 
 def suspicions(table: Table, columns: dict[str, int]) -> list[str]:

@@ -9,6 +9,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
@@ -50,7 +51,12 @@ class Table:
     keyed: bool = False
 
     def find(self, name: str) -> int | None:
-        return next((n for n, heading in enumerate(self.header) if heading.casefold() == name.casefold()), None)
+        """The column of this name, whatever its letter case, spaces and punctuation."""
+        return self._columns.get(_bare(name))
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {_bare(heading): n for n, heading in reversed(list(enumerate(self.header)))}
 
     def fields_named(self, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
         """For each field, the first of its columns that holds anything, or else the first that is there."""
@@ -68,6 +74,10 @@ class Table:
     def cells(self, position: int) -> dict[str, str]:
         names = itertools.chain(self.header, (f"Column {n}" for n in itertools.count(len(self.header) + 1)))
         return {name: cell for name, cell in zip(names, self.rows[position], strict=False) if cell}
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, encoding: str | None = None) -> Table:

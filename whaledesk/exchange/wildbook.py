@@ -103,12 +103,16 @@ def _warn(consignment: Consignment) -> None:
         consignment.warnings.append(f"Wildbook takes about {_MOST_ROWS:,} rows at a time. Export a season at a time.")
 
 
+def _whole(number: str) -> str:
+    return re.sub(r"[.,]0*$", "", number)
+
+
 def as_wildbook(table: Table) -> Table | None:
     if table.find("Encounter.year") is None:
         return None
     hour, minutes = table.find("Encounter.hour"), table.find("Encounter.minutes")
     if hour is not None:
-        clocks = [(row[hour], "" if minutes is None else row[minutes]) for row in table.rows]
+        clocks = [(_whole(row[hour]), "" if minutes is None else _whole(row[minutes])) for row in table.rows]
         # Wildbook's export writes -1 for an unknown hour.
         table = table.with_column(
             "Hour and minutes", [f"{h}:{m:0>2}" if h not in ("", "-1") else "" for h, m in clocks]
