@@ -23,8 +23,8 @@ class PreviewModel(QAbstractTableModel):
         self._table, self._theme = sheet.table, theme
         self._fields = {index: field_title(field) for field, index in sheet.columns.items()}
         self._fields |= {index: "Allele" for pair in sheet.loci.values() for index in pair}
-        self._added = {r.row: r.date for r in sheet.sightings} | {r.row: r.date for r in sheet.surveys}
-        self._added |= {fix.row: fix.date for fix in sheet.fixes} | {whale.row: "" for whale in sheet.whales}
+        records: list[Any] = [*sheet.named, *sheet.surveys, *sheet.fixes]
+        self._added = {record.row: getattr(record, "date", None) for record in records}
         self._undated = "Import" if sheet.kind == "whales" else "Import, with no date"
         self._duplicates = set(plan.duplicates)
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
