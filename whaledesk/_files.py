@@ -10,6 +10,12 @@ from whaledesk._errors import WhaledeskError
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    with writing_whole(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing_whole(path: Path) -> Iterator[BinaryIO]:
     """Replace a file in one step, so that a failure leaves the old one as it was."""
     with whole_file(path) as file:
         file.write(content)
