@@ -4,6 +4,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import msgspec
@@ -12,6 +13,8 @@ from sqlalchemy import DefaultClause, Table
 from whaledesk.catalogue import schema
 
 Rows = Sequence[Sequence[Any]]
+
+_MOST_PARAMETERS = 999  # in one statement, in the oldest SQLite
 
 
 class Conflict(Exception):
@@ -47,8 +50,7 @@ class Change:
     def apply(self, database: sqlite3.Connection) -> None:
         names = [f'"{column}"' for column in self.columns]
         if self.before is None:
-            marks = ", ".join("?" * len(names))
-            database.executemany(f'INSERT INTO "{self.table}" ({", ".join(names)}) VALUES ({marks})', self.rows)
+            self._insert(database, names)
         elif self.after is None:
             # One statement, so rows that refer to each other can go together.
             database.execute(f'DELETE FROM "{self.table}" WHERE id IN {AMONG}', [id_list(r[0] for r in self.rows)])
@@ -56,6 +58,21 @@ class Change:
             settings = ", ".join(f"{name} = ?" for name in names[1:])
             database.executemany(
                 f'UPDATE "{self.table}" SET {settings} WHERE id = ?', ((*row[1:], row[0]) for row in self.after)
+            )
+
+    def _insert(self, database: sqlite3.Connection, names: list[str]) -> None:
+        """Many rows a statement, since SQLite does its bookkeeping once for each statement."""
+        size = _MOST_PARAMETERS // len(names)
+        for start in range(0, len(self.rows), size):
+            columns = list(zip(*self.rows[start : start + size], strict=True))
+            count = len(columns[0])
+            # The driver is slow to bind None, so a blank column is written into the statement.
+            blank = [column.count(None) == count for column in columns]
+            marks = f"({', '.join('NULL' if each else '?' for each in blank)})"
+            filled = [column for column, each in zip(columns, blank, strict=True) if not each]
+            database.execute(
+                f'INSERT INTO "{self.table}" ({", ".join(names)}) VALUES {", ".join([marks] * count)}',
+                list(chain.from_iterable(zip(*filled, strict=True))),
             )
 
     def check(self, database: sqlite3.Connection) -> None:
