@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import whole_file
+from whaledesk._files import writing_whole
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed, quoted
 from whaledesk.analysis.export_selection import exported_ids, narrows
@@ -93,7 +93,7 @@ def export(catalogue: Catalogue, request: ExportRequest, progress: Progress = si
     if degrees := request.publication.blur:
         _blur(sightings, degrees)
     progress(0.0, "Writing")
-    with whole_file(path) as file:
+    with writing_whole(path) as file:
         _WRITERS[request.format](consignment, file, suffix)
         progress(1.0, "Writing")  # the last chance to cancel
     whales = {each.record.whale for each in consignment.sightings} - {None}
@@ -123,7 +123,7 @@ def _export_histories(catalogue: Catalogue, request: ExportRequest, note: str) -
     effort = read_effort(request.effort) if request.effort else None
     study = build_study(from_catalogue(catalogue), request.selection, effort, request.use_log)
     text, warnings = inp_text(study, note)
-    with whole_file(request.path) as file:
+    with writing_whole(request.path) as file:
         file.write(text.encode())
     assert study.sightings is not None
     return Exported(request.path, len(study.sightings), study.sightings["whale"].nunique(), warnings)
