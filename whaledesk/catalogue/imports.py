@@ -62,11 +62,10 @@ def fill_sightings(editor: Editor, additions: dict[int, dict[str, Any]]) -> None
     """Fill blanks in stored sightings, and through them in their encounters and whales."""
     for id, values in additions.items():
         sighting = existing(editor.connection, schema.sighting, id)
-        whale = existing(editor.connection, schema.whale, sighting.whale_id)
-        if learnt := {
-            name: values[name] for name in ("sex", "name") if name in values and getattr(whale, name) is None
-        }:
-            editor.update(schema.whale, whale.id, **learnt)
+        if sighting.whale_id:
+            whale = existing(editor.connection, schema.whale, sighting.whale_id)
+            if learnt := {n: values[n] for n in ("sex", "name") if n in values and getattr(whale, n) is None}:
+                editor.update(schema.whale, whale.id, **learnt)
         own = {
             name: as_json(value) if name == "extra" else value
             for name, value in values.items()
@@ -144,6 +143,8 @@ def remove_import(catalogue: Catalogue, operation_id: int) -> None:
         for table in (schema.decision, schema.photo, schema.track, schema.survey, schema.set_aside):
             editor.delete(table, ids_where(connection, table.c.source_id, ids))
         editor.delete(schema.source, ids)
+        aliases = history.changes_of(connection, operation_id, schema.alias.name)
+        editor.delete(schema.alias, [row[0] for change in aliases if change.before is None for row in change.rows])
         for table in (schema.whale, schema.region):
             changes = history.changes_of(connection, operation_id, table.name)
             added = {row[0] for change in changes if change.before is None for row in change.rows}

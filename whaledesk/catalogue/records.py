@@ -38,6 +38,19 @@ class SightingRecord:
     row: int | None = None
     fingerprint: int | None = None
     biopsy: "Biopsy | None" = None
+    key: str | None = None  # the UUID of the sighting that was exported
+
+
+@dataclass(slots=True)
+class WhaleRecord:
+    """A row of a list of whales. `aliases` are (catalogue, ID) pairs."""
+
+    whale: str
+    name: str | None = None
+    sex: str | None = None
+    notes: str | None = None
+    aliases: list[tuple[str, str]] = field(default_factory=list)
+    row: int = 0
 
 
 @dataclass(frozen=True)

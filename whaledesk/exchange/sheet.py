@@ -1,7 +1,6 @@
 """A table read as sightings or as a survey log. Every row becomes a record or is set aside."""
 
 import hashlib
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -10,18 +9,29 @@ from typing import Any
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
-from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord
+from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord, WhaleRecord
 from whaledesk.exchange import values
-from whaledesk.exchange.columns import Kind, guess_kind, is_known_name, recognise
+from whaledesk.exchange.columns import Kind, Recognised, guess_kind, is_known_name, recognise
 from whaledesk.exchange.date_column import DateColumn, choose_dates, read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.genotype_columns import find_loci, read_biopsy, unreadable_loci
+from whaledesk.exchange.layouts import read_any_table
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
-from whaledesk.exchange.suspicions import other_species, species_column, species_question, suspicions, was_cancelled
-from whaledesk.exchange.table import Table, read_table
+from whaledesk.exchange.several_ids import settle_lists
+from whaledesk.exchange.suspicions import (
+    other_species,
+    species_column,
+    species_question,
+    split_decimals,
+    suspicions,
+    was_cancelled,
+)
+from whaledesk.exchange.table import Table
+from whaledesk.exchange.track_table import Fix, read_fixes
 from whaledesk.exchange.values import Unreadable, plain_words
+from whaledesk.exchange.whale_list import read_whales
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "time": read_time,
@@ -33,7 +43,6 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "notes": lambda text: text or None,
     **dict.fromkeys(("region", "encounter", "name", "observer", "vessel"), values.read_label),
 }
-_SEVERAL_IDS = re.compile(r"\s*(?:[,;/&+]|\band\b)\s*|\s+")
 
 
 @dataclass
@@ -49,6 +58,19 @@ class Sheet:
     questions: list[Question] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     loci: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    whales: list[WhaleRecord] = field(default_factory=list)
+    fixes: list[Fix] = field(default_factory=list)
+    options: ImportOptions = field(default_factory=ImportOptions)
+
+    @property
+    def named(self) -> list[SightingRecord | WhaleRecord]:
+        """The records that can name a whale."""
+        return [*self.sightings, *self.whales]
+
+    def rename(self, numbers: dict[str, str]) -> None:
+        for record in self.named:
+            if record.whale in numbers:
+                record.whale = numbers[record.whale]
 
     @property
     def blocked(self) -> bool:
@@ -64,6 +86,7 @@ class Sheet:
         self.set_aside += [SetAside(number, reasons[number], self.table.cells(position)) for position, number in rows]
         self.set_aside.sort(key=lambda row: row.row)
         self.sightings = [record for record in self.sightings if record.row not in reasons]
+        self.whales = [record for record in self.whales if record.row not in reasons]
 
     def require_answers(self) -> None:
         for question in self.questions:
@@ -78,7 +101,7 @@ def open_table(path: Path, options: ImportOptions) -> Table:
             "source under Analysis, or give it to fit, gof or report."
         )
     named = {plain_words(column) for column in options.mapping.values() if not column.isdecimal()} - {""}
-    return read_table(
+    return read_any_table(
         path, lambda cell: is_known_name(cell) or plain_words(cell) in named, options.sheet, options.encoding
     )
 
@@ -91,13 +114,19 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
         )
     kind = options.kind or guess_kind(table, options.mapping)
     recognised = recognise(table, kind, options.mapping)
+    if kind == "whales":
+        return _whale_list(table, recognised, options)
+    lists = None
+    if kind == "sightings" and "id" in recognised.columns:
+        table, lists = settle_lists(table, recognised.columns, options.several_ids)
     dates = choose_dates(table, recognised, options.date_order)
     columns = {
         name: index for name, index in recognised.columns.items() if name not in ("date", "year", "month", "day")
     }
     if "latitude" in columns or "longitude" in columns:
         columns.pop("position", None)
-    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes))
+    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes), options=options)
+    sheet.questions += [lists] if lists else []
     if kind == "sightings" and "id" not in columns:
         sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
     if kind == "genotypes":
@@ -114,10 +143,14 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
         sheet.questions.append(_which_column(table, "date", "the date", []))
     elif dates.question:
         sheet.questions.append(dates.question)
-    species = species_column(table) if kind != "surveys" else None
+    species = species_column(table) if kind != "surveys" and not table.keyed else None
     if question := species_question(table, species, options.species):
         sheet.questions.append(question)
-    if dates and not sheet.blocked:
+    if dates and not sheet.blocked and kind == "track":
+        sheet.warnings += dates.warnings
+        sheet.fixes, sheet.set_aside, questions = read_fixes(table, sheet.columns, dates.values, options)
+        sheet.questions += questions
+    elif dates and not sheet.blocked:
         sheet.warnings += [*dates.warnings, *(suspicions(table, sheet.columns) if kind == "sightings" else ())]
         if kind == "sightings" and len(rivals := recognised.rivals.get("id", [])) > 1:
             used, *others = (quoted(table.header[index]) for index in rivals)
@@ -127,9 +160,19 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
     return sheet
 
 
+def _whale_list(table: Table, recognised: Recognised, options: ImportOptions) -> Sheet:
+    sheet = Sheet(table, "whales", recognised.columns, warnings=list(table.notes), options=options)
+    if "id" in sheet.columns:
+        sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns)
+        sheet.warnings += warnings
+    else:
+        sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
+    return sheet
+
+
 def _which_column(table: Table, name: str, what: str, rivals: list[int]) -> Question:
     candidates = listed((quoted(table.header[index]) for index in rivals or range(len(table.header))), 12, "or")
-    usage = f"--map {name}=COLUMN" + (" (or --as surveys, for a survey log)" if name == "id" else "")
+    usage = f"--map {name}=COLUMN" + (" (or --as surveys for a survey log, or --as track)" if name == "id" else "")
     return Question(f"Which column is {what}: {candidates}?", "mapping", usage=usage)
 
 
@@ -141,22 +184,54 @@ class _Rows:
             for name, index in sheet.columns.items()
             if name in _READERS
         }
-        self.positions, question = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
+        # A standard layout has signed degrees.
+        unsigned = options.unsigned_longitudes or (None if self.table.fields is None else "east")
+        self.positions, question = read_positions(self.table, sheet.columns, unsigned)
         sheet.questions += [question] if question else []
-        self.ids = _read_ids(sheet) if "id" in sheet.columns else [(None, True)] * len(dates)
-        self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci]
+        self.ids: list[Any] = [(None, True)] * len(dates)
+        if "id" in sheet.columns:
+            self.ids = read_each(self.table.column(sheet.columns["id"]), values.read_id)
+        self.biopsies: list[Any] = [
+            read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows if sheet.loci
+        ]
         if "sample" in sheet.columns:  # a sample needs no whale ID: its genotype will find one
             self.ids = [(None, True) if isinstance(each, Unreadable) else each for each in self.ids]
         used = {*sheet.columns.values(), *(index for pair in sheet.loci.values() for index in pair)}
         self.unknown = [(n, name) for n, name in enumerate(self.table.header) if n not in used]
+        self.keys: list[str] = []
+        if self.table.keyed:
+            self._take_keys()
         self.date_columns = [index for name, index in sheet.columns.items() if name in ("date", "year", "month", "day")]
         # Columns in name order, so that moving one does not make an old row look new.
         self.order = sorted(range(len(self.table.header)), key=lambda n: self.table.header[n].casefold())
         self.unread: dict[str, list[tuple[int, Unreadable]]] = defaultdict(list)
+        self.flawed = self._flawed()
+
+    def _flawed(self) -> set[int]:
+        """The rows that need a closer look. Finding them by column is much quicker than asking of each row."""
+        if self.sheet.kind != "sightings":
+            return set(range(len(self.dates)))
+        columns: list[list[Any]] = [self.dates, self.ids, self.positions, *self.fields.values()]
+        flawed = {n for column in columns for n, value in enumerate(column) if isinstance(value, Unreadable)}
+        return flawed | {n for n, row in enumerate(self.table.rows) if len(row) > len(self.table.header)}
+
+    def _take_keys(self) -> None:
+        """An exported sheet also says which sighting each row is, and which have no whale yet."""
+        from whaledesk.exchange.own_sheet import KEY, extra_name
+
+        fields = self.table.fields or {}
+        self.keys = self.table.column(fields[KEY])
+        ours = (fields[KEY], fields.get("identity"))
+        self.unknown = [(n, extra_name(name)) for n, name in self.unknown if n not in ours]
+        if "identity" in fields and "id" in self.sheet.columns:
+            for n, row in enumerate(self.table.rows):
+                if row[fields["identity"]] == "unmatched" and not row[self.sheet.columns["id"]]:
+                    self.ids[n] = (None, True)
 
     def read(self) -> None:
+        refused = {**split_decimals(self.table, self.sheet.columns), **self.table.refused}
         for position, number in enumerate(self.table.numbers):
-            if reason := self._fault(position):
+            if reason := refused.get(number) or (position in self.flawed and self._fault(position)):
                 self.sheet.set_aside.append(SetAside(number, reason, self.table.cells(position)))
             else:
                 self._record(position, number)
@@ -174,7 +249,8 @@ class _Rows:
                 f"The row has {len(row)} cells and the header {len(self.table.header)}, so its values have shifted. "
                 "Look for a separator inside a value."
             )
-        undated = self.sheet.kind == "genotypes" and all(values.is_blank(row[index]) for index in self.date_columns)
+        may_lack_date = self.sheet.kind == "genotypes" or bool(self.keys and self.keys[position])
+        undated = may_lack_date and all(values.is_blank(row[index]) for index in self.date_columns)
         if isinstance(date, Unreadable) and not undated:
             repeated = all(row[index] == self.table.header[index] for index in self.sheet.columns.values())
             return "The row repeats the header. Delete it." if repeated else str(date)
@@ -197,6 +273,25 @@ class _Rows:
         found: dict[str, Any] = {name: column[position] for name, column in self.fields.items()}
         if self.sheet.kind != "surveys":
             found["position"] = self.positions[position]
+        if position in self.flawed:
+            self._keep_unread(number, row, found, extra)
+        text = "\x1f".join(map(row.__getitem__, self.order))
+        fingerprint = int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest(), signed=True)
+        if self.sheet.kind == "surveys":
+            self.sheet.surveys.append(
+                SurveyRecord(date=day or "", extra=extra, row=number, fingerprint=fingerprint, **found)
+            )
+            return
+        latitude, longitude = found.pop("position") or (None, None)
+        whale, confirmed = self.ids[position]
+        record = SightingRecord(whale, day, found.pop("time", None) or time, latitude, longitude, extra=extra, **found)
+        record.confirmed, record.row, record.fingerprint = confirmed, number, fingerprint
+        record.biopsy = self.biopsies[position] if self.biopsies else None
+        record.key = (self.keys[position] or None) if self.keys else None
+        self.sheet.sightings.append(record)
+
+    def _keep_unread(self, number: int, row: list[str], found: dict[str, Any], extra: dict[str, str]) -> None:
+        """Move the text of each unreadable optional value to the extra columns."""
         for name, value in found.items():
             if isinstance(value, Unreadable):
                 self.unread[name].append((number, value))
@@ -207,26 +302,3 @@ class _Rows:
         for locus, error in unreadable_loci(row, self.sheet.loci).items():
             self.unread["locus"].append((number, error))
             extra[locus] = "/".join(row[index] for index in self.sheet.loci[locus])
-        digest = hashlib.blake2b("\x1f".join([row[n] for n in self.order]).encode(), digest_size=8).digest()
-        found |= {"date": day, "extra": extra, "row": number, "fingerprint": int.from_bytes(digest, signed=True)}
-        if self.sheet.kind == "surveys":
-            self.sheet.surveys.append(SurveyRecord(**found))
-            return
-        found["latitude"], found["longitude"] = found.pop("position") or (None, None)
-        found["whale"], found["confirmed"] = self.ids[position]
-        found["time"] = found.get("time") or time
-        found["biopsy"] = self.biopsies[position] if self.biopsies else None
-        self.sheet.sightings.append(SightingRecord(**found))
-
-
-def _read_ids(sheet: Sheet) -> list[Any]:
-    cells = sheet.table.column(sheet.columns["id"])
-    alone = set(cells)
-
-    def read(text: str) -> tuple[str, bool]:
-        parts = _SEVERAL_IDS.split(text)
-        if len(parts) > 1 and all(part in alone and part for part in parts):
-            raise Unreadable(f"{quoted(text)} names {len(parts)} whales. Give each its own row.")
-        return values.read_id(text)
-
-    return read_each(cells, read)

@@ -22,7 +22,9 @@ _SPECIES = (
     "scientificname",
     "taxon",
     "espece",
+    "encounter specificepithet",
 )
+_NUMBER = re.compile(r"-?\d{1,3}(\.\d+)?")
 _CANCELLED = re.compile(r"cancell?ed|no survey|not surveyed|off effort|no effort|did not (go|sail).*")
 
 
@@ -65,6 +67,21 @@ def was_cancelled(header: list[str], row: list[str]) -> bool:
     return denied or any(map(_CANCELLED.fullmatch, cells.values()))
 
 
+def split_decimals(table: Table, columns: dict[str, int]) -> dict[int, str]:
+    """Rows in which a decimal comma has made two cells of the latitude, and pushed the longitude along."""
+    north, east = columns.get("latitude"), columns.get("longitude")
+    if table.fields is not None or north is None or east != north + 1 or north + 2 >= len(table.header):
+        return {}
+    suspects = {
+        number: f"The position {quoted(','.join(row[north : north + 3]))} seems to have shifted. Use decimal points."
+        for number, row in zip(table.numbers, table.rows, strict=True)
+        if row[north + 1].isdecimal() and row[north].lstrip("-").isdecimal() and _NUMBER.fullmatch(row[north + 2])
+    }
+    # Where other rows have numbers in the next column too, these may be true positions in whole degrees.
+    numbers = suspects and sum(bool(_NUMBER.fullmatch(cell)) for cell in table.column(north + 2))
+    return suspects if numbers == len(suspects) < len(table.rows) / 2 else {}
+
+
 def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
     ids, heading, found = table.column(columns["id"]), quoted(table.header[columns["id"]]), []
     if len(ids) >= 20 and is_row_count(ids):
@@ -73,8 +90,6 @@ def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
             "Check that it is the right column."
         )
     counts = Counter(ids)
-    if lists := sorted(cell for cell in counts if re.fullmatch(r"\w*\d\w*(\s*[,;&+]\s*\w*\d\w*)+", cell)):
-        found.append(f"{listed(map(quoted, lists), 3)} may be several IDs in one cell. Give each whale its own row.")
     wordy = [
         cell
         for cell in counts

@@ -7,12 +7,14 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -31,6 +33,8 @@ class Table:
     """Blank rows are dropped. `numbers` holds each row's number as a spreadsheet shows it.
 
     Rows are padded to the header's width. One that is longer has slipped out of its columns.
+    Where a standard fixes the layout, `fields` gives each field's column and `refused` the rows that are no sightings.
+    A `keyed` table is one that whaledesk wrote.
     """
 
     name: str
@@ -42,6 +46,27 @@ class Table:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     encoding: str | None = None
+    fields: Mapping[str, int] | None = None
+    refused: Mapping[int, str] = field(default_factory=dict)
+    keyed: bool = False
+
+    def find(self, name: str) -> int | None:
+        """The column of this name, whatever its letter case, spaces and punctuation."""
+        return self._columns.get(_bare(name))
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {_bare(heading): n for n, heading in reversed(list(enumerate(self.header)))}
+
+    def fields_named(self, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
+        """For each field, the first of its columns that holds anything, or else the first that is there."""
+        found = {key: [n for n in map(self.find, each) if n is not None] for key, each in names.items()}
+        return {key: max(each, key=lambda n: any(row[n] for row in self.rows)) for key, each in found.items() if each}
+
+    def with_column(self, name: str, cells: Sequence[str]) -> "Table":
+        width = len(self.header)
+        rows = [[*row[:width], cell, *row[width:]] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, header=[*self.header, name], rows=rows)
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -49,6 +74,10 @@ class Table:
     def cells(self, position: int) -> dict[str, str]:
         names = itertools.chain(self.header, (f"Column {n}" for n in itertools.count(len(self.header) + 1)))
         return {name: cell for name, cell in zip(names, self.rows[position], strict=False) if cell}
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, encoding: str | None = None) -> Table:
@@ -113,15 +142,20 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
     grid: list[list[str]] = []
+    shared: dict[str, str] = {}  # most cells repeat, and one copy of each halves the memory
     try:
         for row in _reader(text, delimiter):
-            grid.append([cell.strip() for cell in row])
+            cells = list(map(str.strip, row))
+            grid.append(list(map(shared.setdefault, cells, cells)))
             if len(grid) > MOST_ROWS:
                 raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
     except csv.Error:
         raise _open_quote(name, len(grid) + 1) from None
     if '"' in text:
         _check_quotes(name, text, grid, delimiter)
+    if re.search(r"'\s*[=+@-]", text):
+        for row in grid:
+            row[:] = map(unguarded, row)
     return grid
 
 
