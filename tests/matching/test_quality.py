@@ -13,12 +13,12 @@ DAMAGE = {
 
 
 def test_a_square_sharp_well_lit_fluke_passes(drawn):
-    assert max(suggest_quality(describe(drawn(1).image)).scores) <= 2
+    assert max(suggest_quality(describe(drawn(1, white=0.1).image)).scores) <= 2
 
 
 @pytest.mark.parametrize("category", DAMAGE)
 def test_each_kind_of_damage_fails_its_own_category(drawn, category):
-    quality = suggest_quality(describe(DAMAGE[category](drawn(1).image)))
+    quality = suggest_quality(describe(DAMAGE[category](drawn(1, white=0.1).image)))
     assert getattr(quality, category) >= 4
     assert not quality.acceptable
 

@@ -1,5 +1,6 @@
 """Turns the fluke level at a standard size, with its trailing edge, tips and notch."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -17,6 +18,7 @@ LOBE_LENGTH = 464  # pixels from the notch to the farther tip, once levelled
 _MARGIN = 32
 _SMALLEST = 16
 _LEAST_LOBE = 0.15
+_LEAST_NOTCH = 9  # pixels deep
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class LevelFluke:
     notch: float
     seen: tuple[float, float]  # how far each lobe is visible from the notch
     lengths: tuple[float, float]  # how far it would reach if it were whole
-    depth: float  # from trailing to leading edge, half-way along a lobe
+    depth: float  # from trailing to leading edge, half-way along the deeper lobe: water can only hide some of it
     landmarks: tuple[Point | None, Point, Point | None]  # left tip, notch and right tip, in image pixels
     confidence: float
 
@@ -136,7 +138,7 @@ def _levelled(
 
     notch = float(np.clip(_MARGIN + (middle - start) / step, _MARGIN, width - _MARGIN))
     if marked[1] is None:
-        notch = _deepest_near(edge, notch)
+        notch = _notch_near(edge, notch)
     reaches = (notch - _MARGIN, width - _MARGIN - notch)
     seen = [reach if reach > _LEAST_LOBE * max(reaches) else 0.0 for reach in reaches]
     lengths, tips = [], []
@@ -156,27 +158,33 @@ def _levelled(
         notch=notch,
         seen=(seen[0], seen[1]),
         lengths=(lengths[0], lengths[1]),
-        depth=_depth(floor - edge, notch, lengths),
+        depth=max(lobe_depths(floor - edge, notch, lengths)),
         landmarks=(tips[0], _point(lowest + origin), tips[1]),
         confidence=silhouette.confidence,
     )
 
 
-def _deepest_near(edge: np.ndarray, guess: float) -> float:
+def _notch_near(edge: np.ndarray, guess: float) -> float:
+    """The deepest dip near `guess`; or the near end of a lone lobe, whose notch is out of sight."""
     columns = np.arange(_MARGIN, len(edge) - _MARGIN)
-    dip = (smoothed(edge, 2) - smoothed(edge, 40))[columns]
-    return float(columns[np.argmax((dip - dip.min() + 1) * np.exp(-(((columns - guess) / 70) ** 2)))])
+    fine = smoothed(edge, 2)
+    dip = (fine - smoothed(edge, 40))[columns]
+    notch = int(columns[np.argmax((dip - dip.min() + 1) * np.exp(-(((columns - guess) / 70) ** 2)))])
+    near_end, far_end = sorted(columns[[0, -1]], key=lambda end: abs(end - notch))
+    rise = fine[notch] - fine[[notch - _MARGIN, notch + _MARGIN]].mean()
+    if abs(near_end - notch) < WHOLE_LOBE * abs(far_end - notch) and rise < _LEAST_NOTCH:
+        return float(near_end)
+    return float(notch)
 
 
-def _depth(thickness: np.ndarray, notch: float, lengths: list[float]) -> float:
-    """Measured on the deeper lobe, because water can only hide some of it."""
+def lobe_depths(thickness: np.ndarray, notch: float, lengths: Sequence[float]) -> list[float]:
     along = np.linspace(0.35, 0.75, 20)
     columns = np.arange(len(thickness))
     depths = [
         np.interp(notch + outwards * length * along, columns, thickness, left=0, right=0).mean()
         for outwards, length in zip((-1, 1), lengths, strict=True)
     ]
-    return float(max(*depths, 12))
+    return [max(float(depth), 12.0) for depth in depths]
 
 
 def _point(position: np.ndarray) -> Point:

@@ -96,6 +96,11 @@ def _search(
     number_of = {whale: number for number, whale in enumerate(dict.fromkeys(whales))}
     numbers = np.array([number_of[whale] for whale in whales], int)
     prior = _PRIOR_ELSEWHERE if other is None else _PRIOR_SHARED
+
+    def chance_of(scores: np.ndarray) -> np.ndarray:
+        """A whale may be under three numbers, so each is weighed on its own and not against its rivals."""
+        return np.exp(-np.logaddexp(0, np.log((1 - prior) / prior * max(len(number_of), 1)) - scores))
+
     photos = list(queries)
     for start in range(0, len(photos), _BATCH):
         progress(start / len(photos), f"Comparing photo {start + 1:,} of {len(photos):,}")
@@ -105,16 +110,12 @@ def _search(
             if other is None and photo in row_of:
                 scores[row_of[photo]] = -np.inf
                 own = numbers == numbers[row_of[photo]]
-                # Stray: no likelier to be its own whale than the best of this many strangers would be by luck.
-                stray = bool(-np.inf < scores[own].max() < np.log(len(number_of)))
+                stray = bool(scores[own].max() > -np.inf and chance_of(scores[own].max()) < least_chance)
                 scores[own] = -np.inf
             rows = best_of_each(scores, numbers)[:_MOST_LINKS]
-            # A whale may be under three numbers, so each is weighed on its own and not against its rivals.
-            log_odds = scores[rows] + np.log(prior / (1 - prior) / max(len(number_of), 1))
-            chances = np.exp(-np.logaddexp(0, -log_odds))
             found = [
                 SameWhale(queries[photo], photo, whales[row], against[row], float(scores[row]), float(chance))
-                for row, chance in zip(rows, chances, strict=True)
+                for row, chance in zip(rows, chance_of(scores[rows]), strict=True)
                 if chance >= least_chance
             ]
             yield found, stray

@@ -7,8 +7,11 @@ from whaledesk.matching import _lobes
 from whaledesk.matching._aligning import LevelFluke, level_fluke
 from whaledesk.matching._description import RECORD, TRACE_POINTS_PER_CELL, Description, Outline
 from whaledesk.matching._geometry import transformed
+from whaledesk.matching._index import descriptors
 from whaledesk.matching._measuring import measure
 from whaledesk.matching._model import Model
+
+_USUAL_LIKENESS = 0.3
 
 
 def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> Description | None:
@@ -17,8 +20,9 @@ def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> 
     return None if fluke is None else describe_fluke(fluke, model, image.shape[1::-1])
 
 
-def describe_fluke(fluke: LevelFluke, model: Model, frame: tuple[float, ...] = (np.inf, np.inf)) -> Description:
-    arrays: dict[str, np.ndarray] = {}
+def embed(fluke: LevelFluke, model: Model) -> dict[str, np.ndarray]:
+    """Both networks' cells for both lobes, at a byte a number."""
+    arrays: dict[str, np.ndarray] = {"commonness": np.zeros((2, 2))}
     for name, network, unroll, inputs in (
         ("edge", model.edge, _lobes.unroll_edge, _lobes.edge_inputs),
         ("pattern", model.pattern, _lobes.unroll_pattern, _lobes.pattern_inputs),
@@ -29,6 +33,14 @@ def describe_fluke(fluke: LevelFluke, model: Model, frame: tuple[float, ...] = (
                 cells[side] = network(**{key: value[None] for key, value in inputs(*unroll(fluke, side)).items()})[0]
         scale = np.abs(cells).max(axis=(1, 2, 3)) / 127 + 1e-12
         arrays |= {f"{name}_scale": scale, f"{name}_cells": np.round(cells / scale[:, None, None, None])}
+    return arrays
+
+
+def describe_fluke(fluke: LevelFluke, model: Model, frame: tuple[float, ...] = (np.inf, np.inf)) -> Description:
+    arrays = embed(fluke, model)
+    # A smooth or blurred lobe is a little like every other. The very nearest may be this whale, so it is left out.
+    nearest = np.sort(model.cohort.similarities([descriptors(arrays)])[:, :, 0])[..., -12:-1]
+    arrays["commonness"] = np.where(fluke.seen, 0.5 * (nearest.mean(axis=-1) - _USUAL_LIKENESS), 0)
     columns = fluke.columns
     border = transformed(
         fluke.to_image, np.c_[np.r_[columns, columns], np.r_[fluke.edge[columns], fluke.floor[columns]]]

@@ -31,6 +31,7 @@ class Measures:
     visible: float  # share of the fluke in the frame and above water
     depth: float  # of a lobe, over its length: small when the fluke lies flat, large when seen from the side
     imbalance: float  # between the lobes' lengths, as a log ratio
+    thinning: float  # between their depths, likewise: from the side, the far lobe is seen edge-on
     blur: float  # width of the trailing edge's transition, in thousandths of the fluke's width
     contrast: float  # grey levels between the fluke's rim and the water
     tones: float  # grey levels that the fluke's face spans
@@ -48,6 +49,7 @@ RECORD = np.dtype(
         ("measures", "<f4", len(fields(Measures))),
         ("traces", "<f4", (2, EDGE_SEARCH.grid[1] * TRACE_POINTS_PER_CELL + 1, 2)),  # outwards; NaN where hidden
         ("mesh", "<f4", (2, PATTERN_SEARCH.grid[0] + 1, PATTERN_SEARCH.grid[1] + 1, 2)),  # the pattern cells' corners
+        ("commonness", "<f4", (2, 2)),  # edge and pattern × lobes: how much it resembles any whale
         ("edge_scale", "<f4", 2),
         ("edge_cells", "i1", (2, *EDGE_SEARCH.grid, DIMENSIONS)),
         ("pattern_scale", "<f4", 2),

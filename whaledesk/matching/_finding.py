@@ -46,7 +46,7 @@ def find_fluke(image: np.ndarray, segmenter: Network) -> Silhouette | None:
             closer = look_closer(image, candidate.points, 0.0, segmenter)
             if closer and not 0.8 < closer.span / max(candidate.span, 1) < 1.15:
                 closer = look_closer(image, closer.points, 0.0, segmenter)
-            if closer and (best is None or closer.merit > best.merit):
+            if closer and (best is None or _outdoes(closer, best)):
                 best = closer
         if size >= longest or (best and best.confidence > _SURE and best.span > 70 * longest / size):
             break
@@ -54,6 +54,16 @@ def find_fluke(image: np.ndarray, segmenter: Network) -> Silhouette | None:
         return None
     best = look_closer(image, best.points, tilt(best), segmenter, both_ways=True)
     return best if best and best.confidence >= _LEAST_CONFIDENCE else None
+
+
+def _outdoes(challenger: Silhouette, holder: Silhouette) -> bool:
+    """A patch of black pigment can pass for a small fluke, so a plausible whole beats any part of itself."""
+    small, large = sorted((challenger, holder), key=lambda one: one.span)
+    centre = small.points.mean(axis=0)
+    within = (large.points.min(axis=0) < centre).all() and (centre < large.points.max(axis=0)).all()
+    if within and small.span < 0.5 * large.span and large.confidence >= _LEAST_CONFIDENCE:
+        return challenger is large
+    return challenger.merit > holder.merit
 
 
 def look_closer(

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from whaledesk.matching import _lobes
-from whaledesk.matching._aligning import LevelFluke
+from whaledesk.matching._aligning import LevelFluke, lobe_depths
 from whaledesk.matching._description import Measures
 
 # A lobe clear of the water is about this deep beside the notch, relative to half-way along.
@@ -16,10 +16,12 @@ def measure(fluke: LevelFluke) -> Measures:
     blur, contrast = _edge_profile(fluke)
     face = _face(fluke, inset=0)
     inner = _face(fluke, inset=7)
+    left, right = lobe_depths(fluke.floor - fluke.edge, fluke.notch, fluke.lengths)
     return Measures(
         visible=_visible(fluke),
         depth=fluke.depth / float(np.mean(fluke.lengths)),
         imbalance=abs(float(np.log(fluke.lengths[0] / fluke.lengths[1]))),
+        thinning=abs(float(np.log(left / right))) if all(fluke.landmarks) else 0.0,
         blur=1000 * blur / sum(fluke.lengths),
         contrast=contrast,
         tones=float(np.ptp(np.percentile(inner, (1, 99)))),

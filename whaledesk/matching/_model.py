@@ -1,22 +1,27 @@
-"""A trained matcher: three networks and their calibration, kept in one folder."""
+"""A trained matcher: three networks, a cohort and their calibration, kept in one folder."""
 
 import hashlib
+import io
 import json
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from whaledesk._errors import WhaledeskError
 from whaledesk._resources import resource
 from whaledesk.matching._calibration import Calibration
+from whaledesk.matching._index import DESCRIPTORS, Index
 
 if TYPE_CHECKING:
     from whaledesk.matching._network import Network
 
 NETWORKS = ("segmenter.onnx", "edge.onnx", "pattern.onnx")
+COHORT = "cohort.npy"
 CALIBRATION = "calibration.json"
 # Raise this when a change to the code changes what `describe` returns, so that stored descriptions are redone.
-_METHOD = 1
+_METHOD = 2
 
 
 class Model:
@@ -28,7 +33,7 @@ class Model:
     @cached_property
     def version(self) -> str:
         """Descriptions can be compared only if they have the same version."""
-        digest = hashlib.sha256(b"".join(self._read(name) for name in NETWORKS))
+        digest = hashlib.sha256(b"".join(self._read(name) for name in (*NETWORKS, COHORT)))
         return f"{_METHOD}-{digest.hexdigest()[:12]}"
 
     @cached_property
@@ -37,6 +42,14 @@ class Model:
             return Calibration(**{name: float(value) for name, value in json.loads(self._read(CALIBRATION)).items()})
         except (ValueError, TypeError, AttributeError) as error:
             raise self._unusable(CALIBRATION) from error
+
+    @cached_property
+    def cohort(self) -> Index:
+        """Descriptors of assorted whales, which tell an ordinary-looking fluke from a distinctive one."""
+        try:
+            return Index(np.load(io.BytesIO(self._read(COHORT))).astype(DESCRIPTORS, casting="equiv"))
+        except (ValueError, TypeError, EOFError) as error:
+            raise self._unusable(COHORT) from error
 
     @cached_property
     def segmenter(self) -> "Network":

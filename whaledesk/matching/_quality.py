@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from whaledesk.matching._description import Description
 
 _REJECTED_FROM = 4
+# The segmenter is less sure than this where spray, water or another whale hides the outline.
+_CLEAR_OUTLINE = 0.92
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ def suggest_quality(description: Description) -> Quality:
         visible = max(visible, _REJECTED_FROM)
     fluke_angle = _falling(measures.depth, (0.36, 0.29, 0.23, 0.17))
     lateral_angle = max(
-        _rising(measures.depth, (0.52, 0.6, 0.72, 0.9)), _rising(measures.imbalance, (0.14, 0.24, 0.36, 0.5))
+        _rising(measures.depth, (0.52, 0.6, 0.72, 0.9)),
+        _rising(measures.imbalance, (0.14, 0.24, 0.36, 0.5)),
+        _rising(measures.thinning, (0.4, 0.7, 1.0, 1.5)),
     )
     lighting = max(
         _falling(measures.contrast, (80, 55, 35, 20)),
@@ -43,6 +47,8 @@ def suggest_quality(description: Description) -> Quality:
         _rising(measures.burnt, (0.03, 0.15, 0.4, 0.65)),
     )
     hidden = max(visible, fluke_angle) >= _REJECTED_FROM or lighting == 5
+    if measures.confidence < _CLEAR_OUTLINE:
+        visible = max(visible, _REJECTED_FROM)
     return Quality(
         proportion_visible=visible,
         fluke_angle=fluke_angle,

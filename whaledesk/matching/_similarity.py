@@ -37,7 +37,7 @@ class Search:
         return np.ascontiguousarray(self.blocks(shifted.reshape(-1, *cells.shape)).swapaxes(0, 1))
 
 
-EDGE_SEARCH = Search(grid=(1, 52), block=(1, 4), reach=(0, 8))
+EDGE_SEARCH = Search(grid=(1, 52), block=(1, 4), reach=(0, 12))
 PATTERN_SEARCH = Search(grid=(8, 14), block=(2, 2), reach=(1, 1))
 
 

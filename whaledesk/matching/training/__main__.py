@@ -8,7 +8,7 @@ from pathlib import Path
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching.training.pipeline import Steps, train
 
-_STEPS = Steps(segmenter=4000, edge=3000, pattern=3000)
+_STEPS = Steps(segmenter=4000, edge=4800, pattern=3000)
 
 
 def _steps(text: str) -> int:

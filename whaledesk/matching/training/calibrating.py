@@ -9,7 +9,7 @@ from whaledesk.matching._calibration import Calibration, log_chances
 from whaledesk.matching._description import Description
 from whaledesk.matching._index import Index, descriptors
 
-_START = np.array([15.0, 15.0, 10.0, 1.0, 2.0])
+_START = np.array([20.0, 12.0, 10.0, 1.0, 2.0])
 # Keeps the fit finite when a small catalogue's matches are all obvious.
 _PULL_TO_START = 0.5
 
@@ -17,10 +17,7 @@ _PULL_TO_START = 0.5
 def calibrate(descriptions: Sequence[Description], whales: Sequence[str], queries: Sequence[int]) -> Calibration:
     """`queries` are the places of the held-out photos. The others only serve as strangers."""
     packed = [descriptors(description.record) for description in descriptions]
-    index = Index()
-    for row, one in enumerate(packed):
-        index[row] = one
-    return fit(index.similarities([packed[query] for query in queries]), whales, queries)
+    return fit(Index(packed).similarities([packed[query] for query in queries]), whales, queries)
 
 
 def fit(similarities: np.ndarray, whales: Sequence[str], queries: Sequence[int]) -> Calibration:

@@ -49,7 +49,9 @@ def _pigment(fluke: LevelFluke, side: int) -> np.ndarray:
 
 
 def _jitter(rng: np.random.Generator) -> Jitter:
-    shift, stretch, bend, deepen, shear, lift = rng.normal(0, (0.012, 0.025, 0.05, 0.12, 0.12, 1.0))
+    # Now and then as far off as half a fluke is, whose notch and tilt are guesses.
+    spread = (0.012, 0.025, 0.05, 0.12, 0.12, 1.0) if rng.random() < 0.8 else (0.03, 0.07, 0.12, 0.2, 0.35, 1.0)
+    shift, stretch, bend, deepen, shear, lift = rng.normal(0, spread)
     return Jitter(shift, 1 + stretch, bend, np.exp(deepen), shear, lift)
 
 

@@ -12,8 +12,9 @@ import numpy as np
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
 from whaledesk.matching._aligning import LevelFluke, level_fluke
-from whaledesk.matching._describing import describe_fluke
-from whaledesk.matching._model import CALIBRATION, Model, bundled_model
+from whaledesk.matching._describing import describe_fluke, embed
+from whaledesk.matching._index import descriptors
+from whaledesk.matching._model import CALIBRATION, COHORT, Model, bundled_model
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.calibrating import calibrate
 from whaledesk.matching.training.masks import MaskedPhoto, grow_mask
@@ -21,6 +22,7 @@ from whaledesk.matching.training.pairs import LobePairs
 
 _FEWEST_WHALES = 25
 _MOST_STRANGERS = 600
+_COHORT_SIZE = 300
 _MOST_QUERIES = 1000
 
 
@@ -84,6 +86,8 @@ def write_calibration(
     queries = sorted((name for name in flukes if whale_of[name] in held_out), key=whale_of.__getitem__)[:_MOST_QUERIES]
     strangers = {whale_of[name]: name for name in flukes if whale_of[name] not in held_out}
     names = queries + list(strangers.values())[:_MOST_STRANGERS]
+    cohort = [descriptors(embed(flukes[name], model)) for name in list(strangers.values())[-_COHORT_SIZE:]]
+    np.save(model.folder / COHORT, np.array(cohort))
     descriptions = [describe_fluke(flukes[name], model) for name in names]
     calibration = calibrate(descriptions, [whale_of[name] for name in names], range(len(queries)))
     (model.folder / CALIBRATION).write_text(json.dumps(asdict(calibration), indent=2) + "\n", encoding="utf-8")
