@@ -14,7 +14,14 @@ from whaledesk.catalogue import database, schema, upgrade, whales
 from whaledesk.catalogue.store import Catalogue
 
 
-def test_the_migrations_build_the_schema(catalogue):
+def test_the_migrations_build_what_a_new_catalogue_has(catalogue, tmp_path):
+    upgrade.migrate(tmp_path / "migrated.sqlite")
+    layouts = []
+    for file in (tmp_path / "migrated.sqlite", catalogue.folder / "catalogue.sqlite"):
+        with closing(sqlite3.connect(file)) as opened:
+            found = opened.execute("SELECT sql FROM sqlite_master WHERE sql NOT NULL AND name != 'alembic_version'")
+            layouts.append({frozenset(line.strip(", \t") for line in sql.splitlines()) for (sql,) in found})
+    assert layouts[0] == layouts[1]
     assert ScriptDirectory(str(bundled("migrations"))).get_current_head() == schema.FORMAT
     with catalogue.read() as connection:
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []

@@ -48,6 +48,7 @@ def test_automatic_backup_and_restoring_a_damaged_catalogue(user, catalogue):
     user.open(catalogue)
     user.window.safekeeper.timer.start(1)
     user.qtbot.waitUntil(lambda: bool(backups.list_backups(catalogue.folder)))
+    user.window.safekeeper.timer.stop()
     whales.add_whale(catalogue, "B")
     from_file_menu(user, "Back up now")
     from_file_menu(user, "Restore")

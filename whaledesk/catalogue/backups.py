@@ -9,8 +9,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, silent
 from whaledesk.catalogue import schema
-from whaledesk.catalogue.database import DATABASE, open_engine, raw, transaction
+from whaledesk.catalogue.database import DATABASE, in_users_words, open_engine, raw, transaction
 
 AUTOMATIC = "automatic"
 _NAME = re.compile(r"(\d{8}-\d{6})(?:\.(\d+))?-(.+)\.sqlite")
@@ -51,14 +52,14 @@ def list_backups(folder: Path) -> list[Backup]:
     return sorted(found, key=lambda backup: backup.made_at, reverse=True)
 
 
-def back_up(folder: Path, label: str) -> Path:
+def back_up(folder: Path, label: str, progress: Progress = silent) -> Path:
     """A damaged catalogue is refused, so that it can never push the sound backups out."""
     target = _new_name(folder, label)
     partial = target.with_suffix(".partial")
     try:
         target.parent.mkdir(exist_ok=True)
         try:
-            _copy(folder / DATABASE, partial, folder)
+            _copy(folder / DATABASE, partial, folder, progress)
             _require_sound(partial, f"The catalogue {folder}", "Restore a backup, from the File menu.")
             partial.replace(target)
         finally:
@@ -70,17 +71,15 @@ def back_up(folder: Path, label: str) -> Path:
     return target
 
 
-def back_up_if_due(folder: Path) -> None:
+def back_up_if_due(folder: Path, progress: Progress = silent) -> None:
     """When the catalogue has changed, and the last backup is not recent."""
-    newest, now = next(iter(list_backups(folder)), None), datetime.now()
-    with suppress(OSError):
-        unchanged = newest and newest.file.stat().st_mtime > (folder / DATABASE).stat().st_mtime
-        # A backup dated in the future means a wrong clock, and must not stop new ones.
-        if newest and newest.made_at <= now and (unchanged or now - newest.made_at < _APART):
-            return
-    if any(now - _APART < backup.made_at <= now for backup in list_backups(folder)):
-        return
-    back_up(folder, AUTOMATIC)
+    now = datetime.now()
+    # A backup dated in the future means a wrong clock, and must not stop new ones.
+    if newest := next((backup for backup in list_backups(folder) if backup.made_at <= now), None):
+        with suppress(OSError):
+            if now - newest.made_at < _APART or newest.file.stat().st_mtime > (folder / DATABASE).stat().st_mtime:
+                return
+    back_up(folder, AUTOMATIC, progress)
     thin(folder, now)
 
 
@@ -133,13 +132,16 @@ def _new_name(folder: Path, label: str) -> Path:
     return folder / "backups" / f"{stamp}{f'.{taken}' if taken else ''}-{label}.sqlite"
 
 
-def _copy(source: Path, target: Path, folder: Path) -> None:
-    """Through SQLite, which takes the locks and makes the copy all or nothing."""
+def _copy(source: Path, target: Path, folder: Path, progress: Progress = silent) -> None:
+    """Through SQLite, all or nothing. It goes in steps so that an edit need not wait, and starts again after one."""
     with (
-        transaction(open_engine(source), folder, write=False) as connection,
+        in_users_words(folder),
+        open_engine(source).connect() as connection,
         closing(sqlite3.connect(target, timeout=20)) as copy,
     ):
-        raw(connection).backup(copy)
+        raw(connection).backup(
+            copy, pages=500, progress=lambda _, left, all: progress(1 - left / (all or 1), "Backing up")
+        )
 
 
 def _is_sound(file: Path) -> bool:

@@ -46,10 +46,15 @@ def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) 
 @contextmanager
 def transaction(engine: Engine, folder: Path, *, write: bool) -> Iterator[Connection]:
     """Commit if the block finishes, and change nothing if it raises."""
+    with in_users_words(folder), engine.begin() as connection:
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+        yield connection
+
+
+@contextmanager
+def in_users_words(folder: Path) -> Iterator[None]:
     try:
-        with engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-            yield connection
+        yield
     except (DBAPIError, sqlite3.Error) as error:
         code = getattr(getattr(error, "orig", error), "sqlite_errorname", "")
         cure = next((cure for name, cure in _CURES.items() if code.startswith(name)), None)

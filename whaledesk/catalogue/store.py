@@ -13,7 +13,7 @@ from whaledesk.catalogue import history
 from whaledesk.catalogue.backups import back_up_if_due
 from whaledesk.catalogue.database import DATABASE, open_engine, transaction
 from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.upgrade import bring_up_to_date, migrate
+from whaledesk.catalogue.upgrade import bring_up_to_date, build
 
 _UNFINISHED = DATABASE + ".new"
 # What a file manager leaves in a folder that its owner thinks is empty.
@@ -60,7 +60,7 @@ class Catalogue:
             folder.mkdir(parents=True, exist_ok=True)
             for name in _LITTER[-2:]:
                 (folder / name).unlink(missing_ok=True)
-            migrate(folder / _UNFINISHED)
+            build(folder / _UNFINISHED)
             (folder / _UNFINISHED).replace(folder / DATABASE)
         except OSError as error:
             raise WhaledeskError(

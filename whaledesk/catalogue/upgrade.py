@@ -29,6 +29,14 @@ def bring_up_to_date(engine: Engine, file: Path) -> None:
     migrate(file)
 
 
+def build(file: Path) -> None:
+    """Make a new file in the current format. A test holds this to what the migrations make."""
+    with transaction(open_engine(file, create=True), file.parent, write=True) as connection:
+        schema.metadata.create_all(connection, checkfirst=False)
+        raw(connection).execute("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY)")
+        raw(connection).execute("INSERT INTO alembic_version VALUES (?)", [schema.FORMAT])
+
+
 def migrate(file: Path) -> None:
     """Run every pending migration in one transaction."""
     # Alembic is slow to load, and most openings do not need it.

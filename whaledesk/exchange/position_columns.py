@@ -3,6 +3,8 @@
 import re
 import statistics
 
+import numpy as np
+
 from whaledesk._words import counted
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.options import Question
@@ -11,6 +13,8 @@ from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import Unreadable, plain_words
 
 Position = tuple[float, float] | Unreadable | None
+
+_DECIMALS = re.compile(r"(?:-?[0-9]{1,3}\.[0-9]{1,8}(?:\n|\Z))++")
 
 
 def read_positions(
@@ -22,6 +26,8 @@ def read_positions(
     else:
         blank = [""] * len(table.rows)
         cells = [table.column(columns[name]) if name in columns else blank for name in ("latitude", "longitude")]
+        if plain := _plain_degrees(table, columns, cells, unsigned):
+            return plain, None
         found = list(map(_read_pair, *cells))
     south = _headed(table, columns.get("latitude"), "s|south")
     if unsigned is None and _headed(table, columns.get("longitude"), "w|west"):
@@ -47,6 +53,20 @@ def read_positions(
         f"{counted(doubtful, 'longitude')} without a sign or W would lie on the other side of the world from the rest."
     )
     return positions, Question(text, "unsigned_longitudes", {"west": "They are west", "east": "They are east"}, False)
+
+
+def _plain_degrees(
+    table: Table, columns: dict[str, int], cells: list[list[str]], unsigned: str | None
+) -> list[Position] | None:
+    """Whole columns of decimal degrees that raise no question, which are read far faster together."""
+    if not all(_DECIMALS.fullmatch(text := "\n".join(each)) and text.count("\n") == len(each) - 1 for each in cells):
+        return None
+    north, east = (np.array(each, dtype=float) + 0.0 for each in cells)
+    turned = _headed(table, columns.get("latitude"), "s|south") or _headed(table, columns.get("longitude"), "w|west")
+    one_side = (east < 0).all() or ((east > 0).all() and unsigned != "west")
+    if turned or not one_side or abs(north).max() > 90 or abs(east).max() > 180:
+        return None
+    return list(zip(north.tolist(), east.tolist(), strict=True))
 
 
 def _read_pair(latitude: str, longitude: str) -> tuple[Coordinate, Coordinate] | Unreadable | None:

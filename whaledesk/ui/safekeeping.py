@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
@@ -17,7 +18,8 @@ from whaledesk.ui.desk import Desk
 from whaledesk.ui.tasks import Tasks
 from whaledesk.ui.widgets.dialogs import FormDialog
 
-_FIRST_LOOK_MS, _LOOK_MS = 20_000, 300_000
+# A backup waits for a pause in the edits, so that it does not slow a review.
+_PAUSE_MS, _RETRY_MS = 45_000, 900_000
 
 
 def claim(folder: Path) -> QLockFile:
@@ -37,33 +39,36 @@ class Safekeeper(QObject):
         super().__init__(parent)
         self._desk, self._folder = desk, desk.catalogue.folder
         self.tasks = Tasks(self)
-        self.tasks.failed.connect(lambda error: desk.notice.emit(f"The automatic backup failed. {error}", "caution"))
-        self.timer = QTimer(self, interval=_FIRST_LOOK_MS)
+        self.tasks.failed.connect(self._warn)
+        self.timer = QTimer(self, interval=_PAUSE_MS)
         self.timer.timeout.connect(self._look)
         if os.access(self._folder, os.W_OK) and os.access(self._folder / DATABASE, os.W_OK):
             self.timer.start()
+            desk.changed.connect(self.timer.start)
         else:
             desk.notice.emit("This catalogue is read-only. To change it, copy its folder and open the copy.", "caution")
 
     def back_up_now(self) -> None:
         self._desk.tasks.start(
             self,
-            lambda _: backups.back_up(self._folder, "manual"),
+            partial(backups.back_up, self._folder, "manual"),
             lambda file: self._desk.notice.emit(
                 f"Backed up to {file}. Against a lost disk, copy the whole catalogue's folder to another.", "sound"
             ),
             title="Backing up",
-            stop="never",
         )
 
     def stop(self) -> None:
         self.timer.stop()
         self.tasks.finish()
 
+    def _warn(self, error: Exception) -> None:
+        self.timer.setInterval(_RETRY_MS)
+        self._desk.notice.emit(f"The automatic backup failed. {error}", "caution")
+
     def _look(self) -> None:
-        self.timer.setInterval(_LOOK_MS)
         if self.tasks.idle:
-            self.tasks.start(self, lambda _: backups.back_up_if_due(self._folder), lambda _: None, stop="never")
+            self.tasks.start(self, partial(backups.back_up_if_due, self._folder), lambda _: None)
 
 
 def ask_to_restore(parent: QWidget, folder: Path, restore: Callable[[Path], None]) -> None:
