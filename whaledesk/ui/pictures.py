@@ -39,7 +39,9 @@ class Pictures(QObject):
 
     def prepare(self, pictures: Iterable[Picture | None], size: int) -> None:
         for picture in pictures:
-            if picture is not None and (picture, size) not in self._kept:
+            if picture is not None and (picture, size) in self._kept:
+                self._kept.move_to_end((picture, size))
+            elif picture is not None:
                 self._ask((picture, size), urgent=False)
 
     def forget_failures(self) -> None:

@@ -1,6 +1,7 @@
 """Slow work on threads, with progress. A cancelled or superseded result never reaches the screen."""
 
 import gc
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -75,6 +76,8 @@ class Tasks(QObject):
         self._running.append(task)
         # Python's collector runs on whichever thread allocates, and destroying a widget there is fatal.
         gc.disable()
+        # The window gives up Python's lock at every query, and by default waits 5 ms to get it back from a worker.
+        sys.setswitchinterval(0.0003)
         Tasks._threads += 1
         self._collector.start()
         task.thread.start()

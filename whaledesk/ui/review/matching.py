@@ -55,6 +55,7 @@ class Matching(Workspace):
         self._proposals = Proposals(desk)
         self._ahead = QTimer(self, singleShot=True, interval=150)
         self._ahead.timeout.connect(self._look_ahead)
+        self._next_pair: list[Evidence] = []
         self._armed: review.Verdict | None = None
         self._position = self._own_photo = self._their_photo = 0
         self.case: Case | None = None
@@ -202,7 +203,8 @@ class Matching(Workspace):
         if following and (case := self._ready_case(following, self._ahead.start)):
             with self.desk.catalogue.read() as connection:
                 first = evidence_by(connection, "id", case.candidates.evidence[case.next_undecided() :][:2].tolist())
-            self.comparison.prepare([case.own[0], *first])
+            self._next_pair = [case.own[0], *first]
+            self.comparison.prepare(self._next_pair)
 
     def _skip(self, by: int) -> None:
         if self.case:
@@ -218,7 +220,7 @@ class Matching(Workspace):
             self.candidate = candidate_at(connection, case, position) if position < len(case.candidates) else None
             coming = evidence_by(connection, "id", case.candidates.evidence[position + 1 : position + 4].tolist())
         self._draw()
-        self.comparison.prepare(coming)
+        self.comparison.prepare([*coming, *self._next_pair])
 
     def _turn(self, own: int, theirs: int) -> None:
         self._own_photo, self._their_photo = self._own_photo + own, self._their_photo + theirs
