@@ -13,9 +13,9 @@ from whaledesk.catalogue.store import Catalogue
 from whaledesk.imaging.sketch import sketch_fluke
 
 
-def fluke(path, whale, day, shot=1, frame=1):
+def fluke(path, whale, day, shot=1, frame=1, kind=None):
     """A drawn fluke, in the middle of a frame that many times as wide."""
-    image = sketch_fluke(whale, 2 + whale % 3, shot=shot)
+    image = sketch_fluke(whale, kind or 2 + whale % 3, shot=shot)
     wide = Image.new("RGB", (900 * frame, 540 * frame), image.getpixel((5, 5)))
     wide.paste(image, (450 * (frame - 1), 270 * (frame - 1)))
     return photograph(path, f"2020-03-{day:02d} 10:00:00", image=wide, quality=92)
@@ -52,7 +52,9 @@ def test_indexing_resumes_and_follows_the_catalogue(known, monkeypatch):
 
 
 def test_the_matcher_proposes_with_evidence_and_a_person_decides(user, known, tmp_path):
-    import_photos(known, fluke(tmp_path / "far.jpg", 2, 20, shot=2, frame=3), fluke(tmp_path / "stranger.jpg", 40, 21))
+    # Drawings are far more alike than real flukes, so the stranger is the only all-black one.
+    stranger = fluke(tmp_path / "stranger.jpg", 40, 21, kind=5)
+    import_photos(known, fluke(tmp_path / "far.jpg", 2, 20, shot=2, frame=3), stranger)
     import_photos(known, photograph(tmp_path / "fin.jpg", "2020-03-22 10:00:00"), feature="left dorsal")
     user.open(known)
     user.click("Review")

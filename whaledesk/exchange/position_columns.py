@@ -8,13 +8,11 @@ import numpy as np
 from whaledesk._words import counted
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.options import Question
-from whaledesk.exchange.positions import Coordinate, read_position, split_position
+from whaledesk.exchange.positions import DECIMAL, Coordinate, read_position, split_position
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import Unreadable, plain_words
 
 Position = tuple[float, float] | Unreadable | None
-
-_DECIMALS = re.compile(r"(?:-?[0-9]{1,3}\.[0-9]{1,8}(?:\n|\Z))++")
 
 
 def read_positions(
@@ -59,7 +57,7 @@ def _plain_degrees(
     table: Table, columns: dict[str, int], cells: list[list[str]], unsigned: str | None
 ) -> list[Position] | None:
     """Whole columns of decimal degrees that raise no question, which are read far faster together."""
-    if not all(_DECIMALS.fullmatch(text := "\n".join(each)) and text.count("\n") == len(each) - 1 for each in cells):
+    if not table.rows or not all(all(map(DECIMAL.fullmatch, each)) for each in cells):
         return None
     north, east = (np.array(each, dtype=float) + 0.0 for each in cells)
     turned = _headed(table, columns.get("latitude"), "s|south") or _headed(table, columns.get("longitude"), "w|west")

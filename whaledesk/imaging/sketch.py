@@ -55,7 +55,7 @@ def _fluke(whale: int, pigmentation: int) -> Image.Image:
     x = np.linspace(-1.06, 1.06, _WIDTH, dtype=np.float32)
     y, out = np.linspace(0, 1, _HEIGHT, dtype=np.float32)[:, None], np.abs(x)
     teeth = sum(
-        size * _noise(rng, count, 2, (_WIDTH, 2))[0] for size, count in ((0.008, 14), (0.005, 45), (0.0035, 130))
+        size * _noise(rng, count, 2, (_WIDTH, 2))[0] for size, count in ((0.016, 14), (0.009, 45), (0.005, 130))
     )
     trailing = 0.27 - rng.uniform(0.12, 0.19) * out**2.2 + 0.085 * np.exp(-out / rng.uniform(0.03, 0.06))
     trailing += teeth * np.clip(4 * (1 - out), 0, 1) - 0.035 * np.sin(np.pi * np.minimum(1.6 * out, 1))
@@ -64,12 +64,12 @@ def _fluke(whale: int, pigmentation: int) -> Image.Image:
     leading = tip + (0.74 - tip) * np.clip(1 - out**1.9, 0, 1) ** 0.72 + 0.6 * np.exp(-((out / 0.125) ** 3))
     inside = np.minimum(y - trailing, leading - y)
 
-    scales = ((0.1, 10), (0.06, 30), (0.035, 90))
+    scales = ((0.2, 10), (0.12, 30), (0.05, 90))
     mottle = np.sum([size * _noise(rng, n, n * 3 // 5, (_WIDTH, _HEIGHT)) for size, n in scales], axis=0)
-    lobes = np.hypot((out - 0.62) / 0.62, (y - trailing - 0.13) / 0.42)
+    lobes = np.hypot((out - rng.uniform(0.5, 0.72)) / 0.62, (y - trailing - rng.uniform(0.06, 0.2)) / 0.42)
     white = np.clip((_WHITENESS[pigmentation] - lobes + mottle) * 14, 0, 1) * np.clip(inside * 45 - 0.4, 0, 1)
     white = white * (pigmentation != 5)
-    skin = (_BLACK + white[..., None] * (_WHITE - _BLACK)) * (1 + 0.25 * mottle[..., None] - 0.18 * y[..., None])
+    skin = (_BLACK + white[..., None] * (_WHITE - _BLACK)) * (1 + 0.15 * mottle[..., None] - 0.18 * y[..., None])
     picture = Image.fromarray(np.clip(skin, 0, 255).astype(np.uint8))
     draw = ImageDraw.Draw(picture)
     for _ in range(rng.integers(14, 26)):
