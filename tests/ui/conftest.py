@@ -16,8 +16,10 @@ class User:
         self.wait()
 
     def wait(self):
-        self.qtbot.wait(1)
-        self.qtbot.waitUntil(lambda: not self.window.bench or self.window.bench.desk.tasks.idle, timeout=90_000)
+        # Twice, since Qt shows the widgets that a finished task adds only on its next turn.
+        for _ in range(2):
+            self.qtbot.wait(1)
+            self.qtbot.waitUntil(lambda: not self.window.bench or self.window.bench.desk.tasks.idle, timeout=90_000)
 
     @property
     def top(self):
@@ -31,11 +33,12 @@ class User:
         return " ".join(each.text() for each in self.top.findChildren(QLabel) if each.isVisible())
 
     def click(self, text):
-        (found,) = [
-            b
-            for b in self.top.findChildren(QPushButton)
-            if b.isVisible() and b.text().replace("&", "").startswith(text)
-        ]
+        def matching():
+            buttons = self.top.findChildren(QPushButton)
+            return [b for b in buttons if b.isVisible() and b.text().replace("&", "").startswith(text)]
+
+        self.qtbot.waitUntil(lambda: len(matching()) == 1)
+        (found,) = matching()
         assert found.isEnabled(), text
         self.qtbot.mouseClick(found, Qt.MouseButton.LeftButton)
         self.wait()
