@@ -17,7 +17,6 @@ from whaledesk._words import listed, quoted
 from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MOST_ROWS = 2_000_000
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
