@@ -6,6 +6,7 @@ loads neither the database nor Qt.
 
 from whaledesk.estimation._abundance import Abundance, BootstrapCounts, estimate_abundance
 from whaledesk.estimation._catalogue_size import CatalogueSize, catalogue_size
+from whaledesk.estimation._chao import chao_bound
 from whaledesk.estimation._chapman import (
     Chapman,
     DoubleMarks,
@@ -18,6 +19,14 @@ from whaledesk.estimation._cjs import CJSFit, fit_cjs, fit_cjs_models, standard_
 from whaledesk.estimation._cjs_by_history import cjs_log_probabilities
 from whaledesk.estimation._comparison import Rank, rank_models
 from whaledesk.estimation._effort import standardised_effort
+from whaledesk.estimation._families.assumptions import SignedTest, closure_test, memory_test
+from whaledesk.estimation._families.closed import CLOSED_MODELS, fit_closed, fit_closed_models
+from whaledesk.estimation._families.detection import fit_unequal_detection, fit_unequal_detection_models
+from whaledesk.estimation._families.multistate import fit_multistate, fit_multistate_models
+from whaledesk.estimation._families.pradel import fit_pradel, fit_pradel_models
+from whaledesk.estimation._families.results import ModelAverage, ModelFit, Numbers, average_fits
+from whaledesk.estimation._families.robust import fit_robust, fit_robust_models
+from whaledesk.estimation._families.state_histories import StateHistories
 from whaledesk.estimation._gof import ChiSquare, Component, GoodnessOfFit, goodness_of_fit
 from whaledesk.estimation._heterogeneity import Association, Heterogeneity
 from whaledesk.estimation._histories import CaptureHistories
@@ -35,8 +44,10 @@ from whaledesk.estimation._popan import POPANAverage, POPANFit, average_popan, f
 from whaledesk.estimation._popan_population import POPANPopulation
 from whaledesk.estimation._trend import FASTEST_GROWTH, Trend, fit_trend
 from whaledesk.estimation._types import Estimate, EstimationError
+from whaledesk.estimation._unmarked import include_unmarked, marked_share
 
 __all__ = [
+    "CLOSED_MODELS",
     "FASTEST_GROWTH",
     "Abundance",
     "Association",
@@ -54,22 +65,30 @@ __all__ = [
     "GoodnessOfFit",
     "Heterogeneity",
     "Migration",
+    "ModelAverage",
+    "ModelFit",
     "MonteCarlo",
     "Multisite",
     "MultisiteEffect",
     "MultisiteModel",
     "MultisitePriors",
     "MultisiteSensitivity",
+    "Numbers",
     "POPANAverage",
     "POPANFit",
     "POPANPopulation",
     "Parameter",
     "Rank",
+    "SignedTest",
+    "StateHistories",
     "Trend",
+    "average_fits",
     "average_popan",
     "catalogue_size",
+    "chao_bound",
     "chapman",
     "cjs_log_probabilities",
+    "closure_test",
     "double_marks",
     "estimate_abundance",
     "estimate_migration",
@@ -77,10 +96,23 @@ __all__ = [
     "false_negative_rate",
     "fit_cjs",
     "fit_cjs_models",
+    "fit_closed",
+    "fit_closed_models",
+    "fit_multistate",
+    "fit_multistate_models",
     "fit_popan",
     "fit_popan_models",
+    "fit_pradel",
+    "fit_pradel_models",
+    "fit_robust",
+    "fit_robust_models",
     "fit_trend",
+    "fit_unequal_detection",
+    "fit_unequal_detection_models",
     "goodness_of_fit",
+    "include_unmarked",
+    "marked_share",
+    "memory_test",
     "rank_models",
     "standard_models",
     "standardised_effort",

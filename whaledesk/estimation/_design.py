@@ -15,6 +15,11 @@ from whaledesk.estimation._types import Bools, EstimationError, Floats, Ints
 
 _FIX = re.compile(r"\s*(\w+)\s*(?:\[(.*)\])?\s*")
 _MOST_ENTRIES = 30_000_000
+_HINTS = {
+    "effort": " Give a survey log or an effort table to use effort.",
+    "trap": " Trap response is a term of p in the CJS models with unequal detection.",
+    "mixture": " A mixture is a term of p in closed models, the robust design and CJS with unequal detection.",
+}
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Variable:
-    """A name that a formula may use: a factor over its axis, or a number for every cell."""
+    """A name that a formula may use: a factor over its axis, or a number for every cell.
+
+    A number that varies along a second axis names that as `within`.
+    """
 
     axis: str | None
     values: Floats | None = None
+    within: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,7 +89,8 @@ class Design:
 
     def distinct(self, used: Bools) -> list[tuple[str, Ints]]:
         """The parameter's separate values in order of occasion: a label and the cells of each."""
-        named = {self.cells.variables[name].axis for name in self.formula.variables}
+        variables = [self.cells.variables[name] for name in self.formula.variables]
+        named = {axis for each in variables for axis in (each.axis, each.within)}
         axes = [axis for name, axis in self.cells.axes.items() if name in named]
         marks = np.nan_to_num(self.fixed, nan=-1.0)
         # Where a value is fixed for part of a label, other axes must tell the parts apart.
@@ -100,10 +110,9 @@ class Design:
 def build_design(cells: Cells, formula: Formula, fixed: Floats) -> Design:
     for name in formula.variables:
         if name not in cells.variables:
-            hint = " Give a survey log or an effort table to use effort." if name == "effort" else ""
             raise EstimationError(
                 f"{name!r} is not a term of {cells.parameter} in these data. "
-                f"Use {listed(['1', *cells.variables], 20, 'or')}.{hint}"
+                f"Use {listed(['1', *cells.variables], 20, 'or')}.{_HINTS.get(name, '')}"
             )
     names, matrix = _columns(cells, formula)
     matrix[~np.isnan(fixed)] = 0

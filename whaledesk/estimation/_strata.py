@@ -9,7 +9,7 @@ from whaledesk.estimation._cjs_likelihood import AGAIN, MISSED, NEVER, SEEN, his
 from whaledesk.estimation._design import Axis, Cells, Design, Variable
 from whaledesk.estimation._formula import Formula
 from whaledesk.estimation._histories import CaptureHistories, distinct_rows
-from whaledesk.estimation._types import Bools, EstimationError, Floats
+from whaledesk.estimation._types import Bools, EstimationError, Floats, Ints
 
 
 class Strata:
@@ -70,13 +70,19 @@ class Strata:
         for covariate, values in data.occasion_covariates.items():
             if len(values) >= steps:
                 variables[covariate] = Variable("time", values[step + (lag if len(values) > steps else 0)])
-        for group, labels in data.groups.items():
+        groups, traits = self.animal_terms(stratum)
+        return Cells(name, len(step), axes | groups, variables | traits)
+
+    def animal_terms(self, stratum: Ints) -> tuple[dict[str, Axis], dict[str, Variable]]:
+        """The groups and individual covariates of cells that lie in these strata."""
+        axes, variables = {}, {}
+        for group, labels in self.histories.groups.items():
             levels, codes = np.unique(labels, return_inverse=True)
             axes[group] = Axis(tuple(levels.tolist()), codes[self._example][stratum])
             variables[group] = Variable(group)
-        for covariate, values in data.individual_covariates.items():
+        for covariate, values in self.histories.individual_covariates.items():
             variables[covariate] = Variable(None, values[self._example][stratum])
-        return Cells(name, len(step), axes, variables)
+        return axes, variables
 
     def check_fixed(self, phi: Design, p: Design) -> None:
         """Refuse fixed values under which the resightings could not have happened."""
