@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
 from whaledesk.analysis.effort import occasions_with_effort
 from whaledesk.analysis.study import Effort, Provenance, Study
-from whaledesk.estimation import CaptureHistories
+from whaledesk.estimation import CaptureHistories, StateHistories
 from whaledesk.exchange.inp import read_inp
 
 if TYPE_CHECKING:
@@ -30,11 +30,74 @@ def study_from_inp(
     path: Path, options: MarkOptions, effort: "EffortFile | None" = None, seasons: tuple[int, int] | None = None
 ) -> Study:
     """The file's occasions are 1, 2, …; `seasons` and an effort table refer to those."""
+    chosen, provenance = _read(path, options, effort, seasons, states=False)
+    if chosen is None:
+        return Study(None, provenance)
+    matrix = np.where(chosen.characters == ".", np.nan, chosen.characters == "1")
+    return Study(CaptureHistories.from_matrix(matrix, chosen.counts, **chosen.details), provenance)
+
+
+def states_from_inp(
+    path: Path, options: MarkOptions, effort: "EffortFile | None" = None, seasons: tuple[int, int] | None = None
+) -> tuple[StateHistories | None, Provenance]:
+    chosen, provenance = _read(path, options, effort, seasons, states=True)
+    if chosen is None:
+        return None, provenance
+    histories = ["".join(row) for row in chosen.characters.tolist()]
+    return StateHistories.from_strings(histories, chosen.counts, **chosen.details), provenance
+
+
+def sessions_in_inp(path: Path, options: MarkOptions, secondary: str) -> tuple[list[int], list[float]]:
+    """The session of each occasion, from 1, and the time of each session.
+
+    They come from the number of occasions in each, or else from MARK's intervals, which are 0 within a session.
+    """
+    width = len(read_inp(path, _groups(options.groups)[1], _items(options.covariates)).histories[0])
+    sizes = _items(secondary)
+    if sizes and not (all(n.isdecimal() and int(n) > 0 for n in sizes) and sum(map(int, sizes)) == width):
+        raise WhaledeskError(
+            f"{quoted(secondary)} does not divide the {width} occasions of {path.name} into sessions. "
+            "Give the number in each, like 5,5,4."
+        )
+    try:
+        gaps = [float(item) for item in _items(options.intervals)]
+    except ValueError:
+        gaps = [-1.0]
+    between = [gap for gap in gaps if gap]
+    if len(gaps) == width - 1 and 0 in gaps:
+        session = np.cumsum([1, *map(bool, gaps)]).tolist()
+    else:
+        session, between = [], gaps or [1.0] * (len(sizes) - 1)
+    counted = [number for number, size in enumerate(sizes, 1) for _ in range(int(size))]
+    if session and counted and session != counted:
+        raise WhaledeskError("The zeros in the intervals and the secondary occasions disagree. Give only one of them.")
+    session = session or counted
+    if not session or len(between) != session[-1] - 1 or not all(1e-6 < gap < 1e6 for gap in between):
+        raise WhaledeskError(
+            f"{path.name} does not say how its {width} occasions fall into sessions. Give the secondary occasions of "
+            "each (--secondary 3,3,2) with any intervals between sessions (--intervals 1,2), or all "
+            f"{width - 1} intervals with 0 within a session (--intervals 0,0,1,0,0,2,0)."
+        )
+    return session, np.cumsum([0.0, *between]).tolist()
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    """The selected columns of a file. `details` are the other arguments that histories are made from."""
+
+    characters: np.ndarray
+    counts: np.ndarray
+    details: dict[str, Any]
+
+
+def _read(
+    path: Path, options: MarkOptions, effort: "EffortFile | None", seasons: tuple[int, int] | None, *, states: bool
+) -> tuple[_Chosen | None, Provenance]:
     group, labels = _groups(options.groups)
-    records = read_inp(path, labels, _items(options.covariates))
+    records = read_inp(path, labels, _items(options.covariates), states=states)
     width, warnings = len(records.histories[0]), list(records.warnings)
     times = np.r_[0, np.cumsum(_intervals(path.name, options.intervals, width))]
-    codes = np.frombuffer("".join(records.histories).encode(), np.uint8).reshape(-1, width)
+    characters = np.array(records.histories).view("U1").reshape(-1, width)
     first, last = seasons or (1, width)
     if first < 1 or last > width:
         raise WhaledeskError(f"The occasions of {path.name} are numbered 1 to {width}. Select within that range.")
@@ -53,26 +116,27 @@ def study_from_inp(
         occasions = [occasion for occasion in occasions if occasion in surveyed]
         amounts = Effort(effort.name, tuple(effort.by_occasion[occasion] for occasion in occasions))
     columns = np.array(occasions, dtype=int) - 1
-    seen = codes == ord("1")
+    seen = (characters != "0") & (characters != ".")
     if not seen[:, columns].any():
-        return Study(None, Provenance(path.name, warnings=tuple(warnings)))
+        return None, Provenance(path.name, warnings=tuple(warnings))
     # An animal lost after the selected occasions was still released within them.
     lost_later = seen[:, columns[-1] + 1 :].any(axis=1)
-    histories = CaptureHistories.from_matrix(
-        np.where(codes == ord("."), np.nan, seen)[:, columns],
-        np.where(lost_later, np.abs(records.counts), records.counts),
-        occasions=occasions,
-        intervals=np.diff(times[columns]),
-        groups={group: records.groups} if records.groups else None,
-        individual_covariates=records.covariates,
-        occasion_covariates={"effort": amounts.values} if amounts else None,
-    )
-    if empty := [o for o, n in zip(occasions, histories.seen_by_occasion, strict=True) if n == 0]:
+    counts = np.where(lost_later, np.abs(records.counts), records.counts)
+    details = {
+        "occasions": occasions,
+        "intervals": np.diff(times[columns]),
+        "groups": {group: records.groups} if records.groups else None,
+        "individual_covariates": records.covariates,
+        "occasion_covariates": {"effort": amounts.values} if amounts else None,
+    }
+    if empty := [o for o, n in zip(occasions, seen[:, columns].any(axis=0), strict=True) if not n]:
         warnings.append(
             f"Nothing was seen on occasion {listed(empty)}, which is taken as a survey that found nothing. "
             "If there was no survey, give it an effort of 0."
         )
-    return Study(histories, Provenance(path.name, effort=amounts, warnings=tuple(warnings)))
+    return _Chosen(characters[:, columns], counts, details), Provenance(
+        path.name, effort=amounts, warnings=tuple(warnings)
+    )
 
 
 def _items(text: str) -> list[str]:

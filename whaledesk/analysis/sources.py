@@ -9,7 +9,7 @@ from whaledesk.analysis.mark_files import MarkOptions, study_from_inp
 from whaledesk.analysis.seasons import SeasonRule
 from whaledesk.analysis.selection import Selection
 from whaledesk.analysis.study import Study
-from whaledesk.exchange.effort import read_effort
+from whaledesk.exchange.effort import EffortFile, read_effort
 from whaledesk.exchange.options import ImportOptions
 
 if TYPE_CHECKING:
@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Request:
-    """A source, and everything said about how to turn it into histories."""
+    """A source, and everything said about how to turn it into histories.
+
+    With a `least_distinctiveness`, animals whose photos are scored as plainer than that are left out.
+    """
 
     source: Path
     selection: Selection = field(default_factory=Selection)
@@ -27,6 +30,7 @@ class Request:
     use_log: bool = True
     mark: MarkOptions = field(default_factory=MarkOptions)
     sheet: ImportOptions = field(default_factory=ImportOptions)
+    least_distinctiveness: int | None = None
 
     @property
     def is_mark_file(self) -> bool:
@@ -40,19 +44,28 @@ class Request:
         return Catalogue(self.source)
 
 
-def load_study(request: Request) -> Study:
-    effort = read_effort(request.effort, request.sheet.date_order) if request.effort else None
+def load_effort(request: Request) -> EffortFile | None:
+    return read_effort(request.effort, request.sheet.date_order) if request.effort else None
+
+
+def mark_file_range(request: Request) -> tuple[int, int] | None:
+    """The occasions selected, which are all of a selection that a MARK file allows."""
     selection = request.selection
+    if replace(selection, months=selection.months or SeasonRule(), seasons=None) != Selection(SeasonRule()):
+        raise WhaledeskError(
+            f"{request.source.name} has no dates, regions or details of animals to select by. "
+            "Only seasons, effort, groups, intervals and covariates apply to a MARK file."
+        )
+    return selection.seasons
+
+
+def load_study(request: Request) -> Study:
+    effort = load_effort(request)
     if request.is_mark_file:
-        if replace(selection, months=selection.months or SeasonRule(), seasons=None) != Selection(SeasonRule()):
-            raise WhaledeskError(
-                f"{request.source.name} has no dates, regions or details of animals to select by. "
-                "Only seasons, effort, groups, intervals and covariates apply to a MARK file."
-            )
-        return study_from_inp(request.source, request.mark, effort, selection.seasons)
+        return study_from_inp(request.source, request.mark, effort, mark_file_range(request))
     from whaledesk.analysis.histories import build_study
 
-    return build_study(load_observations(request), selection, effort, request.use_log)
+    return build_study(load_observations(request), request.selection, effort, request.use_log)
 
 
 def load_observations(request: Request) -> "Observations":
@@ -69,6 +82,11 @@ def load_observations(request: Request) -> "Observations":
     from whaledesk.exchange.sheet import open_table, read_sheet
 
     if catalogue := request.catalogue():
-        return observations.from_catalogue(catalogue)
+        found = observations.from_catalogue(catalogue)
+        if request.least_distinctiveness is None:
+            return found
+        from whaledesk.analysis.distinctiveness import Distinctiveness
+
+        return Distinctiveness(catalogue, found, request.selection, request.least_distinctiveness).without_plain()
     options = replace(request.sheet, kind="sightings")
     return observations.from_sheet(read_sheet(open_table(request.source, options), options))

@@ -11,7 +11,7 @@ from whaledesk._words import quoted
 if TYPE_CHECKING:
     from whaledesk.analysis.selection import Selection
     from whaledesk.analysis.sources import Request
-    from whaledesk.analysis.study import Study
+    from whaledesk.analysis.study import Provenance, Study
     from whaledesk.estimation import CaptureHistories
     from whaledesk.exchange.options import ImportOptions
 
@@ -154,21 +154,28 @@ def request(arguments: argparse.Namespace) -> "Request":
     )
 
 
-def load_histories(arguments: argparse.Namespace) -> tuple["CaptureHistories", list[str]]:
+def load_histories(request: "Request") -> tuple["CaptureHistories", list[str]]:
     """The selected histories, and the warnings about them."""
     from whaledesk.analysis.sources import load_study
 
-    study: Study = load_study(request(arguments))
+    study: Study = load_study(request)
     if study.histories is None:
-        removed = "; ".join(f"{line.rule}: {line.sightings:,}" for line in study.provenance.ledger)
-        raise WhaledeskError(
-            f"No sighting of {study.provenance.source} is left to analyse{f' ({removed})' if removed else ''}. "
-            "Import sightings, or widen the selection."
-        )
-    provenance = study.provenance
+        raise nothing_left(study.provenance)
+    return study.histories, notes(study.provenance)
+
+
+def nothing_left(provenance: "Provenance") -> WhaledeskError:
+    removed = "; ".join(f"{line.rule}: {line.sightings:,}" for line in provenance.ledger)
+    return WhaledeskError(
+        f"No sighting of {provenance.source} is left to analyse{f' ({removed})' if removed else ''}. "
+        "Import sightings, or widen the selection."
+    )
+
+
+def notes(provenance: "Provenance") -> list[str]:
     key = [f"Occasion {n} is {period}." for n, period in enumerate(provenance.periods, 1)]
     key = key and [f"Rates are by the {provenance.time_unit}.", *key]
-    return study.histories, [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
+    return [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
 
 
 def add_intervals(parser: argparse.ArgumentParser) -> None:

@@ -1,43 +1,96 @@
 """whaledesk fit"""
 
 import argparse
+import itertools
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
-from whaledesk.cli import _arguments
+from whaledesk.cli import _arguments, _fit_families, _marking
 from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_table, print_warnings, progress_line
 
 if TYPE_CHECKING:
     from whaledesk.estimation import POPANPopulation
 
+# The options that each family takes, beside --p.
+_FAMILIES = {
+    "cjs": ("phi", "pi"),
+    "popan": ("phi", "pent"),
+    "closed": ("model", "c", "pi", "likelihood", "secondary"),
+    "pradel": ("phi", "lambda", "f"),
+    "robust": ("phi", "emigration", "gamma", "gamma_prime", "c", "pi", "likelihood", "secondary"),
+    "multistate": ("phi", "psi", "states"),
+}
+_FORMULAS = {
+    "phi": "survival, such as time:transient (default: 1)",
+    "p": "detection, such as effort (default: 1; robust: session; multistate: state). Under cjs it may have the "
+    "terms trap and mixture, and under closed and robust, c and mixture",
+    "pent": "popan: entry (default: time)",
+    "c": "closed, robust: recapture, apart from first capture (default: the same as p)",
+    "pi": "the share in the first class of a mixture (default: 1)",
+    "lambda": "pradel: growth (default: 1)",
+    "f": "pradel: recruitment, in place of growth",
+    "gamma": "robust: leaving for a time (default: 1)",
+    "gamma-prime": "robust: staying away (default: 1)",
+    "psi": "multistate: movement (default: state:tostate)",
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "family",
-        choices=["cjs", "popan"],
-        help="cjs: Cormack-Jolly-Seber, with Horvitz-Thompson abundance; popan: a super-population",
+        choices=list(_FAMILIES),
+        help="cjs: Cormack-Jolly-Seber, with Horvitz-Thompson abundance; popan: a super-population; closed: one "
+        "season; pradel: growth and recruitment; robust: temporary emigration; multistate: movement between regions",
     )
+    formulas = parser.add_argument_group("formulas")
+    for name, meaning in _FORMULAS.items():
+        formulas.add_argument(f"--{name}", metavar="F", help=meaning)
     parser.add_argument(
-        "--phi", default="1", metavar="F", help="the formula for survival, such as time:transient (default: 1)"
+        "--model", choices=["M0", "Mt", "Mb", "Mh", "Mtb", "Mth", "Mbh", "Mtbh"], help="closed: in place of --p"
     )
-    parser.add_argument("--p", default="1", metavar="F", help="the formula for detection, such as effort (default: 1)")
-    parser.add_argument("--pent", metavar="F", help="POPAN's formula for entry (default: time)")
+    parser.add_argument("--likelihood", choices=["full", "huggins"], help="closed, robust (default: full)")
+    parser.add_argument("--emigration", choices=["none", "random", "markovian"], help="robust (default: markovian)")
+    parser.add_argument(
+        "--secondary",
+        metavar="RULE",
+        help="closed, robust: days, weeks or months within a season (default: chosen from the dates). For robust on "
+        "a MARK file, the occasions of each session, such as 5,5,4; for closed, seasons makes each season an occasion",
+    )
+    parser.add_argument("--states", type=_arguments.names, metavar="A,B,C", help="multistate (default: every region)")
     parser.add_argument("--c-hat", type=float, default=1.0, metavar="C", help="multiply variances by this (default: 1)")
     _arguments.add_fixed(parser)
+    _marking.add_arguments(parser)
     _arguments.add_source(parser)
     _arguments.add_intervals(parser)
     parser.set_defaults(bootstrap=None)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.family == "popan":
-        _popan(arguments)
-    elif arguments.pent is not None:
-        raise WhaledeskError("Only POPAN has entry probabilities. Leave out --pent, or use fit popan.")
+    family = arguments.family
+    # A MARK file's own group or covariate may be called trap.
+    terms = _words(arguments.p, arguments.c) - _words(arguments.covariates, arguments.groups.partition("=")[0])
+    for option in dict.fromkeys(itertools.chain(*_FAMILIES.values())):
+        if getattr(arguments, option) is not None and option not in _FAMILIES[family]:
+            owners = listed((f"fit {name}" for name, own in _FAMILIES.items() if option in own), joiner="or")
+            raise WhaledeskError(
+                f"fit {family} has no use for --{option.replace('_', '-')}. Leave it out, or use {owners}."
+            )
+    if arguments.pi is not None and "mixture" not in terms and "h" not in (arguments.model or ""):
+        raise WhaledeskError("Only a mixture has the share pi. Leave out --pi, or add the term mixture to --p.")
+    if family == "cjs" and {"trap", "mixture"} & terms:
+        _fit_families.run("detection", arguments)
+    elif family in ("cjs", "popan"):
+        arguments.phi, arguments.p = ("1" if text is None else text for text in (arguments.phi, arguments.p))
+        (_cjs if family == "cjs" else _popan)(arguments)
     else:
-        _cjs(arguments)
+        _fit_families.run(family, arguments)
+
+
+def _words(*texts: str | None) -> set[str]:
+    return {word for text in texts for word in re.findall(r"\w+", text or "")}
 
 
 def _popan(arguments: argparse.Namespace) -> None:
@@ -45,7 +98,7 @@ def _popan(arguments: argparse.Namespace) -> None:
     from whaledesk.analysis.answer import with_interval
     from whaledesk.estimation import fit_popan, rank_models
 
-    data, warnings = _arguments.load_histories(arguments)
+    data, warnings = _arguments.load_histories(_marking.request(arguments))
     fixed = _arguments.fixed_values(arguments)
     fit = fit_popan(data, arguments.phi, arguments.p, arguments.pent or "time", fixed=fixed, c_hat=arguments.c_hat)
     warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *verdict.unlinked(data, "occasion")]
@@ -56,12 +109,17 @@ def _popan(arguments: argparse.Namespace) -> None:
             fit, total=_withheld(fit.total), groups={name: _withheld(each) for name, each in fit.groups.items()}
         )
     total = fit.total
+    totals = _marking.totals(arguments, total.occasions, total.abundance, _arguments.selection(arguments))
+    warnings += totals.cautions
+    whole = {"total_superpopulation": totals.of(total.superpopulation)} if totals.share else {}
     if arguments.json:
         plain = ("phi", "p", "pent", "neg2lnl", "parameters", "aicc", "sample_size", "c_hat", "converged", "confounded")
         print_json(
             {key: getattr(fit, key) for key in (*plain, "real", "coefficients")}
             | {"qaicc": rank_models([fit])[0].qaicc, **_population_keys(total), "warnings": warnings}
             | {"groups": {name: _population_keys(group) for name, group in fit.groups.items()}}
+            | totals.keys()
+            | whole
         )
         return
     print(
@@ -80,6 +138,9 @@ def _popan(arguments: argparse.Namespace) -> None:
         "Newly entered": ["–", *map(with_interval, total.births)],
     }
     print_table(tables.by_columns("", columns))
+    totals.print()
+    for size in whole.values():
+        print(f"Super-population with unmarked animals: {with_interval(size)}")
     print_warnings(warnings)
 
 
@@ -113,7 +174,7 @@ def _cjs(arguments: argparse.Namespace) -> None:
     from whaledesk.analysis.answer import with_interval
     from whaledesk.estimation import estimate_abundance, fit_cjs, rank_models
 
-    data, warnings = _arguments.load_histories(arguments)
+    data, warnings = _arguments.load_histories(_marking.request(arguments))
     fit = fit_cjs(data, arguments.phi, arguments.p, fixed=_arguments.fixed_values(arguments), c_hat=arguments.c_hat)
     result = None
     if fit.converged:
@@ -128,6 +189,9 @@ def _cjs(arguments: argparse.Namespace) -> None:
             f"Few known animals were seen again on {listed(thin)}, so abundance then rests on the model alone."
         )
     warnings += verdict.unlinked(data, "occasion")
+    marked = (result.occasions, result.total) if result else ((), ())
+    totals = _marking.totals(arguments, *marked, _arguments.selection(arguments))
+    warnings += totals.cautions
     real = result.real if result else fit.real
     if arguments.json:
         plain = ("phi", "p", "neg2lnl", "parameters", "aicc", "deviance", "sample_size", "c_hat", "converged")
@@ -139,6 +203,7 @@ def _cjs(arguments: argparse.Namespace) -> None:
                 "seen": data.seen_by_occasion.tolist(),
             }
             | {"real": real, "coefficients": fit.coefficients, **abundance_keys(result), "warnings": warnings}
+            | totals.keys()
         )
         return
     print(
@@ -153,4 +218,5 @@ def _cjs(arguments: argparse.Namespace) -> None:
         )
         rows = [[str(occasion), str(seen), *map(with_interval, estimates)] for occasion, seen, *estimates in columns]
         print_table(tables.Table("", ["Occasion", "Seen", "Total", "Residents", "Transients"], "lrrrr", rows))
+    totals.print()
     print_warnings(warnings)

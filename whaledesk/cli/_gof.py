@@ -14,9 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from whaledesk.analysis import tables
+    from whaledesk.analysis.methods.detection import called_for
     from whaledesk.estimation import goodness_of_fit
 
-    data, warnings = _arguments.load_histories(arguments)
+    data, warnings = _arguments.load_histories(_arguments.request(arguments))
     if len(data.occasions) < 3:
         raise WhaledeskError(
             f"The fit tests need at least 3 occasions, and there are {len(data.occasions)}. Add more seasons."
@@ -26,6 +27,8 @@ def run(arguments: argparse.Namespace) -> None:
         warnings.append("There are too few resightings for any of the tests, so nothing is known about the fit.")
     if not data.surveyed.all():
         warnings.append("The tests count a dot in a history as an occasion on which the animal was missed.")
+    if finding := called_for(result):
+        warnings.append(f"The tests find {finding}. To allow for it, add trap or mixture to the --p of fit cjs.")
     if arguments.json:
         print_json(vars(result) | {"warnings": warnings})
         return

@@ -26,6 +26,7 @@ from whaledesk.estimation._families.multistate import fit_multistate, fit_multis
 from whaledesk.estimation._families.pradel import fit_pradel, fit_pradel_models
 from whaledesk.estimation._families.results import ModelAverage, ModelFit, Numbers, average_fits
 from whaledesk.estimation._families.robust import fit_robust, fit_robust_models
+from whaledesk.estimation._families.sessions import pool_sessions
 from whaledesk.estimation._families.state_histories import StateHistories
 from whaledesk.estimation._gof import ChiSquare, Component, GoodnessOfFit, goodness_of_fit
 from whaledesk.estimation._heterogeneity import Association, Heterogeneity
@@ -113,6 +114,7 @@ __all__ = [
     "include_unmarked",
     "marked_share",
     "memory_test",
+    "pool_sessions",
     "rank_models",
     "standard_models",
     "standardised_effort",

@@ -12,6 +12,7 @@ from whaledesk._words import counted, quoted
 from whaledesk.exchange.text import decode, read_bytes
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
+_STATES = re.compile(r"[0-9A-Za-z.]+")
 _MOST_ANIMALS = 100_000_000
 
 
@@ -26,15 +27,18 @@ class InpRecords:
     warnings: tuple[str, ...]
 
 
-def read_inp(path: Path, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = ()) -> InpRecords:
-    return parse_inp(path.name, decode(path.name, read_bytes(path)).content, group_labels, covariate_names)
+def read_inp(
+    path: Path, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = (), *, states: bool = False
+) -> InpRecords:
+    text = decode(path.name, read_bytes(path)).content
+    return parse_inp(path.name, text, group_labels, covariate_names, states=states)
 
 
 def parse_inp(
-    name: str, text: str, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = ()
+    name: str, text: str, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = (), *, states: bool = False
 ) -> InpRecords:
-    """Without `group_labels`, frequency columns are pooled."""
-    lines, records = _records(name, text)
+    """Without `group_labels`, frequency columns are pooled. With `states`, any letter or digit may mark a capture."""
+    lines, records = _records(name, text, states)
     histories = [record[0] for record in records]
     numbers = _numbers(name, lines, records)
     groups, warnings = _frequency_columns(name, numbers, len(group_labels), len(covariate_names))
@@ -45,7 +49,7 @@ def parse_inp(
             f"{name}, line {lines[bad[0]]}: a frequency is not a whole number of animals. "
             "Correct it, or check the number of groups."
         )
-    never = int(np.abs(frequencies[[("1" not in history) for history in histories]]).sum())
+    never = int(np.abs(frequencies[[not history.strip("0.") for history in histories]]).sum())
     if never:
         warnings.append(f"{name} has {counted(never, 'animal')} never seen, which the models cannot use.")
     row, group = np.nonzero(frequencies)
@@ -61,7 +65,7 @@ def parse_inp(
     )
 
 
-def _records(name: str, text: str) -> tuple[list[int], list[list[str]]]:
+def _records(name: str, text: str, states: bool) -> tuple[list[int], list[list[str]]]:
     """Each record's fields, and the line on which it starts."""
     text = re.sub(r"\r\n?", "\n", text)
     text = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
@@ -78,10 +82,12 @@ def _records(name: str, text: str) -> tuple[list[int], list[list[str]]]:
     if not records:
         raise WhaledeskError(f"{name} has no capture histories. Each line should look like: 0110 1;")
     for line, fields in zip(lines, records, strict=True):
-        if fields[0].strip("01."):
+        of_states = _STATES.fullmatch(fields[0])
+        if not of_states or (not states and fields[0].strip("01.")):
+            hint = " If the characters are states, fit a multistate model." if of_states and "0" in fields[0] else ""
             raise WhaledeskError(
-                f"{name}, line {line}: {quoted(fields[0])} is not a capture history. "
-                "Use only 0, 1 and '.', and put any other text between /* and */."
+                f"{name}, line {line}: {quoted(fields[0])} is not a capture history. Use only "
+                f"{'letters, digits' if states else '0, 1'} and '.', and put any other text between /* and */.{hint}"
             )
         if len(fields[0]) != len(records[0][0]):
             raise WhaledeskError(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from whaledesk.estimation._families.sessions import pooled
+from whaledesk.estimation._families.sessions import pool_sessions
 from whaledesk.estimation._families.state_histories import StateHistories
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._types import Bools, Floats
@@ -34,7 +34,7 @@ def closure_test(histories: CaptureHistories, secondary: Sequence[int] | None = 
     With `secondary`, it is summed over the sessions of a robust design.
     """
     secondary = secondary or [len(histories.occasions)]
-    pooled(histories, secondary)
+    pool_sessions(histories, secondary)
     rng, cases, shortfall, variance = np.random.default_rng(0), 0, 0.0, 0.0
     for start, end in itertools.pairwise(itertools.accumulate(secondary, initial=0)):
         seen = histories.seen[:, start:end]

@@ -8,7 +8,7 @@ from whaledesk.estimation._families.blocks import Formulas, Layout, parse_models
 from whaledesk.estimation._families.describing import fit_models
 from whaledesk.estimation._families.family import Count, Family, Links, Real
 from whaledesk.estimation._families.results import ModelFit
-from whaledesk.estimation._families.sessions import ClosedLikelihood, Sessions, pooled
+from whaledesk.estimation._families.sessions import ClosedLikelihood, Sessions, pool_sessions
 from whaledesk.estimation._families.traced import Traced
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._types import Bools, EstimationError
@@ -71,7 +71,7 @@ class Closed(Family):
         data, width = layout.histories, [len(layout.histories.occasions)]
         self.kind = f"closed, {likelihood}"
         self.sample_size = data.individuals * width[0]
-        self._session = Sessions(layout, formulas, pooled(data, width, data.occasions[:1]), width, likelihood)
+        self._session = Sessions(layout, formulas, pool_sessions(data, width, data.occasions[:1]), width, likelihood)
         self.blocks = self._session.blocks
 
     def log_likelihood(self, real: Real) -> Traced:

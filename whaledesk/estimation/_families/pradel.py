@@ -13,7 +13,7 @@ from whaledesk.estimation._families.describing import fit_models
 from whaledesk.estimation._families.family import Count, Family, Quantity, Real, horvitz_thompson
 from whaledesk.estimation._families.passages import Passages, chances
 from whaledesk.estimation._families.results import ModelFit
-from whaledesk.estimation._families.sessions import Sessions, pooled
+from whaledesk.estimation._families.sessions import Sessions, pool_sessions
 from whaledesk.estimation._families.traced import Tally, Traced, join, log
 from whaledesk.estimation._formula import parse_formula
 from whaledesk.estimation._histories import CaptureHistories
@@ -50,7 +50,7 @@ def fit_pradel_models(
     progress: Progress = silent,
 ) -> tuple[ModelFit, ...]:
     """Fit several models, each given as formulas for ``"phi"``, ``"p"``, and ``"lambda"`` or ``"f"``."""
-    primary = histories if secondary is None else pooled(histories, secondary)
+    primary = histories if secondary is None else pool_sessions(histories, secondary)
     require_resightings(primary)
     parsed = parse_models(models, {"phi": "1", "p": "1", "lambda": None, "f": None})
     for model in parsed:

@@ -12,7 +12,7 @@ from whaledesk.estimation._families.describing import fit_models
 from whaledesk.estimation._families.family import Count, Family, Links, Quantity, Real
 from whaledesk.estimation._families.passages import Passages, chances, survival_rates
 from whaledesk.estimation._families.results import ModelFit
-from whaledesk.estimation._families.sessions import ClosedLikelihood, Sessions, pooled
+from whaledesk.estimation._families.sessions import ClosedLikelihood, Sessions, pool_sessions
 from whaledesk.estimation._families.traced import Traced, join
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._strata import require_resightings
@@ -62,7 +62,7 @@ def fit_robust_models(
     progress: Progress = silent,
 ) -> tuple[ModelFit, ...]:
     """A model with `gamma` alone has random emigration, with `gamma_prime` too Markovian, and with neither none."""
-    primary = pooled(histories, secondary, sessions)
+    primary = pool_sessions(histories, secondary, sessions)
     require_resightings(primary)
     if histories.resightings == primary.resightings:
         raise EstimationError(

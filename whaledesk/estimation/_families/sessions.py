@@ -29,8 +29,8 @@ ClosedLikelihood = Literal["full", "huggins"]
 CLASSES = ("class 1", "class 2")
 
 
-def pooled(
-    histories: CaptureHistories, secondary: Sequence[int], names: Sequence[int] | None = None
+def pool_sessions(
+    histories: CaptureHistories, secondary: Sequence[int], sessions: Sequence[int] | None = None
 ) -> CaptureHistories:
     """The same animals, row for row, with each session as one occasion. `secondary` counts its occasions."""
     width = len(histories.occasions)
@@ -39,7 +39,7 @@ def pooled(
             f"The secondary occasions of the sessions must be whole numbers that add up to the {width} occasions of "
             f"the histories, and these add up to {sum(secondary):g}."
         )
-    names = range(1, len(secondary) + 1) if names is None else names
+    names = range(1, len(secondary) + 1) if sessions is None else sessions
     if len(names) != len(secondary) or np.any(np.diff(names) <= 0):
         raise EstimationError(f"Name {len(secondary)} sessions, in rising order.")
     starts = np.r_[0, np.cumsum(secondary)[:-1]].astype(int)

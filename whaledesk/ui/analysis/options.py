@@ -1,40 +1,26 @@
 """The fields that each method adds to the form, and the options that they amount to."""
 
-import itertools
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
 from whaledesk.analysis import methods
 from whaledesk.analysis.run import Settings
 from whaledesk.estimation import MultisitePriors
+from whaledesk.ui.analysis.family_options import family_fields
+from whaledesk.ui.analysis.fields import Fields, combinations, fixed_values, formulas, model_set
 from whaledesk.ui.widgets.basics import choice, tooltip
 from whaledesk.ui.widgets.region_picker import RegionPicker
-
-_TERMS = (
-    "Terms: 1, time, Time, transient, effort, or a group such as sex, joined by +, : or *. "
-    "Put commas between alternatives."
-)
-
-
-@dataclass(frozen=True)
-class Fields:
-    """`hidden` gives the widgets that the present choices make needless."""
-
-    widgets: dict[str, QWidget]
-    read: Callable[[], Any]
-    hidden: Callable[[], list[QWidget]] = list
 
 
 def all_fields() -> dict[str, Fields]:
     return {
         "abundance": _abundance(),
         "popan": _popan(),
+        **family_fields(),
         "two_samples": _two_samples(),
         "multisite": _multisite(),
         "migration": _migration(),
@@ -43,7 +29,7 @@ def all_fields() -> dict[str, Fields]:
 
 
 def _abundance() -> Fields:
-    own, phi, p = _model_set("The standard set"), _formulas("1, transient"), _formulas("1, time")
+    own, phi, p = model_set("The standard set"), formulas("1, transient"), formulas("1, time")
     fixed = QLineEdit(placeholderText="Like phi[later]=0.96")
     method = choice([("Bootstrap", "varying"), ("Bootstrap, fixed cohorts", "fixed"), ("Delta method", None)])
     method.setToolTip(
@@ -51,10 +37,10 @@ def _abundance() -> Fields:
     )
     replicates, seed = QSpinBox(minimum=40, maximum=100_000, singleStep=500, value=1000), _seed()
 
-    def read() -> Settings:
+    def read(mark_file: bool) -> Settings:
         return Settings(
-            models=tuple((b, a) for a, b in _combinations(p, phi)) if own.currentData() else (),
-            fixed=_fixed(fixed),
+            models=tuple((b, a) for a, b in combinations(p, phi)) if own.currentData() else (),
+            fixed=fixed_values(fixed),
             bootstrap=replicates.value() if method.currentData() else 0,
             cohorts=method.currentData() or "varying",
             seed=seed.value(),
@@ -69,7 +55,7 @@ def _abundance() -> Fields:
 
 
 def _popan() -> Fields:
-    own, lines = _model_set("The eight models"), [_formulas(text) for text in ("1", "1, time", "time")]
+    own, lines = model_set("The eight models"), [formulas(text) for text in ("1", "1, time", "time")]
     fixed = QLineEdit(placeholderText="Like phi=0.96")
     return Fields(
         {
@@ -79,7 +65,9 @@ def _popan() -> Fields:
             "Entry, pent": lines[2],
             "Hold fixed": fixed,
         },
-        lambda: methods.module("popan").Options(_combinations(*lines) if own.currentData() else (), _fixed(fixed)),
+        lambda _: methods.module("popan").Options(
+            combinations(*lines) if own.currentData() else (), fixed_values(fixed)
+        ),
         lambda: [] if own.currentData() else [*lines],
     )
 
@@ -90,7 +78,7 @@ def _two_samples() -> Fields:
     rate, survival = _share(0.09, 0, 0.9), _share(0.96, 0.01, 1)
     survival.setToolTip(tooltip("Used only for the size of the catalogue allowing for deaths."))
 
-    def read() -> Any:
+    def read(mark_file: bool) -> Any:
         found = re.fullmatch(r"\s*([0-9]{1,6})(?:\s*[-–,;]\s*|\s+and\s+|\s+)([0-9]{1,6})\s*", pair.text())
         if pair.text().strip() and not found:
             raise WhaledeskError(f"{quoted(pair.text())} is not a pair of occasions. Write it like 2015, 2016.")
@@ -113,7 +101,7 @@ def _multisite() -> Fields:
     }
     own, seed = choice([("The usual", False), ("My own", True)]), _seed()
 
-    def read() -> Any:
+    def read(mark_file: bool) -> Any:
         chosen = MultisitePriors(*(box.value() for box in priors.values())) if own.currentData() else usual
         return methods.module("multisite").Options(sites.chosen, bound.value() or None, chosen, seed.value())
 
@@ -129,7 +117,7 @@ def _migration() -> Fields:
     method = choice([("Jones's shortcut", "shortcut"), ("Full likelihood", "full")])
     return Fields(
         {"From": origins, "To": destinations, "Years a period": lump, "Fit by": method, "Seed": seed},
-        lambda: methods.module("migration").Options(
+        lambda _: methods.module("migration").Options(
             origins.chosen, destinations.chosen, lump.value(), method.currentData(), seed.value()
         ),
     )
@@ -139,17 +127,7 @@ def _attendance() -> Fields:
     longest = QSpinBox(maximum=366, suffix=" days")
     longest.setSpecialValueText("No limit")
     longest.setToolTip(tooltip("A longer span is taken for two visits, and left out of residency. Grove uses 20 days."))
-    return Fields({"Longest stay": longest}, lambda: methods.module("attendance").Options(longest.value() or None))
-
-
-def _model_set(usual: str) -> Any:
-    return choice([(usual, False), ("My own formulas", True)])
-
-
-def _formulas(text: str) -> QLineEdit:
-    line = QLineEdit(text)
-    line.setToolTip(tooltip(_TERMS))
-    return line
+    return Fields({"Longest stay": longest}, lambda _: methods.module("attendance").Options(longest.value() or None))
 
 
 def _seed() -> QSpinBox:
@@ -158,18 +136,3 @@ def _seed() -> QSpinBox:
 
 def _share(value: float, least: float, most: float) -> QDoubleSpinBox:
     return QDoubleSpinBox(decimals=3, minimum=least, maximum=most, singleStep=0.01, value=value)
-
-
-def _combinations(*lines: QLineEdit) -> tuple[tuple[str, ...], ...]:
-    return tuple(dict.fromkeys(itertools.product(*([part.strip() for part in e.text().split(",")] for e in lines))))
-
-
-def _fixed(line: QLineEdit) -> dict[str, float]:
-    fixed = {}
-    for entry in filter(str.strip, line.text().split(";")):
-        name, _, value = entry.partition("=")
-        try:
-            fixed[name.strip()] = float(value)
-        except ValueError:
-            raise WhaledeskError(f"{quoted(entry)} fixes nothing. Write it like phi=0.96; p[2015]=0.") from None
-    return fixed

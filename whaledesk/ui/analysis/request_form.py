@@ -10,17 +10,20 @@ from whaledesk.analysis import methods
 from whaledesk.analysis.mark_files import MarkOptions
 from whaledesk.analysis.sources import Request
 from whaledesk.analysis.stored import ABUNDANCE
+from whaledesk.analysis.study import Provenance
+from whaledesk.ui.analysis.marking_form import marking_fields
 from whaledesk.ui.analysis.options import all_fields
 from whaledesk.ui.analysis.selection_form import SelectionForm
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import choice, form, label
+from whaledesk.ui.widgets.basics import choice, form, label, pick
 from whaledesk.ui.widgets.files import SHEETS, ask_to_open
 from whaledesk.ui.widgets.region_picker import RegionPicker
 
 _Field = TypeVar("_Field", bound=QWidget)
 
 _BROWSE, _LOG, _NONE = "<browse>", "<log>", "<none>"
-_OF_REGIONS = ("multisite", "migration")
+_OF_REGIONS = ("multisite", "migration", "multistate")
+_WITH_EFFORT = (ABUNDANCE, "popan", "closed", "robust", "pradel", "detection", "two_samples")
 
 
 class RequestForm(QWidget):
@@ -30,12 +33,11 @@ class RequestForm(QWidget):
         self._lines = form()
         self.setLayout(self._lines)
 
-        self.method = self._add(
-            "Method",
-            choice([("Abundance and trend", ABUNDANCE), *((name, kind) for kind, name in methods.NAMES.items())]),
-        )
-        self.fields = all_fields()
-        for fields in self.fields.values():
+        others = [(name, kind) for kind, name in methods.NAMES.items() if kind != methods.UNMARKED]
+        self.method = self._add("Method", choice([("Abundance and trend", ABUNDANCE), *others]))
+        self.method.setMaxVisibleItems(self.method.count())
+        self.fields, self.marking = all_fields(), marking_fields()
+        for fields in (*self.fields.values(), self.marking):
             for name, widget in fields.widgets.items():
                 self._add(name, widget)
 
@@ -53,7 +55,7 @@ class RequestForm(QWidget):
             lambda: self._browse(self.source, "Analyse a file", f"MARK files (*.inp);;{SHEETS}")
         )
         self.effort.activated.connect(lambda: self._browse(self.effort, "A survey log or a table of effort", SHEETS))
-        own = [widget for fields in self.fields.values() for widget in fields.widgets.values()]
+        own = [widget for fields in (*self.fields.values(), self.marking) for widget in fields.widgets.values()]
         self._pickers = [widget for widget in own if isinstance(widget, RegionPicker)]
         for box in (self.source, self.method, *(widget for widget in own if isinstance(widget, QComboBox))):
             box.currentIndexChanged.connect(self._sync)
@@ -63,7 +65,8 @@ class RequestForm(QWidget):
         self.sightings.reload(self._pickers)
 
     def request(self) -> Request:
-        source, effort = self.source.currentData(), self.effort.currentData()
+        source = self.source.currentData()
+        effort = self.effort.currentData() if self.method.currentData() in _WITH_EFFORT else _LOG
         mark = self._is_mark_file()
         selection = self.sightings.range_only() if mark else self.sightings.selection()
         return Request(
@@ -76,8 +79,25 @@ class RequestForm(QWidget):
             else MarkOptions(),
         )
 
-    def options(self) -> Any:
-        return self.fields[self.method.currentData()].read()
+    def method_and_options(self) -> tuple[str, Any]:
+        kind, mark_file = self.method.currentData(), self._is_mark_file()
+        options = self.fields[kind].read(mark_file)
+        if kind in methods.WITH_ABUNDANCE and (marking := self.marking.read(mark_file)):
+            return methods.UNMARKED, methods.module(methods.UNMARKED).Options(kind, options, marking)
+        return kind, options
+
+    def set_up(self, kind: str, provenance: Provenance) -> bool:
+        """Choose a method for the sightings of an earlier run. False if its source is not the one chosen here."""
+        pick(self.method, kind)
+        source = self.source.currentData()
+        if provenance.revision:
+            self.source.setCurrentIndex(0)
+        elif Path(source).name != provenance.source:
+            return False
+        if provenance.selection:
+            chosen = replace(provenance.selection, months=None) if provenance.rule_chosen else provenance.selection
+            self.sightings.show_selection(chosen)
+        return True
 
     def _add(self, name: str, widget: _Field) -> _Field:
         self._lines.addRow(label(name), widget)
@@ -109,7 +129,9 @@ class RequestForm(QWidget):
         )
         for line in (self.groups, self.intervals, self.covariates):
             self._lines.setRowVisible(line, self._is_mark_file())
-        self._lines.setRowVisible(self.effort, method in (ABUNDANCE, "popan", "two_samples"))
-        for kind, fields in self.fields.items():
+        self._lines.setRowVisible(self.effort, method in _WITH_EFFORT)
+        shown = self.fields[method].shown(self._is_mark_file())
+        shown += self.marking.shown(self._is_mark_file()) if method in methods.WITH_ABUNDANCE else []
+        for fields in (*self.fields.values(), self.marking):
             for widget in fields.widgets.values():
-                self._lines.setRowVisible(widget, kind == method and widget not in fields.hidden())
+                self._lines.setRowVisible(widget, widget in shown)

@@ -2,34 +2,36 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QBoxLayout, QTabWidget, QWidget
 
-from whaledesk.analysis import answer
+from whaledesk.analysis import answer, methods
 from whaledesk.analysis.run import Run
 from whaledesk.analysis.stored import Part
 from whaledesk.report.accounts import account_of
 from whaledesk.ui.analysis.pages import abundance_pages, account_pages, warning_cards
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import card, column, holding, label, row, scrolling, set_tone
+from whaledesk.ui.widgets.basics import button, card, column, holding, label, row, scrolling, set_tone
 from whaledesk.ui.widgets.notice import Notice
 
 
 class Results(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, allow_for_detection: Callable[[], None]) -> None:
         super().__init__()
         self._desk = desk
         self.run: Part | None = None
         self.headline, self.verdict = label(role="title"), label(role="badge")
         self.answer, self._about = label(wrap=True), label(role="quiet", wrap=True)
         self.stale, self._kind = Notice(), ""
+        self.offer = Notice(button("Fit models that allow for it", allow_for_detection))
         self.tabs = QTabWidget()
         self._pages: list[tuple[QBoxLayout, Callable[[], list[QWidget]]]] = []
         self.tabs.currentChanged.connect(self._build)
         top = card(
             row(self.headline, None, holding(column(None, self.verdict, None))), self.answer, self._about, spacing=3
         )
-        self.setLayout(column(self.stale, top, (self.tabs, 1), spacing=6))
+        self.setLayout(column(self.stale, top, self.offer, (self.tabs, 1), spacing=6))
 
     def show_run(self, run: Part) -> None:
         if isinstance(run, Run):
@@ -46,6 +48,8 @@ class Results(QWidget):
         if run.verdict:
             self.verdict.setText(answer.VERDICTS[run.verdict])
             set_tone(self.verdict, run.verdict)
+        finding = _unequal_detection(run)
+        self.offer.say(finding and f"The fit tests find {finding}, which biases this estimate.")
         cautions = run.reasons if run.verdict == "caution" else ()
         notes = len(cautions) + len(run.warnings)
         pages[f"Warnings ({notes})" if notes else "Warnings"] = partial(warning_cards, cautions, run.warnings)
@@ -69,6 +73,18 @@ class Results(QWidget):
             for widget in build():
                 layout.addWidget(widget)
             layout.addStretch()
+
+
+def _unequal_detection(run: Part) -> str:
+    """What the fit tests call for, where the run is of open models that take detection to be equal."""
+    if run.verdict == "insufficient":
+        return ""
+    tested: Any = run
+    if not isinstance(run, Run) and run.kind == methods.UNMARKED:
+        tested = methods.module(run.kind).base_of(run.options, run.result)
+    if not isinstance(tested, Run) and tested.kind != "popan":
+        return ""
+    return methods.module("detection").called_for(tested.gof if isinstance(tested, Run) else tested.result.gof)
 
 
 def _kind(run: Part) -> str:

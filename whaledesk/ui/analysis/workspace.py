@@ -17,7 +17,7 @@ class Analysis(Workspace):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._shown: int | None = None
-        self.form, self.results = RequestForm(desk), Results(desk)
+        self.form, self.results = RequestForm(desk), Results(desk, self._allow_for_detection)
         self.run_button = button("&Run analysis", self._run, "primary", "play")
         self.report_button = button(
             "&Make its report", lambda: desk.go.emit("Reports", self._shown), symbol="file-chart-outline"
@@ -63,6 +63,15 @@ class Analysis(Workspace):
 
     def _run(self) -> None:
         try:
-            start_run(self.desk, self.form.request(), self.form.options(), "Analysis", self.form.method.currentData())
+            kind, options = self.form.method_and_options()
+            start_run(self.desk, self.form.request(), options, "Analysis", kind)
         except WhaledeskError as error:
             self.desk.complain(error)
+
+    def _allow_for_detection(self) -> None:
+        assert self.results.run is not None
+        provenance = self.results.run.provenance
+        if self.form.set_up("detection", provenance):
+            self._run()
+        else:
+            self.desk.notice.emit(f"Choose {provenance.source} as the source, and run the analysis.", "caution")

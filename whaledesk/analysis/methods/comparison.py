@@ -1,0 +1,221 @@
+"""What the model families' analyses share: compare a set of models, average them, and judge the result."""
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from whaledesk._progress import Progress
+from whaledesk._words import counted, listed
+from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.run import Inputs, inputs_of
+from whaledesk.analysis.study import Provenance
+from whaledesk.estimation import (
+    CaptureHistories,
+    Estimate,
+    GoodnessOfFit,
+    ModelAverage,
+    ModelFit,
+    Numbers,
+    Rank,
+    average_fits,
+    goodness_of_fit,
+    rank_models,
+)
+
+Model = dict[str, str]
+
+_NOTEWORTHY_WEIGHT = 0.2
+_WIDEST_CV = 0.3
+_WORST_C_HAT = 3
+
+
+@dataclass(frozen=True)
+class Options:
+    """Each model is formulas by parameter. With none, the family's usual set is compared."""
+
+    models: tuple[dict[str, str], ...] = ()
+    fixed: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`ranks` are best first. `withheld` are the occasions whose abundance should not be quoted."""
+
+    inputs: Inputs
+    gof: GoodnessOfFit | None
+    c_hat: float
+    fits: tuple[ModelFit, ...]
+    ranks: tuple[Rank, ...]
+    average: ModelAverage
+    withheld: tuple[int, ...]
+
+    @property
+    def best(self) -> ModelFit:
+        return self.fits[self.ranks[0].index]
+
+    @property
+    def abundance(self) -> dict[int, Estimate]:
+        return self.quotable(self.average.total)
+
+    def quotable(self, numbers: Numbers) -> dict[int, Estimate]:
+        pairs = zip(numbers.occasions, numbers.abundance, strict=True)
+        return {at: Estimate() if at in self.withheld or _vague(each) else each for at, each in pairs}
+
+    def weights(self) -> list[tuple[ModelFit, float]]:
+        return [(self.fits[rank.index], rank.weight) for rank in self.ranks]
+
+
+class Comparison(ABC):
+    """One family's models on the histories of a request. `data` has an occasion for each estimate of an open model."""
+
+    kind: str
+    result_type: type[Result] = Result
+    options: Options
+    provenance: Provenance
+    data: CaptureHistories | None
+    needs_abundance = True
+
+    @abstractmethod
+    def usual_models(self) -> list[Model]: ...
+
+    @abstractmethod
+    def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]: ...
+
+    @abstractmethod
+    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+        """What the data say against the assumptions of these models."""
+
+    def details(self) -> dict[str, Any]:
+        """The fields that the family's own result adds."""
+        return {}
+
+    def shortcomings(self) -> list[str]:
+        return verdict.shortcomings(self.data, self.provenance.unit)
+
+    def c_hat(self, models: Sequence[Model]) -> float:
+        """From the tests of what none of the models allows for."""
+        gof = self.gof
+        if gof is None:
+            return 1.0
+        tests = [gof.test3sm, gof.test2cl]
+        tests += [] if uses(models, "transient") else [gof.test3sr]
+        tests += [] if uses(models, "trap") or any("gamma_prime" in model for model in models) else [gof.test2ct]
+        return max(sum(test.chi2 for test in tests) / max(sum(test.df for test in tests), 1), 1.0)
+
+    def thin_occasions(self) -> list[int]:
+        return verdict.thin_occasions(self.histories, [Estimate()] * len(self.histories.occasions))
+
+    @property
+    def histories(self) -> CaptureHistories:
+        assert self.data is not None
+        return self.data
+
+    @cached_property
+    def gof(self) -> GoodnessOfFit | None:
+        return goodness_of_fit(self.histories)
+
+    def cautions(self, fits: Sequence[ModelFit]) -> list[str]:
+        found = self.doubts(fits)
+        if self.histories.resightings < verdict.AMPLE_RESIGHTINGS:
+            found.append(f"The estimate rests on only {counted(self.histories.resightings, 'resighting')}.")
+        return found + ([verdict.assumed(self.options.fixed)] if self.options.fixed else [])
+
+    def open_doubts(
+        self, fits: Sequence[ModelFit], transients: str = "", trap: str = "", unequal: str = ""
+    ) -> list[str]:
+        """Each argument says what follows if its test is significant and none of the models allows for that."""
+        gof, models = self.gof, [fit.formulas for fit in fits]
+        assert gof is not None
+        tests = (
+            (gof.test3sr.p_one_sided, "transient", "Some animals pass through once (test 3.SR).", transients),
+            (gof.test2ct.p_two_sided, "trap", "Being seen once changes the chance the next time (test 2.CT).", trap),
+            (gof.heterogeneity.overall.p, "mixture", "Some animals are consistently easier to see.", unequal),
+        )
+        return verdict.unlinked(self.histories, self.provenance.unit) + [
+            f"{finding} {meaning}"
+            for p, term, finding, meaning in tests
+            if meaning and verdict.significant(p) and not uses(models, term)
+        ]
+
+    def outcome(self, progress: Progress) -> Outcome[Any, Any]:
+        provenance, options = self.provenance, self.options
+        if reasons := self.shortcomings():
+            return refused(self.kind, provenance, options, reasons)
+        models = list(options.models) or self.usual_models()
+        c_hat = self.c_hat(models)
+        fits = _distinct(self.fit(models, c_hat, progress))
+        ranks = rank_models(fits)
+        if not any(rank.weight for rank in ranks):
+            reason = "No model converged on these resightings. Try simpler models, or hold a parameter fixed."
+            return refused(self.kind, provenance, options, [reason])
+        average = average_fits(fits)
+        pairs = zip(average.total.occasions, average.total.abundance, strict=True)
+        thin = self.thin_occasions()
+        withheld = tuple(at for at, each in pairs if each.estimate is not None and (at in thin or _vague(each)))
+        result = self.result_type(
+            inputs_of(self.histories), self.gof, c_hat, fits, ranks, average, withheld, **self.details()
+        )
+        known = [each for each in result.abundance.values() if each.estimate]
+        if self.needs_abundance and not known:
+            reason = (
+                "The resightings put no useful limits on the number of animals. Try simpler models, or add surveys."
+            )
+            return refused(self.kind, provenance, options, [reason, *average.warnings])
+
+        cautions = [*self.cautions(fits), *average.warnings, *self.weaknesses(result)]
+        if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > _WIDEST_CV:
+            cautions.append(f"The estimate is imprecise: its standard error is {100 * cv:.0f} % of it.")
+        if self.needs_abundance and known[-1].lower is None:
+            cautions.append("The estimate is no more than the number seen, and has no interval. Read it as a minimum.")
+        if c_hat > _WORST_C_HAT:
+            cautions.append(
+                f"The models fit poorly (c-hat {c_hat:.1f}). The intervals are widened, but bias may remain."
+            )
+        notes = [note for fit, weight in result.weights() if weight >= _NOTEWORTHY_WEIGHT for note in fit.warnings]
+        if withheld:
+            notes.insert(
+                0, f"No abundance is given for {listed(withheld)}: too few known animals were seen again then."
+            )
+        return judged(self.kind, provenance, options, result, cautions, notes)
+
+    def weaknesses(self, result: Result) -> list[str]:
+        """Reasons for caution in the averaged estimates themselves."""
+        return []
+
+
+def combinations(**formulas: Sequence[str]) -> list[Model]:
+    return [dict(zip(formulas, each, strict=True)) for each in itertools.product(*formulas.values())]
+
+
+def added(formulas: Sequence[str], *terms: str) -> list[str]:
+    """The formulas as they are, and then with each term added."""
+    return [*formulas, *(term if each == "1" else f"{each}+{term}" for term in terms for each in formulas)]
+
+
+def effort_terms(histories: CaptureHistories, start: int = 0) -> list[str]:
+    effort = histories.occasion_covariates.get("effort")
+    return ["effort"] if effort is not None and np.ptp(effort[start:]) > 0 else []
+
+
+def uses(models: Sequence[Mapping[str, str]], term: str) -> bool:
+    words = str.maketrans("+*:()~", " " * 6)
+    return any(term in formula.translate(words).split() for model in models for formula in model.values())
+
+
+def _vague(each: Estimate) -> bool:
+    return each.lower is not None and not each.is_informative
+
+
+def _distinct(fits: Sequence[ModelFit]) -> tuple[ModelFit, ...]:
+    """Fixed values, or an effort that follows time, can make two models one. Kept, it would count twice."""
+    kept: dict[tuple[Any, ...], ModelFit] = {}
+    for fit in fits:
+        widths = tuple((name, len(each)) for name, each in fit.coefficients.items())
+        kept.setdefault((widths, round(fit.neg2lnl, 6)), fit)
+    return tuple(kept.values())

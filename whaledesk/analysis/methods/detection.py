@@ -1,0 +1,71 @@
+"""Abundance by Cormack-Jolly-Seber models that allow for trap response or for two classes of detection."""
+
+from collections.abc import Sequence
+
+from whaledesk._progress import Progress, silent
+from whaledesk._words import listed
+from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.comparison import (
+    Comparison,
+    Model,
+    Options,
+    Result,
+    added,
+    combinations,
+    effort_terms,
+    uses,
+)
+from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.sources import Request, load_study
+from whaledesk.estimation import GoodnessOfFit, ModelFit, fit_unequal_detection_models
+
+_FEWEST_FOR_MIXTURE = 5  # occasions
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    return Analysis(request, options).outcome(progress)
+
+
+def called_for(gof: GoodnessOfFit | None) -> str:
+    """What the fit tests find that these models allow for, in words; empty if nothing."""
+    if gof is None:
+        return ""
+    tests = {"trap response": gof.test2ct.p_two_sided, "unequal catchability": gof.heterogeneity.overall.p}
+    return listed(finding for finding, p in tests.items() if verdict.significant(p))
+
+
+class Analysis(Comparison):
+    kind = "detection"
+
+    def __init__(self, request: Request, options: Options) -> None:
+        study = load_study(request)
+        self.options, self.provenance, self.data = options, study.provenance, study.histories
+
+    def usual_models(self) -> list[Model]:
+        data = self.histories
+        terms = ["trap", "mixture"] if len(data.occasions) >= _FEWEST_FOR_MIXTURE else ["trap"]
+        detection = added(["1", "time", *effort_terms(data, 1)], *terms, *data.groups)
+        return combinations(phi=["1", "transient", "time:transient"], p=detection)
+
+    def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
+        fixed = self.options.fixed
+        return fit_unequal_detection_models(self.histories, models, fixed=fixed, c_hat=c_hat, progress=progress)
+
+    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+        return self.open_doubts(
+            fits,
+            transients="No model allows for that, so survival is too low. Add the term transient to survival.",
+            trap="No model allows for that. Add the term trap to detection.",
+            unequal="No model allows for that, so abundance may be too low. Add the term mixture to detection.",
+        )
+
+    def weaknesses(self, result: Result) -> list[str]:
+        meanings = {
+            "trap": "Abundance takes an animal never seen to be as hard to see as a known one that was missed last "
+            "time, which the data cannot test. Temporary emigration looks like trap response, and the robust design "
+            "can tell them apart.",
+            "mixture": "Abundance rests on the class that is hard to see. Animals that are harder still to see leave "
+            "no trace, so it may be too low.",
+        }
+        weights = result.weights()
+        return [text for term, text in meanings.items() if sum(w for f, w in weights if uses([f.formulas], term)) > 0.5]

@@ -1,0 +1,163 @@
+"""Survival, detection and movement between regions, by the multistate Cormack-Jolly-Seber model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, silent
+from whaledesk._words import counted, listed
+from whaledesk.analysis import verdict
+from whaledesk.analysis.mark_files import states_from_inp
+from whaledesk.analysis.methods import comparison
+from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms
+from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.sources import Request, load_effort, load_observations, mark_file_range
+from whaledesk.analysis.study import Provenance
+from whaledesk.estimation import ModelFit, SignedTest, StateHistories, fit_multistate_models, memory_test
+
+if TYPE_CHECKING:
+    from whaledesk.analysis.methods.areas import AreaStudy
+
+_FEWEST_FROM_A_STATE = 10
+_MOST_IN_SEVERAL = 0.1
+
+
+@dataclass(frozen=True)
+class Options(comparison.Options):
+    """A state is a region, a group or several joined by a plus sign. With none, every region is one."""
+
+    states: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result(comparison.Result):
+    """`codes` are the states of the histories in `inputs`, from 1. `moves` go from a sighting to the next."""
+
+    states: tuple[str, ...] = ()
+    codes: tuple[tuple[int, ...], ...] = ()
+    moves: tuple[tuple[int, ...], ...] = ()
+    memory: SignedTest = field(default_factory=lambda: SignedTest(0))
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    return Analysis(request, options).outcome(progress)
+
+
+class Analysis(Comparison):
+    kind, result_type, needs_abundance = "multistate", Result, False
+    options: Options
+
+    def __init__(self, request: Request, options: Options) -> None:
+        if request.is_mark_file:
+            if options.states:
+                raise WhaledeskError(f"The states of {request.source.name} are its own letters. Name no regions.")
+            found = states_from_inp(request.source, request.mark, load_effort(request), mark_file_range(request))
+        else:
+            from whaledesk.analysis.methods.areas import study_of_areas
+
+            if request.effort:
+                raise WhaledeskError("One measure of effort cannot stand for several regions. Leave the effort out.")
+            found = _from_sightings(study_of_areas(request, _named(request, options.states)))
+        self.options, self.provenance, self.data = options, found[1], None
+        if found[0] is not None:
+            self._states, self.data = found[0], found[0].histories
+
+    def usual_models(self) -> list[Model]:
+        data = self.histories
+        survival = added(["1", "state"], "transient") if len(data.occasions) > 3 else ["1", "state"]
+        detection = added(["state"], "time", *effort_terms(data, 1), *data.groups)
+        return combinations(phi=survival, p=["1", *detection], psi=["1", "state:tostate"])
+
+    def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
+        return fit_multistate_models(self._states, models, fixed=self.options.fixed, c_hat=c_hat, progress=progress)
+
+    def c_hat(self, models: Sequence[Model]) -> float:
+        """The tests pool the states, so they would count as lack of fit the very differences that are modelled."""
+        return 1.0
+
+    def details(self) -> dict[str, Any]:
+        return {
+            "states": self._states.states,
+            "codes": tuple(map(tuple, self._states.codes.tolist())),
+            "moves": tuple(map(tuple, self._states.moves().tolist())),
+            "memory": self._memory,
+        }
+
+    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+        found = self.open_doubts(fits, transients="No model allows for that. Add the term transient to survival.")
+        moves, states = self._states.moves(), self._states.states
+        if verdict.significant(self._memory.p):
+            found.append(
+                "Animals tend to go back to where they were before (the memory test), which the model does not allow "
+                "for. Its moves are averages over animals with different habits, and its intervals are too narrow."
+            )
+        if few := [state for state, row in zip(states, moves, strict=True) if row.sum() < _FEWEST_FROM_A_STATE]:
+            found.append(
+                f"Fewer than {_FEWEST_FROM_A_STATE} animals were seen again after being in {listed(few)}, so the moves "
+                "from there are little more than a guess. Pool it with a neighbour."
+            )
+        if np.ptp(self.histories.intervals) > 0.1 * self.histories.intervals.min():
+            found.append("The intervals differ in length, and a move is by the interval, however long that is.")
+        return found
+
+    def weaknesses(self, result: comparison.Result) -> list[str]:
+        moves = result.average.derived["movement"]
+        vague = [e.label for e in moves if e.estimate is None or (e.upper or 0) - (e.lower or 0) > 0.6]
+        return [f"The data say little about the moves from {listed(vague, 4)}."] if vague else []
+
+    @cached_property
+    def _memory(self) -> SignedTest:
+        return memory_test(self._states)
+
+
+def _named(request: Request, states: tuple[str, ...]) -> tuple[str, ...]:
+    if not states and not (states := request.selection.regions):
+        observations = load_observations(request)
+        states = tuple(sorted(set(observations.sightings["region"].dropna()) - observations.excluded))
+    if len(set(states)) < max(len(states), 2):
+        raise WhaledeskError(
+            f"A multistate model needs two or more different regions, and there {'are' if states[1:] else 'is'} "
+            f"{listed(states) or 'none'}. Name them, or give the sightings regions."
+        )
+    return states
+
+
+def _from_sightings(areas: "AreaStudy") -> tuple[StateHistories | None, Provenance]:
+    """An animal seen in several areas on one occasion is put where it was seen on most days, or else first."""
+    data, provenance, names = areas.study.histories, areas.study.provenance, list(areas.areas)
+    if data is None:
+        return None, provenance
+    if absent := [name for name in names if name not in set(areas.sightings["area"])]:
+        raise WhaledeskError(f"No selected sighting is in {listed(absent)}. Leave that out, or widen the selection.")
+    visits = areas.sightings.groupby(["whale", "season", "area"]).agg(
+        days=("date", "nunique"), first=("date", "min"), sex=("sex", "first")
+    )
+    ranked = visits.reset_index().sort_values(["days", "first"], ascending=[False, True], kind="stable")
+    chosen = ranked.drop_duplicates(["whale", "season"])
+    rows, whales = chosen["whale"].factorize()
+    codes = np.zeros((len(whales), len(data.occasions)), dtype=int)
+    codes[rows, np.searchsorted(data.occasions, chosen["season"])] = chosen["area"].map(names.index) + 1
+    surveyed = np.zeros((len(data.occasions), len(names)), dtype=bool)
+    surveyed[np.searchsorted(data.occasions, ranked["season"]), ranked["area"].map(names.index)] = True
+
+    warnings, doubts, unit = list(provenance.warnings), list(provenance.doubts), provenance.unit
+    if several := int((ranked.groupby(["whale", "season"]).size() > 1).sum()):
+        (doubts if several > _MOST_IN_SEVERAL * len(chosen) else warnings).append(
+            f"A whale was seen in more than one region within one {unit} {counted(several, 'time')}, out of "
+            f"{len(chosen):,}. It was put where it was seen on most days or, in a tie, first."
+        )
+    if gaps := [f"{names[state]} in {data.occasions[at]}" for at, state in np.argwhere(~surveyed)]:
+        warnings.append(f"Nothing was seen in {listed(gaps)}, which is taken to mean that there was no survey.")
+    found = StateHistories.from_matrix(
+        codes,
+        names,
+        surveyed=surveyed,
+        occasions=data.occasions,
+        intervals=data.intervals,
+        groups={"sex": chosen.drop_duplicates("whale")["sex"].tolist()} if data.groups else None,
+    )
+    return found, replace(provenance, warnings=tuple(warnings), doubts=tuple(doubts))

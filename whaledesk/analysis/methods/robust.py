@@ -1,0 +1,132 @@
+"""The robust design: abundance by season, with temporary emigration told apart from transience."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from whaledesk._progress import Progress, silent
+from whaledesk._words import counted
+from whaledesk.analysis import verdict
+from whaledesk.analysis.methods import comparison
+from whaledesk.analysis.methods.closed import FEWEST_FOR_MIXTURE
+from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
+from whaledesk.analysis.run import Inputs, inputs_of
+from whaledesk.analysis.secondary import load_sessions
+from whaledesk.analysis.sources import Request
+from whaledesk.analysis.study import Period
+from whaledesk.estimation import ModelFit, SignedTest, closure_test, fit_robust_models, pool_sessions
+
+EMIGRATION: dict[str, Model] = {"none": {}, "random": {"gamma": "1"}, "markovian": {"gamma": "1", "gamma_prime": "1"}}
+_FEWEST_WITHIN = 10
+_MOST_TIMED = 60  # secondary occasions that can each have their own detection in the usual set
+
+
+@dataclass(frozen=True)
+class Options(comparison.Options):
+    """`secondary` groups the survey dates or, for a MARK file, counts the occasions of each session."""
+
+    likelihood: Literal["full", "huggins"] = "full"
+    secondary: str = ""
+
+
+@dataclass(frozen=True)
+class Result(comparison.Result):
+    """`inputs` are by session, and `surveys` by secondary occasion. `within` are each session's own resightings."""
+
+    surveys: Inputs = field(default_factory=Inputs)
+    secondary: tuple[int, ...] = ()
+    rule: str = ""
+    periods: tuple[Period, ...] = ()
+    within: tuple[int, ...] = ()
+    closure: SignedTest = field(default_factory=lambda: SignedTest(0))
+
+
+def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
+    return Analysis(request, options).outcome(progress)
+
+
+def emigration_of(fit: ModelFit) -> str:
+    return "markovian" if "gamma_prime" in fit.formulas else "random" if "gamma" in fit.formulas else "none"
+
+
+class Analysis(Comparison):
+    kind, result_type = "robust", Result
+    options: Options
+
+    def __init__(self, request: Request, options: Options) -> None:
+        self._sessions = found = load_sessions(request, options.secondary)
+        self.options, self.provenance, self.data = options, found.provenance, None
+        if found.histories is not None:
+            self._surveys, self.data = found.histories, pool_sessions(found.histories, found.sizes, found.names)
+            starts = np.cumsum([0, *found.sizes[:-1]])
+            self._within = np.add.reduceat(self._surveys.seen_by_occasion, starts) - self.data.seen_by_occasion
+
+    def shortcomings(self) -> list[str]:
+        if (reasons := super().shortcomings()) or self._within.sum() >= _FEWEST_WITHIN:
+            return reasons
+        return [
+            f"Animals were seen again within a session only {counted(int(self._within.sum()), 'time')}, and "
+            "the robust design rests on those. Use shorter secondary occasions, or the abundance report."
+        ]
+
+    def usual_models(self) -> list[Model]:
+        sizes, surveys = self._sessions.sizes, self._surveys
+        timing = ["session*time"] if sum(sizes) <= _MOST_TIMED else []
+        detection = [*added(["session"], *effort_terms(surveys), *surveys.groups), *timing]
+        if np.median(sizes) >= FEWEST_FOR_MIXTURE:
+            detection.append(f"{detection[-1]}+mixture")
+        assert self.gof is not None
+        # Every model more costs time, so transients are tried only where test 3.SR hints at them.
+        hinted = self.gof.test3sr.p_one_sided is not None and self.gof.test3sr.p_one_sided < 0.2
+        models = combinations(phi=["1", "transient", "time:transient"] if hinted else ["1"], p=detection)
+        return [model | away for away in EMIGRATION.values() for model in models]
+
+    def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
+        return fit_robust_models(
+            self._surveys,
+            self._sessions.sizes,
+            models,
+            sessions=self._sessions.names,
+            likelihood=self.options.likelihood,
+            fixed=self.options.fixed,
+            c_hat=c_hat,
+            progress=progress,
+        )
+
+    def thin_occasions(self) -> list[int]:
+        pairs = zip(self.histories.occasions, self._within, strict=True)
+        return [session for session, again in pairs if again < FEWEST_MATCHES]
+
+    def details(self) -> dict[str, Any]:
+        return {
+            "surveys": inputs_of(self._surveys),
+            "secondary": self._sessions.sizes,
+            "rule": self._sessions.rule,
+            "periods": self._sessions.periods,
+            "within": tuple(self._within.tolist()),
+            "closure": self._closure,
+        }
+
+    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+        found = self.open_doubts(
+            fits,
+            transients="No model allows for that, so survival is too low. Add the term transient to survival.",
+            unequal="That makes abundance too low, and can pass for temporary emigration. Add a mixture to detection.",
+        )
+        if verdict.significant(self._closure.p):
+            found.append(
+                "Within a session the sightings of an animal are bunched in time (the closure test), so animals "
+                "probably came and went. That biases abundance, and can pass for temporary emigration. Use a "
+                "shorter season, or longer secondary occasions."
+            )
+        if any("gamma_prime" in fit.formulas for fit in fits) and len(self.histories.occasions) < 5:
+            found.append("With fewer than five sessions, staying away can hardly be told from dying.")
+        return found
+
+    @cached_property
+    def _closure(self) -> SignedTest:
+        return closure_test(self._surveys, self._sessions.sizes)
