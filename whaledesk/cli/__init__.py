@@ -23,6 +23,7 @@ _COMMANDS = {
     "gof": "test the fit of the Cormack-Jolly-Seber model",
     "chapman": "estimate abundance from two samples",
     "multisite": "estimate each season's abundance from the overlap between sites",
+    "unmarked": "scale an abundance up for the animals too plain to identify",
     "migration": "estimate where the whales of each area go",
     "regions": "list a catalogue's regions, or add some",
     "match": "rank a folder of flukes against another",
