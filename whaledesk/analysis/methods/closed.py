@@ -12,12 +12,13 @@ from whaledesk._words import counted
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome
+from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome
 from whaledesk.analysis.secondary import load_season
 from whaledesk.analysis.sources import Request
 from whaledesk.estimation import Estimate, ModelFit, SignedTest, chao_bound, closure_test, fit_closed_models
 
 FEWEST_FOR_MIXTURE = 4  # occasions
+_FEWEST_RESIGHTINGS = 10
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,10 @@ class Analysis(Comparison):
     def shortcomings(self) -> list[str]:
         if self.data is None:
             return [NOTHING_LEFT]
-        if self.data.resightings < FEWEST_MATCHES:
+        if self.data.resightings < _FEWEST_RESIGHTINGS:
             return [
                 f"Animals were seen again on a later occasion only {counted(self.data.resightings, 'time')}, so "
-                "nothing shows what share is being seen. Use shorter occasions, or a season with more surveys."
+                "little shows what share is being seen. Use shorter occasions, or a season with more surveys."
             ]
         return []
 

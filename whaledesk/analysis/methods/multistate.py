@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.special import chdtrc
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
@@ -13,7 +14,7 @@ from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.mark_files import states_from_inp
 from whaledesk.analysis.methods import comparison
-from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms
+from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.sources import Request, load_effort, load_observations, mark_file_range
 from whaledesk.analysis.study import Provenance
@@ -70,7 +71,7 @@ class Analysis(Comparison):
         data = self.histories
         survival = added(["1", "state"], "transient") if len(data.occasions) > 3 else ["1", "state"]
         detection = added(["state"], "time", *effort_terms(data, 1), *data.groups)
-        return combinations(phi=survival, p=["1", *detection], psi=["1", "state:tostate"])
+        return combinations(phi=survival, p=["1", *detection], psi=["state:tostate"])
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         return fit_multistate_models(self._states, models, fixed=self.options.fixed, c_hat=c_hat, progress=progress)
@@ -100,6 +101,11 @@ class Analysis(Comparison):
                 f"Fewer than {_FEWEST_FROM_A_STATE} animals were seen again after being in {listed(few)}, so the moves "
                 "from there are little more than a guess. Pool it with a neighbour."
             )
+        if _origins_alike(moves) and uses([{"p": fit.formulas["p"]} for fit in fits], "state"):
+            found.append(
+                "Where an animal is next seen hardly depends on where it was. A state with few animals cannot then be "
+                "told from one where they are hard to see, so do not rely on the moves or on abundance by state."
+            )
         if np.ptp(self.histories.intervals) > 0.1 * self.histories.intervals.min():
             found.append("The intervals differ in length, and a move is by the interval, however long that is.")
         return found
@@ -112,6 +118,13 @@ class Analysis(Comparison):
     @cached_property
     def _memory(self) -> SignedTest:
         return memory_test(self._states)
+
+
+def _origins_alike(moves: np.ndarray) -> bool:
+    table = moves[moves.any(axis=1)][:, moves.any(axis=0)]
+    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    freedom = (len(table) - 1) * (table.shape[1] - 1)
+    return bool(freedom and chdtrc(freedom, np.sum((table - expected) ** 2 / expected)) > 0.01)
 
 
 def _named(request: Request, states: tuple[str, ...]) -> tuple[str, ...]:
