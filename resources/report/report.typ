@@ -11,8 +11,8 @@
   simulated: rgb("#6B4C9A"),
 )
 
-#set document(title: doc.title + ": " + doc.subtitle)
-#set text(font: "Open Sans", size: 9.5pt, fill: ink, lang: "en", region: "gb")
+#set document(title: doc.title + ": " + doc.subtitle, author: doc.organisation)
+#set text(font: ("Open Sans", "Noto Sans"), size: 9.5pt, fill: ink, lang: "en", region: "gb")
 #set par(leading: 0.62em, spacing: 1em)
 #set list(spacing: 0.8em, marker: text(fill: sea)[•])
 #set page(
@@ -62,12 +62,24 @@
   #line(length: 100%, stroke: 0.8pt + sea)
 ]
 
+#if doc.organisation != "" or doc.logo > 0 {
+  grid(
+    columns: (1fr, auto),
+    gutter: 12pt,
+    align: horizon,
+    text(size: 11pt, weight: "semibold", doc.organisation),
+    if doc.logo > 0 { image("logo.png", width: doc.logo * 1mm, alt: "Logo") },
+  )
+  v(4pt)
+}
 #opening(doc)
 
 #for b in doc.blocks {
   if b.kind == "chapter" {
     pagebreak()
     opening(b)
+  } else if b.kind == "pagebreak" {
+    pagebreak(weak: true)
   } else if b.kind == "heading" {
     heading(b.text)
   } else if b.kind == "paragraph" {

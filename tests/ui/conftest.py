@@ -43,6 +43,15 @@ class User:
         self.qtbot.mouseClick(found, Qt.MouseButton.LeftButton)
         self.wait()
 
+    def menu(self, button, entry):
+        """A button's menu would block the test while it is open, so its entry is triggered directly."""
+        (found,) = (b for b in self.top.findChildren(QPushButton) if b.isVisible() and b.text().startswith(button))
+        (action,) = (each for each in found.menu().actions() if each.text().startswith(entry))
+        assert found.isEnabled()
+        assert action.isEnabled()
+        action.trigger()
+        self.wait()
+
     def go(self, name):
         sidebar = self.window.bench.sidebar
         (item,) = sidebar.findItems(name, Qt.MatchFlag.MatchContains)

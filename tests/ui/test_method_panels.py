@@ -57,7 +57,7 @@ def test_each_method_on_the_demo_and_then_in_one_report(user, demo):
     assert run(user, analysis).result.inputs.individuals == 900
 
     user.click("Make its report")
-    user.click("Add analyses")
+    user.menu("More", "Add analyses")
     user.click("Add")
     assert "Tick an analysis" in user.top.problem.text
     ticks = user.top.fields[""]

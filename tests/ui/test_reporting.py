@@ -56,7 +56,7 @@ def test_the_bermuda_report_from_an_empty_window(user, tmp_path):
 
     user.click("Make its report")
     user.will_pick(tmp_path / "copy")
-    user.click("Save a copy")
+    user.menu("Save as", "PDF")
     assert "1,113 whales identified in 8 seasons" in pdf_text(tmp_path / "copy.pdf")
 
 
@@ -94,8 +94,8 @@ def test_a_saved_selection_comes_back(user, demo):
 
 
 def test_cancelling_stores_nothing(user, demo, monkeypatch, qtbot):
-    go_on, analyse = threading.Event(), running.analyse
-    monkeypatch.setattr(running, "analyse", lambda *arguments: go_on.wait(30) and analyse(*arguments))
+    go_on, analyse = threading.Event(), running.appraise
+    monkeypatch.setattr(running, "appraise", lambda *arguments: go_on.wait(30) and analyse(*arguments))
     user.open(demo)
     user.window.bench.workspace("Overview").report_button.click()
     assert user.window.cancel_button.isVisible()

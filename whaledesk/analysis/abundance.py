@@ -1,13 +1,16 @@
 """The whole abundance analysis: test the fit, compare the models, bootstrap, and judge the result."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from whaledesk._progress import Progress, portion, silent
-from whaledesk.analysis import verdict
-from whaledesk.analysis.run import Inputs, ModelRow, Run, Settings, current_versions, inputs_of, present_time
-from whaledesk.analysis.study import Study
+from whaledesk.analysis import averaging, fallback, verdict
+from whaledesk.analysis.effort import effort_covariates
+from whaledesk.analysis.inputs import Inputs, inputs_of
+from whaledesk.analysis.run import ModelRow, Run, Settings, current_versions, present_time
+from whaledesk.analysis.study import Provenance, Study
 from whaledesk.estimation import (
     CJSFit,
     Rank,
@@ -22,17 +25,29 @@ _NOTEWORTHY_WEIGHT = 0.2
 
 
 def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Run:
-    data, provenance = study.histories, study.provenance
+    return analyse_inputs(inputs_of_study(study), study.provenance, settings, progress)
+
+
+def inputs_of_study(study: Study) -> Inputs:
+    return replace(inputs_of(study.histories), sites=fallback.site_counts(study)) if study.histories else Inputs()
+
+
+def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, progress: Progress = silent) -> Run:
+    if effort := inputs.occasion_covariates.get("effort") or (provenance.effort and provenance.effort.values):
+        inputs = replace(inputs, occasion_covariates=inputs.occasion_covariates | effort_covariates(effort))
+    data = inputs.to_histories() if inputs.histories else None
     run = Run(
         provenance=provenance,
         settings=settings,
-        inputs=inputs_of(data) if data else Inputs(),
+        inputs=inputs,
         made_at=present_time(),
         versions=current_versions(),
         verdict="insufficient",
         reasons=(),
         warnings=provenance.warnings,
     )
+    if fallback.applies(run):
+        return fallback.estimate(run)
     if (reasons := verdict.shortcomings(data, run.unit)) or data is None:
         return replace(run, reasons=tuple(reasons), warnings=(*provenance.doubts, *run.warnings))
 
@@ -47,14 +62,15 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
     transients = any("transient" in phi for phi, _ in formulas)
     c_hat = max((gof.c_hat_transients if transients else gof.c_hat) or 1.0, 1.0)
     fits = fit_cjs_models(data, formulas, fixed=settings.fixed, c_hat=c_hat, progress=portion(progress, 0.05, 0.5))
-    ranks = rank_models(fits)
-    models = tuple(_row(fits[rank.index], rank) for rank in ranks)
-    noteworthy = [
-        w for model in models if model.weight >= _NOTEWORTHY_WEIGHT or not model.converged for w in model.warnings
-    ]
-    run = replace(run, gof=gof, c_hat=c_hat, models=models, warnings=(*run.warnings, *noteworthy))
-    if not any(model.weight for model in models):
+    run = replace(run, gof=gof, c_hat=c_hat, models=_rows(fits))
+    if not any(model.weight for model in run.models):
         return replace(run, reasons=("No model could be fitted to these resightings. Try simpler models.",))
+    assumptions: list[str] = []
+    if not settings.models:
+        fits, assumptions = averaging.safest(fits, data, settings.fixed, run.unit)
+        run = replace(run, averaged=_rows(fits))
+    doubtful = [m for m in run.averaged or run.models if m.weight >= _NOTEWORTHY_WEIGHT or not m.converged]
+    run = replace(run, warnings=(*run.warnings, *(warning for model in doubtful for warning in model.warnings)))
 
     thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)
     result = estimate_abundance(
@@ -72,7 +88,7 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
             f"Survey more, or add {run.unit}s."
         )
         return replace(run, reasons=(reason,), warnings=(*provenance.doubts, *run.warnings))
-    reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit)]
+    reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit), *assumptions]
     if settings.fixed:
         reasons.append(verdict.assumed(settings.fixed))
     if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
@@ -86,6 +102,10 @@ def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Ru
         reasons=tuple(reasons),
         warnings=(*run.warnings, *(w for w in result.warnings if "evidence of transience" not in w), *withheld),
     )
+
+
+def _rows(fits: Sequence[CJSFit]) -> tuple[ModelRow, ...]:
+    return tuple(_row(fits[rank.index], rank) for rank in rank_models(fits))
 
 
 def _row(fit: CJSFit, rank: Rank) -> ModelRow:

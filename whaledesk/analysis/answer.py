@@ -30,8 +30,7 @@ def scope(provenance: Provenance, occasions: Sequence[int]) -> str:
 def headline(run: Run) -> str:
     if not run.totals:
         return "These data cannot support an estimate"
-    occasion, total = run.totals[-1]
-    return f"About {total.estimate:,.0f} {_animals(run)} {run.provenance.when(occasion)}"
+    return f"About {run.totals[-1][1].estimate:,.0f} {_animals(run)} {_when(run)}"
 
 
 def answer(run: Run) -> str:
@@ -40,20 +39,24 @@ def answer(run: Run) -> str:
         return " ".join(run.reasons)
     occasion, total = run.totals[-1]
     selection, seen = run.provenance.selection, run.inputs.seen[run.inputs.occasions.index(occasion)]
-    if selection and selection.months and not selection.occasions:
+    if run.method == "chapman":
+        seen = run.inputs.individuals
+        what = f"used {selection.place if selection else 'the study area'} {_when(run)}"
+    elif selection and selection.months and not selection.occasions:
         what = f"used {selection.place} in the {occasion} season ({selection.months.span(occasion)})"
     else:
         what = f"were present {run.provenance.when(occasion)}"
+    kind = "credible" if run.method == "multisite" else "confidence"
     calves = ", not counting recorded calves" if selection and not selection.calves else ""
     return (
-        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % confidence interval is "
+        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % {kind} interval is "
         f"{total.lower:,.0f} to {total.upper:,.0f}. Of these, {seen:,} were identified."
     )
 
 
 def trend(run: Run) -> str:
     if run.abundance is None:
-        return ""
+        return f"A trend needs estimates for at least three {run.unit}s." if run.fallback else ""
     found = run.abundance.trend
     if found is None:
         return f"There are too few reliable {run.unit}s to judge a trend."
@@ -66,11 +69,38 @@ def trend(run: Run) -> str:
     return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
 
 
+def has_transients(run: Run) -> bool:
+    return sum(model.weight for model in run.models if "transient" in model.phi) >= 0.8
+
+
+def population(run: Run) -> str:
+    """Which animals the estimate is of."""
+    selection = run.provenance.selection
+    if selection is None:
+        return f"The identifiable animals within reach of the surveys of {run.provenance.source}."
+    when = f" from {selection.months}" if selection.months and len(selection.months.months) < 12 else ""
+    mark = f"by their {selection.feature}" if selection.feature else "individually"
+    return (
+        f"The {selection.animals} that come to {selection.place}{when} and can be recognised {mark}, whether they "
+        "were seen or not. They may be a small part of a wider population."
+    )
+
+
+def certainty(run: Run) -> str:
+    total = run.totals[-1][1]
+    error = (
+        f" The standard error is {100 * total.se / total.estimate:.0f} % of the estimate."
+        if total.se and total.estimate
+        else ""
+    )
+    return f"If the method's assumptions hold, an interval like this has the true number in it 19 times in 20.{error}"
+
+
 def transience(run: Run) -> str:
     result = run.abundance
     if result is None or not (split := [n for n, each in enumerate(result.transients) if each.estimate is not None]):
         return ""
-    if sum(model.weight for model in run.models if "transient" in model.phi) < 0.8:
+    if not has_transients(run):
         return f"There is no clear evidence of transients, {run.animal}s that pass through once and never return."
     n = split[-1]
     if (result.transients[n].estimate or 0) < 0.5:
@@ -97,9 +127,12 @@ def survival(run: Run) -> str:
 
 def basis(run: Run) -> str:
     inputs = run.inputs
+    again = f"{counted(inputs.resightings, 'resighting')} in a later {run.unit}"
+    if inputs.sites:
+        again = f"{sum(count for sites, count in inputs.sites if len(sites) > 1):,} seen at more than one site"
     return (
         f"{counted(inputs.individuals, run.animal)} identified in {counted(len(inputs.occasions), run.unit)}, "
-        f"with {counted(inputs.resightings, 'resighting')} in a later {run.unit}."
+        f"with {again}."
     )
 
 
@@ -126,6 +159,14 @@ def with_interval(value: Estimate, digits: int = 0) -> str:
         return f"{value.estimate:,.{digits}f}"
     upper = "no limit" if value.upper is None else f"{value.upper:,.{digits}f}"
     return f"{value.estimate:,.{digits}f} ({value.lower:,.{digits}f} to {upper})"
+
+
+def _when(run: Run) -> str:
+    occasion = run.totals[-1][0]
+    if run.method != "chapman":
+        return run.provenance.when(occasion)
+    first = next(each for each, seen in zip(run.inputs.occasions, run.inputs.seen, strict=True) if seen)
+    return f"{'in' if run.unit == 'season' else 'on occasions'} {first} and {occasion}"
 
 
 def _animals(run: Run) -> str:

@@ -1,10 +1,19 @@
 """Which occasions had effort, and how much."""
 
+import math
 from collections.abc import Collection, Sequence
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed
 from whaledesk.catalogue.records import SurveyRecord
+
+LOG_EFFORT = "log_effort"
+
+
+def effort_covariates(values: Sequence[float]) -> dict[str, tuple[float, ...]]:
+    """Standardised effort can be 0, in a season surveyed only in months without whales."""
+    least = max(values) / 100 or 1
+    return {"effort": tuple(values), LOG_EFFORT: tuple(math.log(max(each, least)) for each in values)}
 
 
 def survey_days(surveys: Sequence[SurveyRecord], chosen: Collection[str]) -> set[str]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from whaledesk._words import counted, listed
-from whaledesk.analysis.effort import occasions_with_effort, survey_days
+from whaledesk.analysis.effort import effort_covariates, occasions_with_effort, survey_days
 from whaledesk.analysis.observations import Observations
 from whaledesk.analysis.occasions import find_periods, occasion_of, time_between
 from whaledesk.analysis.selection import Selection
@@ -35,6 +35,7 @@ class _Builder:
         self, observations: Observations, selection: Selection, effort: EffortFile | None, use_log: bool
     ) -> None:
         self.observations, self.selection, self.effort_file = observations, selection, effort
+        self.use_log = use_log
         self.sieve = Sieve(observations, selection)
         self.warnings, self.doubts = self.sieve.warnings, self.sieve.doubts
         self.warnings += effort.warnings if effort else ()
@@ -71,7 +72,7 @@ class _Builder:
             time_between([periods[n - 1] for n in occasions], provenance.time_unit) if periods and occasions else None
         )
         histories = self._histories(occasions, intervals, effort) if occasions else None
-        return Study(histories, provenance, self.sieve.kept, self.observations)
+        return Study(histories, provenance, self.sieve.kept, self.observations, self.effort_file, self.use_log)
 
     def _number_periods(self, periods: tuple[Period, ...]) -> tuple[list[int], Effort | None]:
         """The periods with effort, from the first with a sighting. Their effort is a plain count of survey days."""
@@ -196,5 +197,5 @@ class _Builder:
             occasions=occasions,
             intervals=intervals,
             groups={"sex": sexes} if self.selection.by_sex else None,
-            occasion_covariates={"effort": effort.values} if effort else None,
+            occasion_covariates=effort_covariates(effort.values) if effort else None,
         )

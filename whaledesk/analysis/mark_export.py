@@ -7,7 +7,8 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
-from whaledesk.analysis.study import Study
+from whaledesk.analysis.inputs import Inputs
+from whaledesk.analysis.study import Provenance, Study
 from whaledesk.catalogue.records import SEXES
 
 _LONGEST_LINE = 240
@@ -27,7 +28,7 @@ def inp_text(study: Study, note: str) -> tuple[str, list[str]]:
         *([f"Groups: {', '.join(SEXES)}"] if by_sex else []),
         *([f"Effort: {', '.join(f'{each:.6g}' for each in provenance.effort.values)}"] if provenance.effort else []),
     ]
-    lines = [f"/* {line} */" for text in about for line in textwrap.wrap(_comment(text), 110)]
+    lines = _comments(about)
     seen: dict[str, set[int]] = {}
     sexes = dict(zip(sightings["whale"], sightings["sex"], strict=True))
     for whale, season in zip(sightings["whale"], sightings["season"], strict=True):
@@ -46,6 +47,30 @@ def inp_text(study: Study, note: str) -> tuple[str, list[str]]:
     if max(map(len, lines)) > _LONGEST_LINE:
         warnings.append(f"These lines are over the {_LONGEST_LINE} characters that MARK reads. Use fewer occasions.")
     return "\r\n".join(lines) + "\r\n", warnings
+
+
+def pooled_inp(inputs: Inputs, provenance: Provenance) -> str:
+    """The histories of a run, with a frequency column for each group."""
+    names = [str(provenance.periods[n - 1]) if provenance.periods else str(n) for n in inputs.occasions]
+    labels = [", ".join(parts) for parts in zip(*inputs.groups.values(), strict=True)] or [""] * len(inputs.counts)
+    groups = sorted(set(labels))
+    about = [
+        f"{provenance.source}{'. Simulated data.' if provenance.truth else ''}",
+        f"{counted(len(names), 'occasion')}: {', '.join(names)}",
+        f"Intervals: {','.join(f'{each:.6g}' for each in inputs.intervals)}",
+        *([f"Groups: {', '.join(groups)}"] if inputs.groups else []),
+        *([f"Covariates: {', '.join(inputs.covariates)}"] if inputs.covariates else []),
+    ]
+    lines = _comments(about)
+    for history, count, label, *values in zip(
+        inputs.histories, inputs.counts, labels, *inputs.covariates.values(), strict=True
+    ):
+        lines.append(" ".join(map(str, [history, *(count * (label == group) for group in groups), *values])) + ";")
+    return "\r\n".join(lines) + "\r\n"
+
+
+def _comments(texts: list[str]) -> list[str]:
+    return [f"/* {line} */" for text in texts for line in textwrap.wrap(_comment(text), 110)]
 
 
 def _comment(text: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.analysis.effort import occasions_with_effort
+from whaledesk.analysis.effort import effort_covariates, occasions_with_effort
 from whaledesk.analysis.study import Effort, Provenance, Study
 from whaledesk.estimation import CaptureHistories
 from whaledesk.exchange.inp import read_inp
@@ -65,7 +65,7 @@ def study_from_inp(
         intervals=np.diff(times[columns]),
         groups={group: records.groups} if records.groups else None,
         individual_covariates=records.covariates,
-        occasion_covariates={"effort": amounts.values} if amounts else None,
+        occasion_covariates=effort_covariates(amounts.values) if amounts else None,
     )
     if empty := [o for o, n in zip(occasions, histories.seen_by_occasion, strict=True) if n == 0]:
         warnings.append(

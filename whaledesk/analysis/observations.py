@@ -12,6 +12,7 @@ from whaledesk.analysis.evidence import EvidenceBook
 from whaledesk.catalogue.records import SurveyRecord
 
 if TYPE_CHECKING:
+    from whaledesk.catalogue.pending import Pending
     from whaledesk.catalogue.store import Catalogue
     from whaledesk.exchange.sheet import Sheet
 
@@ -46,6 +47,7 @@ class Observations:
     excluded: set[str] = field(default_factory=set)
     outlines: dict[str, Sequence[Sequence[float]]] = field(default_factory=dict)  # each region's first ring
     is_field_copy: bool = False
+    pending: Sequence["Pending"] = ()
 
     @property
     def by_month(self) -> list[int]:
@@ -55,7 +57,7 @@ class Observations:
 
 
 def from_catalogue(catalogue: "Catalogue") -> Observations:
-    from whaledesk.catalogue import history, imports, lookups, policy, regions, scoring, station, summary
+    from whaledesk.catalogue import history, imports, lookups, pending, policy, regions, scoring, station, summary
 
     with catalogue.read() as connection:
         simulation = lookups.read_setting(connection, "simulation")
@@ -69,12 +71,13 @@ def from_catalogue(catalogue: "Catalogue") -> Observations:
         )
         return Observations(
             evidence=evidence,
+            pending=pending.pending_matches(connection),
             is_field_copy=station.read_station(connection) is not None,
             members=regions.members(areas),
             excluded=regions.excluded(areas),
             outlines={area.name: area.outline[0][0] for area in areas if area.outline},
             name=catalogue.name,
-            sightings=_frame(summary.sightings_for_analysis(connection)),
+            sightings=sightings_frame(summary.sightings_for_analysis(connection)),
             surveys=list(imports.stored_surveys(connection).values()),
             set_aside=summary.set_aside_rows(connection),
             revision=history.revision(connection),
@@ -111,10 +114,10 @@ def from_sheet(sheet: "Sheet") -> Observations:
         for r in sheet.sightings
     ]
     members = {record.region: {record.region} for record in sheet.sightings if record.region}
-    return Observations(name, _frame(rows), set_aside=len(sheet.set_aside), warnings=warnings, members=members)
+    return Observations(name, sightings_frame(rows), set_aside=len(sheet.set_aside), warnings=warnings, members=members)
 
 
-def _frame(rows: list[tuple]) -> pd.DataFrame:
+def sightings_frame(rows: list[tuple]) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype({"id": int, "confirmed": bool})
     codes, dates = pd.factorize(frame["date"].fillna(""))
     for name, part in (("year", slice(0, 4)), ("month", slice(5, 7)), ("day", slice(8, 10))):

@@ -10,10 +10,14 @@ import numpy as np
 import scipy
 
 from whaledesk import __version__
+from whaledesk.analysis.findings import Alternative, Fallback, Places, Plan, Undecided
+from whaledesk.analysis.inputs import Inputs, inputs_of  # noqa: F401
 from whaledesk.analysis.study import Provenance
-from whaledesk.estimation import Abundance, CaptureHistories, Estimate, GoodnessOfFit, Parameter
+from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
 
 Verdict = Literal["sound", "caution", "insufficient"]
+
+_LEAST_WEIGHT = 0.01
 
 
 @dataclass(frozen=True)
@@ -25,28 +29,6 @@ class Settings:
     bootstrap: int = 1000
     cohorts: Literal["varying", "fixed"] = "varying"
     seed: int = 1
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """The histories exactly as they were fitted. A negative count is a loss on capture."""
-
-    occasions: tuple[int, ...] = ()
-    intervals: tuple[float, ...] = ()
-    histories: tuple[str, ...] = ()
-    counts: tuple[int, ...] = ()
-    groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    covariates: dict[str, tuple[float, ...]] = field(default_factory=dict)
-    seen: tuple[int, ...] = ()
-    new: tuple[int, ...] = ()
-
-    @property
-    def individuals(self) -> int:
-        return sum(self.new)
-
-    @property
-    def resightings(self) -> int:
-        return sum(self.seen) - sum(self.new)
 
 
 @dataclass(frozen=True)
@@ -71,7 +53,10 @@ class ModelRow:
 
 @dataclass(frozen=True)
 class Run:
-    """With the verdict "insufficient" there is no `abundance`, and `reasons` says why."""
+    """With the verdict "insufficient" there is neither an `abundance` nor a `fallback`, and `reasons` says why.
+
+    `models` are those compared. `averaged` are those that made the estimate, where they are another set.
+    """
 
     provenance: Provenance
     settings: Settings
@@ -85,12 +70,32 @@ class Run:
     c_hat: float = 1.0
     models: tuple[ModelRow, ...] = ()
     abundance: Abundance | None = None
+    averaged: tuple[ModelRow, ...] = ()
+    fallback: Fallback | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    undecided: tuple[Undecided, ...] = ()
+    plan: Plan | None = None
+    places: Places | None = None
 
     @property
     def totals(self) -> list[tuple[int, Estimate]]:
         """The occasions that have an abundance."""
+        if self.fallback:
+            return [(self.fallback.occasion, self.fallback.estimate)]
         pairs = zip(self.abundance.occasions, self.abundance.total, strict=True) if self.abundance else ()
         return [(occasion, total) for occasion, total in pairs if total.estimate is not None]
+
+    @property
+    def method(self) -> str | None:
+        """What gave the estimate, if there is one."""
+        if self.fallback:
+            return "chapman" if self.fallback.chapman else "multisite"
+        return "cjs" if self.abundance else None
+
+    @property
+    def leading_models(self) -> list[ModelRow]:
+        """Those that have a say in the estimate, the greatest first."""
+        return [model for model in self.averaged or self.models if model.weight >= _LEAST_WEIGHT]
 
     @property
     def unit(self) -> str:
@@ -102,19 +107,6 @@ class Run:
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()
-
-
-def inputs_of(data: CaptureHistories) -> Inputs:
-    return Inputs(
-        occasions=data.occasions,
-        intervals=tuple(data.intervals.tolist()),
-        histories=tuple(data.to_strings()),
-        counts=tuple(np.where(data.lost, -data.counts, data.counts).tolist()),
-        groups=dict(data.groups),
-        covariates={name: tuple(values.tolist()) for name, values in data.individual_covariates.items()},
-        seen=tuple(data.seen_by_occasion.tolist()),
-        new=tuple(data.new_by_occasion.tolist()),
-    )
 
 
 def present_time() -> str:

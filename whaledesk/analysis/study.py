@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from whaledesk.analysis.observations import Observations
+    from whaledesk.exchange.effort import EffortFile
 
 
 @dataclass(frozen=True)
@@ -105,3 +106,5 @@ class Study:
     provenance: Provenance
     sightings: "pd.DataFrame | None" = None
     observations: "Observations | None" = None
+    effort_file: "EffortFile | None" = None
+    use_log: bool = True

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from whaledesk._tables import Table, number, p_value
+from whaledesk._words import listed
 from whaledesk.analysis.answer import with_interval
-from whaledesk.analysis.run import Inputs, Run
+from whaledesk.analysis.run import Inputs, ModelRow, Run
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
 
@@ -77,6 +78,11 @@ def data_table(provenance: Provenance, inputs: Inputs) -> Table:
     return by_columns(f"{provenance.animal.capitalize()}s identified in each {unit}, counted once in each.", columns)
 
 
+def sites_table(inputs: Inputs) -> Table:
+    rows = [[listed(sites), number(count)] for sites, count in sorted(inputs.sites, key=lambda each: len(each[0]))]
+    return Table("The animals seen at exactly each set of sites.", ["Seen at", "Animals"], "lr", rows)
+
+
 def ledger_table(provenance: Provenance) -> Table:
     used = provenance.sightings - sum(line.sightings for line in provenance.ledger)
     rows = [
@@ -88,24 +94,29 @@ def ledger_table(provenance: Provenance) -> Table:
 
 
 def model_table(run: Run) -> Table:
-    criterion = "QAICc" if run.c_hat > 1 else "AICc"
+    caption = (
+        f"The models, best first. K is the number of estimable parameters, and the weight is a model's share of the "
+        f"evidence{f', with c-hat = {run.c_hat:.2f}' if run.c_hat > 1 else ''}."
+    )
+    return _models(caption, run.models, run.c_hat)
+
+
+def averaged_table(run: Run) -> Table:
+    return _models("The models over which the estimate is averaged, and the weight of each.", run.averaged, run.c_hat)
+
+
+def _models(caption: str, models: Sequence[ModelRow], c_hat: float) -> Table:
+    criterion = "QAICc" if c_hat > 1 else "AICc"
     rows = [
         [
             model.phi,
             model.p + ("" if model.converged else " (not converged)"),
             str(model.parameters),
-            number(model.neg2lnl, 2),
-            number(model.deviance, 2),
-            number(model.qaicc, 2),
-            number(model.delta, 2),
+            *(number(each, 2) for each in (model.neg2lnl, model.deviance, model.qaicc, model.delta)),
             number(model.weight, 3),
         ]
-        for model in run.models
+        for model in models
     ]
-    caption = (
-        f"The models, best first. K is the number of estimable parameters, and the weight is a model's share of the "
-        f"evidence{f', with c-hat = {run.c_hat:.2f}' if run.c_hat > 1 else ''}."
-    )
     header = ["Survival, φ", "Detection, p", "K", "−2lnL", "Deviance", criterion, f"Δ{criterion}", "Weight"]
     return Table(caption, header, "llrrrrrr", rows)
 

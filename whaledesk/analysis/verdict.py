@@ -14,6 +14,15 @@ AMPLE_RESIGHTINGS = 30
 _FEWEST_KNOWN = 3
 _WIDEST_CV = 0.3
 _SIGNIFICANT = 0.05
+_LONGEST_GAP = 1.5  # years
+FEWEST_MATCHES = 3
+TWO_SAMPLES = (
+    "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
+    "high, and whales that are easier to see than others make it too low."
+)
+ONE_SEASON = (
+    "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show it."
+)
 
 
 def shortcomings(histories: CaptureHistories | None, unit: str) -> list[str]:
@@ -109,11 +118,7 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
         reasons.append(f"With only {len(result.occasions)} {unit}s, the model's assumptions can hardly be tested.")
     elif gof.without_transience.df == 0:
         reasons.append("The resightings are too sparse to test the model's assumptions.")
-    if latest.se and latest.estimate and latest.se > _WIDEST_CV * latest.estimate:
-        reasons.append(
-            f"The estimate for {occasion} is imprecise: "
-            f"its standard error is {100 * latest.se / latest.estimate:.0f} % of it."
-        )
+    reasons += imprecise(occasion, latest)
     if occasion != result.occasions[-1]:
         reasons.append(f"The latest {unit}, {result.occasions[-1]}, has no estimate.")
     if _missed(histories).sum() == 0:
@@ -139,6 +144,19 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
     if result.trend and result.trend.direction > 0 and (result.trend.growth.estimate or 0) > FASTEST_GROWTH:
         reasons.append("The rise is faster than humpbacks can breed, so the area's use or its surveying has changed.")
     return reasons
+
+
+def imprecise(occasion: int, total: Estimate) -> list[str]:
+    if not total.se or not total.estimate or total.se <= _WIDEST_CV * total.estimate:
+        return []
+    share = 100 * total.se / total.estimate
+    return [f"The estimate for {occasion} is imprecise: its standard error is {share:.0f} % of it."]
+
+
+def far_apart(gap: float, time_unit: str) -> list[str]:
+    if time_unit != "year" or gap <= _LONGEST_GAP:
+        return []
+    return [f"The samples are {gap:.0f} years apart. Deaths and births between them make this too high."]
 
 
 def assumed(fixed: Mapping[str, float]) -> str:

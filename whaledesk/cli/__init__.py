@@ -19,6 +19,7 @@ _COMMANDS = {
     "export": "write sightings for a spreadsheet, MARK, OBIS, Wildbook, SOCPROG or a map, or print the photos",
     "summary": "say what a catalogue holds",
     "report": "write an abundance report",
+    "reproduce": "work out a report's numbers again from its bundle",
     "fit": "fit one model",
     "gof": "test the fit of the Cormack-Jolly-Seber model",
     "chapman": "estimate abundance from two samples",

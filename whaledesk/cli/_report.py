@@ -1,83 +1,147 @@
 """whaledesk report"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
 from whaledesk.cli import _arguments
-from whaledesk.cli._output import abundance_keys, print_json, print_warnings, progress_line
+from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_warnings, progress_line
 
 if TYPE_CHECKING:
     from whaledesk.analysis.run import Run, Settings
     from whaledesk.analysis.sources import Request
+    from whaledesk.report.letterhead import Letterhead
 
 _MODEL_KEYS = ("phi", "p", "neg2lnl", "parameters", "aicc", "weight", "qaicc", "deviance", "converged")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.pdf", help="the report to write")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="the report to write: .pdf, .docx or .html"
+    )
+    group = parser.add_argument_group("the document (default: the catalogue's own options)")
+    group.add_argument("--organisation", metavar="NAME", help="the name at the head of the first page")
+    group.add_argument("--logo", type=Path, metavar="FILE", help="a PNG or JPEG to go beside it")
+    group.add_argument("--precision", type=float, metavar="PERCENT", help="plan for this standard error (20)")
+    group.add_argument("--decline", type=float, metavar="PERCENT", help="plan to detect this fall a year (5)")
     _arguments.add_fixed(parser)
     _arguments.add_source(parser)
     _arguments.add_intervals(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis import answer
     from whaledesk.analysis.run import Settings
+    from whaledesk.report.bundle import bundle_beside
 
     settings = Settings((), _arguments.fixed_values(arguments), arguments.bootstrap, arguments.cohorts, arguments.seed)
+    request, output = _arguments.request(arguments), arguments.output
+    letterhead = _letterhead(request, arguments)
     with progress_line() as progress:
-        result, unsaved = write_report(_arguments.request(arguments), settings, arguments.output, progress)
-    if not arguments.json:
-        for line in filter(
-            None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))
-        ):
-            print(line)
-        print(f"Verdict: {result.verdict}. {' '.join(result.reasons) if result.abundance else ''}".rstrip())
-        print_warnings([*result.warnings, *unsaved])
-        print(f"The report is at {arguments.output}")
-        return
-    rule = result.provenance.selection and result.provenance.selection.months
-    print_json(
-        {
-            "individuals": result.inputs.individuals,
-            "occasions": result.inputs.occasions,
-            "seen": result.inputs.seen,
-            "months": [rule.first, rule.last] if rule else None,
-            "effort": result.provenance.effort and result.provenance.effort.values,
-            "ledger": result.provenance.ledger,
-            "c_hat": result.c_hat,
-            "models": [{key: getattr(model, key) for key in _MODEL_KEYS} for model in result.models],
-            **abundance_keys(result.abundance),
-            "verdict": result.verdict,
-            "reasons": result.reasons,
-            "warnings": [*result.reasons, *result.warnings, *unsaved],
-            "report": str(arguments.output),
-        }
-    )
+        result, notes = write_report(request, settings, output, progress, letterhead)
+    if arguments.json:
+        print_json(
+            report_keys(result, letterhead, notes) | {"report": str(output), "bundle": str(bundle_beside(output))}
+        )
+    else:
+        print_answer(result, notes)
+        print(f"Its histories and settings are in {bundle_beside(output)}")
+        print(f"The report is at {output}")
 
 
-def write_report(request: "Request", settings: "Settings", output: Path, progress: Progress) -> tuple["Run", list[str]]:
-    """The run, and a warning if its catalogue could not keep it."""
-    if output.suffix.lower() != ".pdf":
-        raise WhaledeskError(f"Reports are written as PDF, and {output.name} is not one. End the name with .pdf.")
-
-    from whaledesk._files import write_whole
-    from whaledesk.analysis.abundance import analyse
+def write_report(
+    request: "Request", settings: "Settings", output: Path, progress: Progress, letterhead: "Letterhead | None" = None
+) -> tuple["Run", list[str]]:
+    """The run, and any warnings about printing and keeping it."""
+    from whaledesk.analysis.one_click import appraise
     from whaledesk.analysis.sources import load_study
-    from whaledesk.report.abundance import abundance_report
-    from whaledesk.report.pdf import draw
+    from whaledesk.report.formats import check_format
+    from whaledesk.report.letterhead import Letterhead
 
-    result = analyse(load_study(request), settings, portion(progress, 0, 0.7))
-    progress(0.7, "Typesetting")
-    write_whole(output, draw(abundance_report(result)).pdf())
+    check_format(output)
+    result = appraise(load_study(request), settings, portion(progress, 0, 0.8))
+    progress(0.8, "Typesetting")
+    notes = write_document(result, letterhead or Letterhead(), output)
     if catalogue := request.catalogue():
         from whaledesk.analysis import stored
 
         try:
             stored.store(catalogue, result)
         except WhaledeskError as error:
-            return result, [f"The analysis was not stored. {error}"]
-    return result, []
+            notes.append(f"The analysis was not stored. {error}")
+    return result, notes
+
+
+def write_document(result: "Run", letterhead: "Letterhead", output: Path) -> list[str]:
+    from whaledesk.report.saving import prepare_saving
+
+    return prepare_saving([result], letterhead, output)()
+
+
+def print_answer(result: "Run", notes: list[str]) -> None:
+    from whaledesk.analysis import answer
+
+    for line in filter(None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))):
+        print(line)
+    print(f"Verdict: {result.verdict}. {' '.join(result.reasons) if result.totals else ''}".rstrip())
+    print_warnings([*result.warnings, *notes])
+
+
+def report_keys(result: "Run", letterhead: "Letterhead", notes: list[str]) -> dict[str, Any]:
+    from whaledesk.estimation import Estimate
+
+    rule, occasions = result.provenance.selection and result.provenance.selection.months, result.inputs.occasions
+    keys = abundance_keys(result.abundance)
+    if result.fallback:
+        keys["abundance"] = by_occasion(occasions, [dict(result.totals).get(each, Estimate()) for each in occasions])
+    return {
+        "individuals": result.inputs.individuals,
+        "occasions": occasions,
+        "seen": result.inputs.seen,
+        "months": [rule.first, rule.last] if rule else None,
+        "effort": result.provenance.effort and result.provenance.effort.values,
+        "ledger": result.provenance.ledger,
+        "method": result.method,
+        "c_hat": result.c_hat,
+        "models": [{key: getattr(m, key) for key in _MODEL_KEYS} for m in result.models],
+        "averaged": [{key: getattr(m, key) for key in _MODEL_KEYS} for m in result.averaged],
+        **keys,
+        "sensitivity": [{"topic": a.topic, "change": a.change, **vars(a.estimate)} for a in result.alternatives],
+        "undecided": [{"title": u.title, "occasion": u.occasion, "swing": u.swing} for u in result.undecided],
+        "plan": _plan_keys(result, letterhead),
+        "verdict": result.verdict,
+        "reasons": result.reasons,
+        "warnings": [*result.reasons, *result.warnings, *notes],
+    }
+
+
+def _plan_keys(result: "Run", letterhead: "Letterhead") -> dict[str, Any] | None:
+    from whaledesk.analysis.one_click.planning import effort_for
+    from whaledesk.estimation._planning import years_to_detect
+
+    if (plan := result.plan) is None:
+        return None
+    multiple = effort_for(plan, letterhead.precision)
+    return {
+        "precision": letterhead.precision,
+        "effort_multiple": multiple,
+        "survey_days": multiple and plan.days and multiple * plan.days,
+        "decline": letterhead.decline,
+        "years": years_to_detect(letterhead.decline, plan.yearly_cv),
+    }
+
+
+def _letterhead(request: "Request", arguments: argparse.Namespace) -> "Letterhead":
+    from whaledesk.report.letterhead import Letterhead, read_letterhead, read_logo
+
+    given = {
+        "organisation": arguments.organisation,
+        "logo": arguments.logo and read_logo(arguments.logo),
+        "precision": arguments.precision and arguments.precision / 100,
+        "decline": arguments.decline and arguments.decline / 100,
+    }
+    catalogue = request.catalogue()
+    own = read_letterhead(catalogue.folder) if catalogue else Letterhead()
+    return replace(own, **{name: value for name, value in given.items() if value is not None})

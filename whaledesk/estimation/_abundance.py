@@ -25,13 +25,17 @@ MOST_REPLICATES = 100_000
 
 @dataclass(frozen=True)
 class BootstrapCounts:
-    """Failed replicates are left out of the intervals; those on a boundary are kept."""
+    """Failed replicates are left out of the intervals; those on a boundary are kept.
+
+    `pivoted` says that each replicate was judged against the number of animals alive in it.
+    """
 
     replicates: int
     failed: int
     boundary: int
     cohorts: Cohorts
     seed: int
+    pivoted: bool = False
 
 
 @dataclass(frozen=True)
@@ -120,7 +124,7 @@ def _estimate(
     if bootstrap:
         detection = moments["detection"][0] if cohorts == "varying" else None
         draws, failed, boundary = _draw(models, share_out(bootstrap, weights), each, detection, seed, progress)
-        counts = BootstrapCounts(bootstrap, failed, boundary, cohorts, seed)
+        counts = BootstrapCounts(bootstrap, failed, boundary, cohorts, seed, pivoted=cohorts == "varying")
         if len(models) == 1:
             real = _with_intervals(best, draws["real"])
 
@@ -179,6 +183,9 @@ def _draw(
             for name, values in found.items():
                 # A model that is left out of an average is left out of its interval too.
                 values[:, ~np.isfinite(fitted[name][0])] = np.nan
+            for name in ("total", "residents"):
+                # A replicate has its own true number, and only its departure from that is error.
+                found[name] = found[name] / np.maximum(1 + batch.surplus / np.maximum(fitted[name][0], 1), 0.1)
             if fit is models[0]:
                 found["real"] = expit(batch.beta @ rows.T)
             for name, values in found.items():

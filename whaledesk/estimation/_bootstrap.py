@@ -20,7 +20,10 @@ _NEAR_BOUNDARY = 1e-3
 
 @dataclass(frozen=True)
 class Refits:
+    """`surplus` is how many more marked animals were alive on each occasion than in the real data."""
+
     beta: Floats
+    surplus: Floats
     tallies: Floats
     converged: Bools
     on_boundary: Bools
@@ -36,13 +39,35 @@ def refit(
     size = max(1, _BATCH_SIZE // max(model.phi.cells.size * max(model.width, 1), len(data.counts) // 10))
     watched = np.concatenate(model.reached) & np.concatenate([model.phi.free, model.p.free]) & ~solution.unknown
     spans = np.concatenate([np.resize(data.intervals, model.phi.cells.size), np.ones(model.p.cells.size)])
+    alive = chances_alive(solution)
     for done in range(0, replicates, size):
         batch = min(size, replicates - done)
-        tallies = model.strata.tally(resample(data, batch, detection, rng))
+        weights = resample(data, batch, detection, rng)
+        tallies, surplus = model.strata.tally(weights), np.zeros((batch, len(data.occasions)))
+        if detection is not None:
+            surplus = rng.normal((weights - data.counts) @ alive, np.sqrt(weights @ (alive * (1 - alive))))
         optimum = maximise(model.likelihood(tallies), np.tile(start, (batch, 1)), np.arange(batch), tolerance=1e-5)
         cells = np.hstack(model.probabilities(optimum.beta))
         extreme = (cells < _NEAR_BOUNDARY) | (cells**spans > 1 - _NEAR_BOUNDARY)
-        yield Refits(optimum.beta, tallies, optimum.converged, extreme[:, watched].any(axis=1))
+        yield Refits(optimum.beta, surplus, tallies, optimum.converged, extreme[:, watched].any(axis=1))
+
+
+def chances_alive(solution: CJSSolution) -> Floats:
+    """The chance that an animal with each history was already marked, and alive, on each occasion."""
+    strata = solution.model.strata
+    data, steps = strata.histories, len(strata.histories.intervals)
+    phi, p = (cells[0] for cells in solution.model.probabilities(solution.beta[None]))
+    survive = phi.reshape(strata.count, 2, steps)[strata.of_history] ** data.intervals
+    missed = 1 - p.reshape(strata.count, steps)[strata.of_history]
+    time = np.arange(steps + 1)
+    survive = np.where(data.first[:, None] == time[:-1], survive[:, 0], survive[:, 1])
+    # After its last sighting, an animal lives unseen up to some occasion, which is its last.
+    after = data.last[:, None] <= time[:-1]
+    unseen = np.column_stack([np.ones(len(after)), np.where(after, survive * missed, 1).cumprod(axis=1)])
+    ends = unseen * np.column_stack([after * (1 - survive), np.ones(len(after))])
+    lives = ends[:, ::-1].cumsum(axis=1)[:, ::-1]
+    chances = np.where(time <= data.last[:, None], 1, ~data.lost[:, None] * lives / np.maximum(lives[:, :1], 1e-300))
+    return np.clip(chances, 0, 1) * (time > data.first[:, None])
 
 
 def resample(

@@ -74,3 +74,51 @@ class FlowMap:
 
     def table(self) -> Table:
         return Table(self.caption, ["From", "To", "Share"], "llr", [list(map(str, flow)) for flow in self.flows])
+
+
+@dataclass(frozen=True)
+class SightingMap:
+    """Points and the rings of named regions, as longitude and latitude."""
+
+    title: str
+    caption: str
+    points: Sequence[tuple[float, float]]
+    outlines: Mapping[str, Sequence[tuple[float, float]]]
+
+    def table(self) -> Table:
+        return Table(self.caption, ["Longitude", "Latitude"], "rr", [list(map(str, point)) for point in self.points])
+
+
+@dataclass(frozen=True)
+class ForestRow:
+    topic: str
+    change: str
+    estimate: float | None
+    lower: float | None
+    upper: float | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.topic}: {self.change}" if self.topic else self.change
+
+
+@dataclass(frozen=True)
+class Forest:
+    """Estimates of one quantity. The first row is the one that the others are compared with."""
+
+    title: str
+    caption: str
+    x_label: str
+    rows: Sequence[ForestRow]
+
+    def describe(self, position: int) -> str:
+        row = self.rows[position]
+        found = f"{number(row.estimate)} ({number(row.lower)} to {number(row.upper)})"
+        return f"{row.name}\n{found if row.estimate else 'No estimate'}"
+
+    def table(self) -> Table:
+        rows = [[row.name, *(str(x or "") for x in (row.estimate, row.lower, row.upper))] for row in self.rows]
+        return Table(self.caption, ["Choice", "Estimate", "Lower", "Upper"], "lrrr", rows)
+
+
+Picture = Chart | FlowMap | SightingMap | Forest

@@ -10,13 +10,13 @@ from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QIODevice, QMargin
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
-from whaledesk.figures.chart import Chart, FlowMap
-from whaledesk.figures.flows import FlowPlot, plot_of
-from whaledesk.figures.plot import Plot
+from whaledesk.figures.chart import Picture
+from whaledesk.figures.drawing import Drawing, plot_of
+from whaledesk.figures.map import StillMap
 from whaledesk.figures.style import LIGHT
 
 
-def chart_pdf(chart: Chart | FlowMap, width: int, height: int) -> bytes:
+def chart_pdf(chart: Picture, width: int, height: int) -> bytes:
     """A vector picture; the size is in pixels of a 96 dpi screen."""
     with _drawn(chart, width, height) as (plot, buffer):
         writer = QPdfWriter(buffer)
@@ -29,7 +29,7 @@ def chart_pdf(chart: Chart | FlowMap, width: int, height: int) -> bytes:
         return bytes(buffer.data().data())
 
 
-def chart_png(chart: Chart | FlowMap, width: int, height: int, scale: int = 3) -> bytes:
+def chart_png(chart: Picture, width: int, height: int, scale: int = 3) -> bytes:
     with _drawn(chart, width, height) as (plot, buffer):
         image = QImage(width * scale, height * scale, QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
@@ -49,7 +49,7 @@ def _application() -> QCoreApplication:
 
 
 @contextmanager
-def _drawn(chart: Chart | FlowMap, width: int, height: int) -> Iterator[tuple[Plot | FlowPlot, QBuffer]]:
+def _drawn(chart: Picture, width: int, height: int) -> Iterator[tuple[Drawing, QBuffer]]:
     _application()
     plot, buffer = plot_of(chart, LIGHT, text_size=11), QBuffer()
     try:
@@ -60,7 +60,7 @@ def _drawn(chart: Chart | FlowMap, width: int, height: int) -> Iterator[tuple[Pl
         for _ in range(3):
             for item in (plot.centralWidget, *(item for item in plot.scene().items() if item.isWidget())):
                 QCoreApplication.sendPostedEvents(item)
-        if isinstance(plot, FlowPlot):
+        if isinstance(plot, StillMap):
             plot.draw_view()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         yield plot, buffer
@@ -69,7 +69,7 @@ def _drawn(chart: Chart | FlowMap, width: int, height: int) -> Iterator[tuple[Pl
         QCoreApplication.sendPostedEvents(plot, QEvent.Type.DeferredDelete)
 
 
-def _paint(plot: Plot | FlowPlot, device: QPaintDevice, scale: int) -> None:
+def _paint(plot: Drawing, device: QPaintDevice, scale: int) -> None:
     painter = QPainter(device)
     try:
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)

@@ -1,36 +1,26 @@
 """Journeys between areas as arrows on the map."""
 
 import numpy as np
-from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from whaledesk.figures.chart import Chart, FlowMap
-from whaledesk.figures.map import Map
-from whaledesk.figures.plot import Plot, pg
+from whaledesk.figures.chart import FlowMap
+from whaledesk.figures.map import StillMap
+from whaledesk.figures.plot import pg
 from whaledesk.figures.style import Inks, plot_font
 
 _FAINTEST = 0.005
 _COLOURS = ("main", "accent", "third", "second", "text")
 
 
-def plot_of(
-    chart: Chart | FlowMap, inks: Inks, text_size: int = 12, parent: QWidget | None = None
-) -> "Plot | FlowPlot":
-    return (
-        FlowPlot(chart, inks, text_size, parent) if isinstance(chart, FlowMap) else Plot(chart, inks, text_size, parent)
-    )
-
-
-class FlowPlot(Map):
+class FlowPlot(StillMap):
     def __init__(self, chart: FlowMap, inks: Inks, text_size: int, parent: QWidget | None) -> None:
-        super().__init__(inks, parent=parent)
+        super().__init__(inks, parent)
         self.chart, self._size = chart, text_size
         points = np.array(list(chart.places.values()))
         points[:, 0] = min((points[:, 0], points[:, 0] % 360), key=lambda east: round(float(np.ptp(east)), 6))
         at = dict(zip(chart.places, points, strict=True))
         origins = list(dict.fromkeys(origin for origin, _, _ in chart.flows))
-        self.box.setMouseEnabled(False, False)
         middle = points.mean(axis=0)
         self.show_area(np.vstack([points, middle + 1.2 * (points - middle)]))
         taken = list(points)
@@ -64,11 +54,3 @@ class FlowPlot(Map):
         item.setPos(*point)
         item.setZValue(5)
         self.box.addItem(item, ignoreBounds=True)
-
-    def describe_at(self, point: QPointF) -> str:
-        return ""
-
-    def dispose(self) -> None:
-        self._redraw.stop()
-        self.close()
-        self.deleteLater()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
@@ -149,6 +149,22 @@ class Map(pg.PlotWidget):
         for item in self._region_items:
             if isinstance(item, pg.TextItem):
                 item.setVisible(bool(item.span > (east - west) / 40))
+
+
+class StillMap(Map):
+    """A map as a figure, which stays where it is put."""
+
+    def __init__(self, inks: Inks, parent: QWidget | None) -> None:
+        super().__init__(inks, parent=parent)
+        self.box.setMouseEnabled(False, False)
+
+    def describe_at(self, point: QPointF) -> str:
+        return ""
+
+    def dispose(self) -> None:
+        self._redraw.stop()
+        self.close()
+        self.deleteLater()
 
 
 def _path(rings: Iterable[np.ndarray], rule: Qt.FillRule = Qt.FillRule.OddEvenFill) -> QPainterPath:

@@ -37,7 +37,7 @@ class Plot(pg.GraphicsLayoutWidget):
         self._item.hideButtons()
 
         left, right = ([s for s in chart.series if s.right_axis == side] for side in (False, True))
-        step, count = _scale(_highest(left), chart.y_limit)
+        step, count = round_scale(_highest(left), chart.y_limit)
         self._top = step * count
         right_step = _round_up(_highest(right) / count, whole=True)
         self._axes(step, right_step if right else None, count)
@@ -186,7 +186,7 @@ def _highest(series: list[Series]) -> float:
     return max(values, upper if upper <= 1 else min(upper, 3 * values))
 
 
-def _scale(highest: float, limit: float | None) -> tuple[float, int]:
+def round_scale(highest: float, limit: float | None) -> tuple[float, int]:
     """A round step between grid lines, and how many steps reach the highest value."""
     highest = highest or 1.0
     step = _round_up(min(highest, limit or highest) / 5, whole=limit is None)

@@ -38,14 +38,16 @@ DARK = Inks(
 
 
 @cache
-def load_fonts() -> None:
-    """A machine with no display often has no fonts, and then plots would have no text."""
-    for file in sorted(resource("fonts").glob("*.ttf")):
-        QFontDatabase.addApplicationFont(str(file))
+def load_fonts() -> list[str]:
+    """The families of other scripts. A machine with no display often has no fonts, and plots would have no text."""
+    families = [
+        QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(file)))[:1]
+        for file in sorted(resource("fonts").rglob("*.tt[fc]"))
+    ]
+    return [name for found in families for name in found if not name.startswith(FAMILY)]
 
 
 def plot_font(pixels: int) -> QFont:
-    load_fonts()
-    font = QFont(FAMILY)
+    font = QFont([FAMILY, *load_fonts()])
     font.setPixelSize(pixels)
     return font

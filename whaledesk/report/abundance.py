@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from whaledesk._words import MONTH_NAMES, counted
-from whaledesk.analysis import answer, tables
+from whaledesk._words import MONTH_NAMES
+from whaledesk.analysis import answer, outlook, tables
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.run import Run
 from whaledesk.figures import abundance as charts
+from whaledesk.figures import outlook as outlook_charts
 from whaledesk.report import methods
-from whaledesk.report.document import Answer, Block, Bullets, Document, Figure, Heading, Notice, Paragraph
+from whaledesk.report.document import Answer, Block, Bullets, Document, Figure, Heading, Notice, PageBreak, Paragraph
+from whaledesk.report.letterhead import Letterhead
 
 _SOUND = (
     "The resightings are ample, the estimate is reasonably precise, "
@@ -23,13 +25,14 @@ SIMULATED = Notice(
 )
 
 
-def abundance_report(run: Run) -> Document:
+def abundance_report(run: Run, letterhead: Letterhead) -> Document:
     source = run.provenance.source
+    body = [*_map(run), *_results(run), *_sensitivity(run), *_plan(run, letterhead), *_data(run)]
     return Document(
         title="Abundance report",
         subtitle=f"{source} · {answer.title(run)}" if run.provenance.selection else answer.title(run),
         footer=footer(run),
-        blocks=[*_summary(run), *_results(run), *_data(run), *_models(run), *methods.sections(run)],
+        blocks=[*_first_page(run), *body, *methods.sections(run), *_appendix(run)],
     )
 
 
@@ -38,19 +41,31 @@ def footer(run: Run | Outcome[Any, Any]) -> str:
     return f"{simulated}{made.day} {MONTH_NAMES[made.month - 1]} {made.year} · whaledesk {run.versions['whaledesk']}"
 
 
-def _summary(run: Run) -> Iterator[Block]:
+def _first_page(run: Run) -> Iterator[Block]:
     if run.provenance.truth:
         yield SIMULATED
     yield Answer(answer.headline(run), answer.answer(run))
+    evidence = Paragraph(answer.basis(run), "The evidence.")
+    if not run.totals:
+        yield from [evidence] * bool(run.inputs.occasions)
+        return
+    yield Paragraph(answer.population(run), f"Which {run.animal}s.")
+    yield Paragraph(answer.trend(run), "The trend.")
+    yield Paragraph(answer.certainty(run), "How sure.")
+    yield evidence
+    verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
+    yield verdict
     if chart := charts.total_chart(run):
-        yield Bullets(answer.findings(run))
-        yield Figure(chart.caption, [chart], 270)
-        yield Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
-    if run.inputs.occasions:
-        yield Paragraph(f"{answer.basis(run)} {answer.season_rule(run.provenance)}", "The evidence.")
-    if run.warnings:
-        yield Heading("Warnings")
-        yield Bullets(run.warnings)
+        # The figure gives way to the verdict's reasons, so that both stay on the page.
+        lines = sum(1 + len(reason) // 95 for reason in verdict.items) + 4 * bool(run.provenance.truth)
+        yield Figure(chart.caption, [chart], max(min(400 - 21 * lines, 300), 170))
+    yield PageBreak()
+
+
+def _map(run: Run) -> Iterator[Block]:
+    if found := outlook_charts.sighting_map(run):
+        yield Heading("Where")
+        yield Figure(found.caption, [found], 340)
 
 
 def _results(run: Run) -> Iterator[Block]:
@@ -72,39 +87,71 @@ def _results(run: Run) -> Iterator[Block]:
             f"R² = {tables.number(trend.r_squared, 2)}; p {p if p.startswith('<') else f'= {p}'}).{shared}",
             "Trend.",
         )
+    if said := " ".join(filter(None, (answer.transience(run), answer.survival(run)))):
+        yield Paragraph(said, "Residents and transients.")
     if parts := charts.part_charts(run):
         names = ", ".join(chart.title.lower() for chart in parts)
-        yield Figure(f"By {run.unit}: {names}. Shading is the 95 % interval.", parts, 175)
-    yield tables.rates_table(run)
+        yield Figure(f"By {run.unit}: {names}. Shading is the 95 % interval.", parts, 165)
+
+
+def _sensitivity(run: Run) -> Iterator[Block]:
+    if chart := outlook_charts.alternatives_chart(run):
+        yield Heading("What would change the answer")
+        yield Paragraph(" ".join(outlook.robustness(run)))
+        yield Figure(chart.caption, [chart], 56 + 19 * len(chart.rows))
+    if table := outlook.undecided_table(run):
+        yield table
+
+
+def _plan(run: Run, letterhead: Letterhead) -> Iterator[Block]:
+    if run.plan:
+        yield Heading(f"What to do next {run.unit}")
+        yield Paragraph(outlook.effort_needed(run, letterhead.precision), "For precision.")
+        yield outlook.effort_table(run, letterhead.precision)
+        yield Paragraph(outlook.watch_needed(run, letterhead.decline), "To see a decline.")
+        yield outlook.watch_table(run, letterhead.decline)
 
 
 def _data(run: Run) -> Iterator[Block]:
     inputs = run.inputs
-    if inputs.occasions or run.provenance.sightings:
-        yield Heading("The data")
     if inputs.occasions:
-        yield tables.data_table(run.provenance, inputs)
-        for chart in (
-            charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit),
-            charts.effort_chart(run),
-        ):
-            if chart:
-                yield Figure(chart.caption, [chart], 215)
+        yield Heading("The data")
+        yield tables.sites_table(inputs) if inputs.sites else tables.data_table(run.provenance, inputs)
+        if not run.places and run.provenance.selection:
+            yield Paragraph("No sighting used has a position or a region with an outline, so there is no map.")
+        discovery = charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
+        for chart in filter(None, (discovery if len(inputs.occasions) > 1 else None, charts.effort_chart(run))):
+            yield Figure(chart.caption, [chart], 200)
     if run.provenance.sightings:
+        yield Heading("What was left out")
         yield tables.ledger_table(run.provenance)
+    if run.warnings:
+        yield Heading("Warnings")
+        yield Bullets(run.warnings)
 
 
-def _models(run: Run) -> Iterator[Block]:
-    if run.gof is None:
+def _appendix(run: Run) -> Iterator[Block]:
+    if not run.inputs.histories:
         return
-    yield Heading("How well the models fit")
-    yield tables.gof_table(run.gof)
-    yield tables.model_table(run)
-    if run.abundance is not None:
-        best = run.models[0]
-        share = f"with {100 * best.weight:.0f} % of the weight among {counted(len(run.models), 'model')}"
+    yield Heading("Appendix")
+    yield Paragraph(
+        "The file beside this report whose name ends in .bundle.zip holds its capture histories, settings, seed and "
+        "MARK file. The command whaledesk reproduce, followed by that file's name, works the numbers out again.",
+        "Checking the numbers.",
+    )
+    if run.alternatives:
+        yield outlook.alternatives_table(run)
+    if run.gof:
+        yield tables.gof_table(run.gof)
+        yield tables.model_table(run)
+    if run.abundance:
+        if run.averaged:
+            yield tables.averaged_table(run)
+        yield tables.rates_table(run)
+        best = run.leading_models[0]
+        share = f"with {100 * best.weight:.0f} % of the weight in the estimate"
         caption = (
-            f"Parameters of the best model, {best.name}, {share}. Intervals are from its curvature, on the logit "
+            f"Parameters of the leading model, {best.name}, {share}. Intervals are from its curvature, on the logit "
             'scale. "First" is the interval after an animal is first seen, and "later" is every other.'
         )
         yield tables.parameter_table(

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from whaledesk._words import listed
@@ -14,12 +15,18 @@ from whaledesk.report.abundance import SIMULATED, abundance_report, footer
 from whaledesk.report.accounts import account_of
 from whaledesk.report.accounts.common import Exhibit, Titled
 from whaledesk.report.document import Answer, Block, Bullets, Chapter, Document, Figure, Heading, Notice, Paragraph
+from whaledesk.report.letterhead import Letterhead
 
 _MOST_PANELS = 6
+_PLAIN = Letterhead()
 
 
-def report_of(parts: Sequence[Part]) -> Document:
-    documents = [abundance_report(part) if isinstance(part, Run) else _report(part) for part in parts]
+def report_of(parts: Sequence[Part], letterhead: Letterhead = _PLAIN) -> Document:
+    return replace(_joined(parts, letterhead), organisation=letterhead.organisation, logo=letterhead.logo)
+
+
+def _joined(parts: Sequence[Part], letterhead: Letterhead) -> Document:
+    documents = [abundance_report(part, letterhead) if isinstance(part, Run) else _report(part) for part in parts]
     if len(documents) == 1:
         return documents[0]
     contents: list[Block] = [SIMULATED] if any(part.provenance.truth for part in parts) else []

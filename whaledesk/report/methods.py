@@ -4,20 +4,24 @@ from collections.abc import Iterator, Sequence
 
 from whaledesk._words import counted, listed
 from whaledesk.analysis import answer
+from whaledesk.analysis.effort import LOG_EFFORT
+from whaledesk.analysis.one_click.alternatives import MATCHES, POPAN
 from whaledesk.analysis.run import Run
 from whaledesk.analysis.study import Provenance
+from whaledesk.report.citations import cited_in
 from whaledesk.report.document import Block, Bullets, Heading, Paragraph
-
-_REFERENCES = (
-    "Grove T, King R, Stevenson A, Henry L-A (2023). A decade of humpback whale abundance estimates at Bermuda, "
-    "an oceanic migratory stopover site. Frontiers in Marine Science.",
-    "Madon B, Garrigue C, Pradel R, Gimenez O (2013). Transience in the humpback whale population of New Caledonia "
-    "and implications for abundance estimation. Marine Mammal Science.",
-)
 
 
 def sections(run: Run) -> Iterator[Block]:
+    paragraphs = list(_paragraphs(run))
     yield Heading("Methods")
+    yield from paragraphs
+    if works := cited_in(paragraph.text for paragraph in paragraphs):
+        yield Heading("References")
+        yield Bullets(works)
+
+
+def _paragraphs(run: Run) -> Iterator[Paragraph]:
     yield Paragraph(histories(run.provenance, run.inputs.intervals), "Capture histories.")
     if effort := run.provenance.effort:
         standardised = (
@@ -30,6 +34,8 @@ def sections(run: Run) -> Iterator[Block]:
     if run.models:
         yield Paragraph(_models(run), "Models.")
         yield Paragraph(_fit(run), "Fit.")
+    elif run.fallback:
+        yield Paragraph(_fallback(run), "Abundance.")
     else:
         yield Paragraph("None was fitted, for the reason on the first page.", "Models.")
     if run.abundance:
@@ -41,19 +47,22 @@ def sections(run: Run) -> Iterator[Block]:
                 "regression on the log scale, and its interval covers both that regression's and any bootstrap's.",
                 "Trend.",
             )
+    if run.alternatives:
+        yield Paragraph(_alternatives(run), "Other choices.")
+    if run.plan:
+        yield Paragraph(_plan(run), "Planning.")
+    if run.totals:
+        away = f" A resident that is away for a {run.unit} is counted as present but unseen." * bool(run.abundance)
         yield Paragraph(
             f"The estimate is of identifiable {run.animal}s that came within reach of the surveys, not of a whole "
             "population. It assumes that marks are lasting and correctly matched, and that those present are equally "
             "likely to be identified. Missed matches make it too high; "
             f"{run.animal}s that are seldom photographed make "
-            f"it too low. A resident that is away for a {run.unit} is counted as present but unseen.",
+            f"it too low.{away}",
             "Assumptions.",
         )
     versions = listed(f"{name} {version}" for name, version in run.versions.items())
     yield Paragraph(f"Computed with {versions}.", "Software.")
-    if run.models:
-        yield Heading("References")
-        yield Bullets(_REFERENCES)
 
 
 def histories(provenance: Provenance, intervals: Sequence[float] = ()) -> str:
@@ -82,10 +91,12 @@ def _models(run: Run) -> str:
     return (
         f"{counted(len(run.models), 'Cormack-Jolly-Seber model was', 'Cormack-Jolly-Seber models were')} "
         "fitted by maximum "
-        f"likelihood with logit links, using these formulas for apparent survival, φ: {survival}; and for detection, "
+        "likelihood with logit links (Jolly 1965; Seber 1965; Grove et al. 2023), "
+        f"using these formulas for apparent survival, φ: {survival}; and for detection, "
         f"p: {detection}. The formula 1 is a constant, time is a value for each {run.unit}, "
         "and transient is a separate "
-        f"survival for the interval after first sighting.{f' Held fixed: {fixed}.' if fixed else ''}"
+        "survival for the interval after first sighting (Pradel et al. "
+        f"1997).{f' Held fixed: {fixed}.' if fixed else ''}"
     )
 
 
@@ -102,7 +113,8 @@ def _fit(run: Run) -> str:
     else:
         outcome = "It showed no overdispersion, so models were ranked by AICc."
     return (
-        "Tests 3.SR, 3.Sm, 2.CT and 2.CL were computed by U-CARE's rules, with Fisher's exact test for sparse tables. "
+        "Tests 3.SR, 3.Sm, 2.CT and 2.CL were computed by U-CARE's rules (Choquet et al. 2009), with Fisher's exact "
+        "test for sparse tables. "
         "Unequal catchability was tested by the association, γ, "
         "between each animal's earlier and later sighting rates. "
         f"The variance inflation factor, c-hat, is χ²/df from {basis}. {outcome}"
@@ -118,9 +130,21 @@ def _abundance(run: Run) -> str:
         )
     if len(run.models) > 1:
         text += (
-            " Estimates were averaged over the models by their Akaike weights. One is given only where the models "
-            "that can estimate it hold at least half the weight."
+            " Estimates were averaged over the models by their Akaike weights (Burnham and Anderson 2004). One is "
+            "given only where the models that can estimate it hold at least half the weight."
         )
+    if kept := run.averaged:
+        safeguards = {
+            "allow for transients": all("transient" in model.phi for model in kept),
+            "let detection vary": all("time" in model.p or "effort" in model.p for model in kept),
+        }
+        if rules := listed(rule for rule, held in safeguards.items() if held):
+            text += (
+                f" Only the models that {rules} took part. Resightings are often too few to rule the others out, "
+                "and those are badly biased when they are wrong."
+            )
+        if any(LOG_EFFORT in model.p for model in kept):
+            text += " Those with effort were refitted to its logarithm, so that detection falls to nothing with it."
     return text
 
 
@@ -132,7 +156,9 @@ def _intervals(run: Run) -> str:
         return f"{errors} Intervals are log-normal for numbers and logit-normal for shares."
     cohorts = {
         "varying": "The size of each cohort was itself redrawn, "
-        "since how many new animals are met is also a matter of chance.",
+        "since how many new animals are met is also a matter of chance."
+        + " Each replicate was judged against the number alive in it."
+        * counts.pivoted,
         "fixed": "Cohorts kept their observed size, as in Grove et al. (2023), "
         "which tends to make intervals too narrow.",
     }
@@ -141,4 +167,56 @@ def _intervals(run: Run) -> str:
         f"{', shared among the models by weight' if averaged else ''}. Animals were resampled within their "
         f"{run.unit} of first sighting. {cohorts[counts.cohorts]} Of the replicates, {counts.failed:,} failed and "
         f"{counts.boundary:,} put a probability at 0 or 1."
+    )
+
+
+def _fallback(run: Run) -> str:
+    assert run.fallback is not None
+    if found := run.fallback.chapman:
+        return (
+            f"An open model needs three {run.unit}s, so the population was taken as closed over the two. Abundance is "
+            f"Chapman's (n₁+1)(n₂+1)/(m+1) − 1, with n₁ = {found.n1:,.0f} and n₂ = {found.n2:,.0f} identified in each "
+            f"and m = {found.m:,.0f} in both (Seber 1982). The interval is log-normal."
+        )
+    sites = run.fallback.multisite
+    assert sites is not None
+    return (
+        f"With one {run.unit}, each region was taken as a separate list of a closed population (Durban et al. 2005; "
+        "Blázquez et al.). The numbers seen at each set of sites were Poisson, with a log-linear mean that has an "
+        f"effect for each site (prior SD {sites.priors.site_sd:g}) and, with probability "
+        f"{sites.priors.interaction_probability:g}, for each pair (SD {sites.priors.interaction_sd:g}). "
+        "N had the prior "
+        f"1/N up to {sites.max_n:,}. The posterior was averaged over the models by importance sampling (seed "
+        f"{run.settings.seed}). The estimate is its median, and the interval is the shortest that holds 95 %."
+    )
+
+
+def _alternatives(run: Run) -> str:
+    text = "The histories were rebuilt under each other choice, and the same method was applied."
+    if run.abundance:
+        text = (
+            "Under each other choice, the models with at least 1 % of the weight in the estimate were fitted and "
+            "averaged again, with delta-method intervals."
+        )
+    if any(each.method == POPAN for each in run.alternatives):
+        text += " POPAN had constant survival, the leading model's detection, and constant or varying entry."
+    if any(each.topic == MATCHES for each in run.alternatives):
+        text += (
+            " An undecided match was confirmed as the whale that a reviewer or a doubtful ID named or, where none was "
+            "named, as one drawn from the other seasons. Rejected, it was a different whale."
+        )
+    return text
+
+
+def _plan(run: Run) -> str:
+    source = (
+        "the fitted model was refitted to the histories that it expects"
+        if run.abundance
+        else f"the next {run.unit} and the last were taken as Chapman's two samples"
+    )
+    return (
+        f"Each further day was taken to be as productive as those of recent {run.unit}s, and to meet {run.animal}s "
+        f"at random. For each level of effort, {source}. The time to detect a decline is that at which a regression "
+        "of log abundance has 80 % power at the two-sided 5 % level, with independent errors that grow as numbers "
+        "fall. Natural swings in how many come would lengthen it."
     )

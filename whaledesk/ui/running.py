@@ -4,7 +4,7 @@ from typing import Any
 
 from whaledesk._progress import Progress
 from whaledesk.analysis import methods, stored
-from whaledesk.analysis.abundance import analyse
+from whaledesk.analysis.one_click import appraise
 from whaledesk.analysis.run import Settings
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.report.accounts import account_of
@@ -21,7 +21,7 @@ def start_run(desk: Desk, request: Request, options: Any, workspace: str, kind: 
 
     def work(progress: Progress) -> int:
         if kind == stored.ABUNDANCE:
-            run = analyse(load_study(request), options, progress)
+            run = appraise(load_study(request), options, progress)
             progress(1.0, "Saving")
             return stored.store(desk.catalogue, run)
         outcome = methods.module(kind).analyse(request, options, progress)

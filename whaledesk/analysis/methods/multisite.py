@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted, listed
+from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import popan
 from whaledesk.analysis.methods.areas import study_of_areas
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
@@ -15,10 +16,7 @@ from whaledesk.analysis.study import Study
 from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
 
 KIND = "multisite"
-_UNEVEN = (
-    "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show "
-    "it. Compare it with an estimate across seasons."
-)
+_UNEVEN = f"{verdict.ONE_SEASON} Compare it with an estimate across seasons."
 _Counts = Counter[tuple[str, ...]]
 
 

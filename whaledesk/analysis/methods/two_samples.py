@@ -8,6 +8,7 @@ import pandas as pd
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed
+from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
 from whaledesk.analysis.occasions import occasion_of
@@ -16,11 +17,6 @@ from whaledesk.analysis.study import Study
 from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
 
 KIND = "two_samples"
-_LONGEST_GAP = 1.5  # years
-_UNTESTED = (
-    "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
-    "high, and whales that are easier to see than others make it too low."
-)
 
 
 @dataclass(frozen=True)
@@ -78,12 +74,8 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     result = _from_histories(data, pair, options) if study.sightings is None else _from_sightings(study, pair, options)
     if (estimate := result.chosen.estimate) is None:
         return refused(KIND, provenance, options, [result.chosen.problem], result)
-    notes, cautions = [], [*estimate.warnings, _UNTESTED]
     apart = data.intervals[data.occasions.index(pair[0]) : data.occasions.index(pair[1])].sum()
-    if provenance.time_unit == "year" and apart > _LONGEST_GAP:
-        cautions.insert(
-            0, f"The samples are {apart:.0f} years apart. Deaths and births between them make this too high."
-        )
+    notes, cautions = [], [*verdict.far_apart(apart, provenance.time_unit), *estimate.warnings, verdict.TWO_SAMPLES]
     if options.pair is None and len(data.occasions) > 2:
         notes.append(f"No pair was named, so the latest two {provenance.unit}s were used: {listed(pair)}.")
     notes += [f"By {each.name}: {w}" for each in result.features if each.missed for w in each.missed.warnings]

@@ -38,7 +38,7 @@ class Overview(Workspace):
         self._attention = column(spacing=2)
         self.discovery, self.months = ChartCard(desk, 230), ChartCard(desk, 230)
 
-        about = "Tests the fit, compares the models, bootstraps, and writes a PDF."
+        about = "One click gives the estimate, the trend and how far to trust them, as a report to hand on."
         words = column(
             label("How many whales are there?", "heading"), label(about, wrap=True), self.season_rule, spacing=3
         )

@@ -1,20 +1,29 @@
 """The Reports workspace."""
 
+import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QPushButton, QStackedWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk._progress import Progress
 from whaledesk.analysis import stored
+from whaledesk.analysis.run import Run
 from whaledesk.catalogue import history, runs
 from whaledesk.report.assembly import report_of
-from whaledesk.report.pdf import draw
+from whaledesk.report.formats import FORMATS
+from whaledesk.report.letterhead import Letterhead, read_letterhead
+from whaledesk.report.pdf import draw, unprintable
+from whaledesk.report.saving import prepare_saving, save_bundles
 from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.ui.reports.dialogs import ask_for_letterhead, check_bundle
 from whaledesk.ui.reports.pages import Pages
+from whaledesk.ui.reports.undecided import UndecidedLinks
 from whaledesk.ui.running import start_report
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, empty_state, holding, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -28,26 +37,33 @@ class Reports(Workspace):
         self._entries: list[runs.RunEntry] = []
         self._shown: int | None = None
         self._revision = ""
-        self._pdf = b""
+        self._parts: list[stored.Part] = []
+        self._letterhead = Letterhead()
         self.file: Path | None = None
         self.list = QListWidget()
         self.list.setWordWrap(True)
         self.list.setObjectName("entries")
         self.list.setAccessibleName("Reports")
         self.list.setFixedWidth(270)
+        self.undecided = UndecidedLinks(desk)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._typeset)
         self.pages, self.stale, self._where = Pages(), Notice(), label(role="quiet", wrap=True)
         self.setFocusProxy(self.pages)
-        self._of_run = [
-            button("Delete", self._delete, symbol="trash-can-outline"),
-            button("Add analyses…", self._ask_to_add, symbol="playlist-plus"),
-            button("Show in Analysis", lambda: desk.go.emit("Analysis", self._shown), symbol="chart-line"),
-        ]
-        self._of_file = [
-            button("Save a copy…", lambda: self._attempt(self._save_copy), symbol="content-save-outline"),
-            button("Open the PDF", lambda: self._attempt(self._open), "primary", "open-in-new"),
-        ]
+        options = button("Name, logo and aims…", lambda: ask_for_letterhead(desk, self, self._restyle), symbol="tune")
+        more, save = button("More", lambda: None), button("Save as", lambda: None, symbol="content-save-outline")
+        *self._of_run, _ = self._fill_menu(
+            more,
+            {
+                "Show in Analysis": lambda: desk.go.emit("Analysis", self._shown),
+                "Add analyses…": self._ask_to_add,
+                "Delete": self._delete,
+                "Check a bundle…": lambda: check_bundle(desk, self),
+            },
+        )
+        self._fill_menu(save, {f"{name}…": partial(self._save_as, suffix) for suffix, name in FORMATS.items()})
+        self._open_button = button("Open the PDF", lambda: self._attempt(self._open), "primary", "open-in-new")
+        self._of_report = [save, self._open_button]
         text = "A report gives the number of whales with its interval, the trend, the methods and any warnings."
         start = button(
             "Abundance report",
@@ -57,9 +73,15 @@ class Reports(Workspace):
         self._stack = QStackedWidget()
         self._stack.addWidget(empty_state("file-chart-outline", "No reports yet", text, start))
         self._stack.addWidget(
-            holding(row(self.list, (column(self.stale, (self.pages, 1), self._where), 1), spacing=12))
+            holding(
+                row(
+                    column((self.list, 1), self.undecided),
+                    (column(self.stale, (self.pages, 1), self._where), 1),
+                    spacing=12,
+                )
+            )
         )
-        top = row(label("Reports", "title"), None, *self._of_run, *self._of_file)
+        top = row(label("Reports", "title"), None, options, more, *self._of_report)
         self.setLayout(column(top, (self._stack, 1), spacing=10, margins=PAGE_MARGINS))
         desk.runs_changed.connect(self.invalidate)
 
@@ -80,8 +102,10 @@ class Reports(Workspace):
         self.list.setCurrentRow(next((n for n, entry in enumerate(self._entries) if entry.id == wanted), 0))
         self.list.blockSignals(False)
         self._stack.setCurrentIndex(bool(self._entries))
-        for widget in (*self._of_run, *self._of_file):
+        for widget in self._of_report:
             widget.setVisible(bool(self._entries))
+        for action in self._of_run:
+            action.setEnabled(bool(self._entries))
         self._typeset()
 
     def _typeset(self) -> None:
@@ -95,41 +119,63 @@ class Reports(Workspace):
             if stale
             else ""
         )
-        if entry.id == self._shown and (self._pdf or self.desk.tasks.is_running(self)):
+        if entry.id == self._shown and (self.pages.pages or self.desk.tasks.is_running(self)):
             return
-        self._shown = entry.id
-        self._ready(b"", None)
+        self._shown, self._parts = entry.id, stored.load(self.desk.catalogue, entry.id)
+        self._ready(None)
+        self.undecided.show_runs(self._parts if entry.revision else ())
         self.pages.show_message("Typesetting…")
-        manuscript = draw(report_of(stored.load(self.desk.catalogue, entry.id)))
-        file = self.desk.catalogue.folder / "reports" / f"{entry.kind}-{entry.made_at[:10]}-{entry.id}.pdf"
-        ppi = 110 * self.devicePixelRatioF()
+        self._letterhead = Letterhead()
+        self._attempt(self._read_letterhead)
+        parts, letterhead, ppi = self._parts, self._letterhead, 110 * self.devicePixelRatioF()
+        document = report_of(parts, letterhead)
+        manuscript = draw(document)
+        # A reader may have a saved PDF open, or have written notes in it, so another letterhead gets another file.
+        look = "" if letterhead == Letterhead() else f"-{zlib.crc32(repr(letterhead).encode()):08x}"
+        file = self.desk.catalogue.folder / "reports" / f"{entry.kind}-{entry.made_at[:10]}-{entry.id}{look}.pdf"
 
-        def work(progress: Progress) -> tuple[bytes, list[bytes], WhaledeskError | None]:
-            pdf, problem = manuscript.pdf(), None
+        def work(progress: Progress) -> tuple[list[bytes], list[str], WhaledeskError | None]:
+            problem = None
             try:
-                if not file.exists():  # a reader may have it open, or have written notes in it
-                    write_whole(file, pdf)
+                if not file.exists():
+                    save_bundles(parts, letterhead, file)
+                    write_whole(file, manuscript.pdf())
             except WhaledeskError as error:
                 problem = error
             progress(0.5, "Typesetting")
-            return pdf, manuscript.pages(ppi), problem
+            return manuscript.pages(ppi), unprintable(document), problem
 
-        def done(result: tuple[bytes, list[bytes], WhaledeskError | None]) -> None:
-            pdf, pages, problem = result
+        def done(result: tuple[list[bytes], list[str], WhaledeskError | None]) -> None:
+            pages, warnings, problem = result
             self.pages.show_pages(pages)
-            self._ready(pdf, None if problem else file)
+            self._ready(None if problem else file)
             if problem:
                 self.desk.complain(problem)
+            elif warnings:
+                self.desk.notice.emit(" ".join(warnings), "caution")
 
         self.desk.tasks.start(self, work, done)
 
-    def _ready(self, pdf: bytes, file: Path | None) -> None:
-        self._pdf, self.file = pdf, file
-        self._of_file[0].setEnabled(bool(pdf))
-        self._of_file[1].setEnabled(file is not None)
+    def _read_letterhead(self) -> None:
+        self._letterhead = read_letterhead(self.desk.catalogue.folder)
+
+    def _restyle(self) -> None:
+        self._shown = None
+        self._typeset()
+
+    def _ready(self, file: Path | None) -> None:
+        self.file = file
+        self._open_button.setEnabled(file is not None)
         self._where.setText(f"Saved as {file}" if file else "")
 
-    def _attempt(self, action: Callable[[], None]) -> None:
+    def _fill_menu(self, owner: QPushButton, entries: dict[str, Callable[[], object]]) -> list[QAction]:
+        menu = QMenu(owner)
+        for text, action in entries.items():
+            menu.addAction(text).triggered.connect(lambda _=False, act=action: self._attempt(act))
+        owner.setMenu(menu)
+        return menu.actions()
+
+    def _attempt(self, action: Callable[[], object]) -> None:
         try:
             action()
         except WhaledeskError as error:
@@ -138,13 +184,23 @@ class Reports(Workspace):
     def _open(self) -> None:
         if self.file:
             if not self.file.exists():
-                write_whole(self.file, self._pdf)
+                prepare_saving(self._parts, self._letterhead, self.file)()
             show_outside(self.file)
 
-    def _save_copy(self) -> None:
-        if path := ask_to_save(self, "Save a copy", f"{self.desk.catalogue.name} report.pdf", "PDF (*.pdf)"):
-            write_whole(path, self._pdf)
-            self.desk.notice.emit(f"Saved {path}", "sound")
+    def _save_as(self, suffix: str) -> None:
+        name, kinds = f"{self.desk.catalogue.name} report{suffix}", f"{FORMATS[suffix]} (*{suffix})"
+        if not (path := ask_to_save(self, "Save the report", name, kinds)):
+            return
+        save, bundled = (
+            prepare_saving(self._parts, self._letterhead, path),
+            any(isinstance(p, Run) for p in self._parts),
+        )
+
+        def done(warnings: list[str]) -> None:
+            said = f"Saved {path}{', and beside it the bundle that lets anyone check its numbers' * bundled}."
+            self.desk.notice.emit(" ".join([said, *warnings]), "caution" if warnings else "sound")
+
+        self.desk.tasks.start(path, lambda _: save(), done, title="Saving the report", stop="never")
 
     def _ask_to_add(self) -> None:
         first = self._entries[self.list.currentRow()]

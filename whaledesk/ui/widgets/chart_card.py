@@ -9,14 +9,13 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk.exchange.spreadsheet import csv_bytes
-from whaledesk.figures.chart import Chart, FlowMap
+from whaledesk.figures.chart import Picture
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import button, column, label, row, tooltip
 from whaledesk.ui.widgets.files import ask_to_save
 
 if TYPE_CHECKING:
-    from whaledesk.figures.flows import FlowPlot
-    from whaledesk.figures.plot import Plot
+    from whaledesk.figures.drawing import Drawing
 
 _EXPORTS = {"png": "Picture (PNG)", "pdf": "Vector picture (PDF)", "csv": "Data (CSV)"}
 
@@ -26,8 +25,8 @@ class ChartCard(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.setMinimumSize(250, least_height)
-        self.chart: Chart | FlowMap | None = None
-        self.plot: Plot | FlowPlot | None = None
+        self.chart: Picture | None = None
+        self.plot: Drawing | None = None
         self._desk = desk
         self._title = label(role="heading")
         self.export_menu = QMenu(self)
@@ -39,7 +38,7 @@ class ChartCard(QFrame):
         self.setLayout(self._layout)
         desk.theme.changed.connect(self._draw)
 
-    def show_chart(self, chart: Chart | FlowMap | None) -> None:
+    def show_chart(self, chart: Picture | None) -> None:
         """With no chart, the card hides."""
         self.chart = chart
         self._draw()
@@ -58,7 +57,7 @@ class ChartCard(QFrame):
             self.plot.dispose()
             self.plot = None
         if self.chart is not None:
-            from whaledesk.figures.flows import plot_of  # slow to load, and not needed for the window to open
+            from whaledesk.figures.drawing import plot_of  # slow to load, and not needed for the window to open
 
             self._title.setText(self.chart.title)
             self._title.setToolTip(tooltip(self.chart.caption))

@@ -1,0 +1,123 @@
+"""The headline estimate under each alternative, and the sway of each undecided match."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from whaledesk._progress import Progress
+from whaledesk.analysis import verdict
+from whaledesk.analysis.abundance import analyse_inputs
+from whaledesk.analysis.effort import LOG_EFFORT
+from whaledesk.analysis.findings import Alternative, Undecided
+from whaledesk.analysis.inputs import Inputs
+from whaledesk.analysis.one_click.alternatives import BEST, CHAPMAN, MATCHES, NO_TRANSIENTS, POPAN
+from whaledesk.analysis.run import ModelRow, Run
+from whaledesk.estimation import CaptureHistories, Estimate, EstimationError, average_popan, chapman, fit_popan_models
+from whaledesk.estimation._influence import totals_after
+
+# Undecided matches that could move the estimate by this share earn a caution.
+_MATERIAL = 0.1
+
+
+def estimate_alternatives(run: Run, progress: Progress) -> tuple[Alternative, ...]:
+    found = []
+    for n, each in enumerate(run.alternatives):
+        progress(n / len(run.alternatives), f"Trying other choices: {each.change}")
+        try:
+            value = _estimate(run, each)
+        except EstimationError:
+            value = Estimate()
+        found.append(replace(each, estimate=value if value.is_informative else Estimate()))
+    return tuple(found)
+
+
+def rank_undecided(run: Run) -> tuple[Undecided, ...]:
+    """The greatest swing first."""
+    questions = list(dict.fromkeys((each.own, each.other, each.counted) for each in run.undecided))
+    if not questions:
+        return ()
+    changes: list[Counter[str]] = [Counter()]
+    for own, other, counted in questions:
+        joined = Counter(["".join(map(max, own, other))])
+        joined.subtract([other, *[own] * counted])
+        changes += [joined, Counter([own] * (not counted))]
+    occasion, headline = run.totals[-1]
+    totals = _totals_after(run, changes, run.inputs.occasions.index(occasion))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        apart = np.abs(totals[1::2] - totals[2::2]) * (headline.estimate or 0) / totals[0]
+    swings = {question: float(s) if np.isfinite(s) else None for question, s in zip(questions, apart, strict=True)}
+    ranked = (replace(each, swing=swings[each.own, each.other, each.counted]) for each in run.undecided)
+    return tuple(sorted(ranked, key=lambda each: (-round(each.swing or 0, 6), each.sighting)))
+
+
+def cautions(run: Run) -> list[str]:
+    headline = run.totals[-1][1].estimate or 0
+    ends = [each.estimate.estimate for each in run.alternatives if each.topic == MATCHES and each.estimate.estimate]
+    if not any(abs(end - headline) > _MATERIAL * headline for end in ends):
+        return []
+    return [
+        f"Settling the undecided matches could move the estimate to anywhere from {min(headline, *ends):,.0f} to "
+        f"{max(headline, *ends):,.0f}. Finish their review, and make the report again."
+    ]
+
+
+def pooled(inputs: Inputs) -> CaptureHistories:
+    """The histories with their groups and individual covariates forgotten."""
+    return replace(inputs, groups={}, covariates={}).to_histories()
+
+
+def pooled_models(run: Run) -> list[ModelRow]:
+    """The models, greatest first, that apply to pooled histories."""
+    names = [*run.inputs.groups, *run.inputs.covariates]
+    return [m for m in run.averaged or run.models if m.converged and not any(name in m.phi + m.p for name in names)]
+
+
+def _estimate(run: Run, alternative: Alternative) -> Estimate:
+    inputs, occasion = alternative.inputs or run.inputs, alternative.occasion
+    models = [(model.phi, model.p) for model in run.leading_models]
+    if alternative.method == CHAPMAN:
+        data, n = pooled(inputs), inputs.occasions.index(occasion)
+        matches = int(data.counts @ (data.seen[:, n - 1] & data.seen[:, n]))
+        return (
+            chapman(inputs.seen[n - 1], inputs.seen[n], matches).abundance
+            if matches >= verdict.FEWEST_MATCHES
+            else Estimate()
+        )
+    if alternative.method == POPAN:
+        detection = next((model.p for model in pooled_models(run)), "time")
+        fits = fit_popan_models(pooled(inputs), [("1", detection, "1"), ("1", detection, "time")], c_hat=run.c_hat)
+        return average_popan(fits).total.abundance[inputs.occasions.index(occasion)]
+    if alternative.method == BEST:
+        models = models[:1]
+    elif alternative.method == NO_TRANSIENTS:
+        models = [("1", p) for _, p in models]
+    if np.ptp(inputs.occasion_covariates.get("effort", (0, 0))[1:] or 0) == 0:
+        models = [(phi, p.replace(LOG_EFFORT, "effort").replace("effort", "time")) for phi, p in models]
+    settings = replace(run.settings, models=tuple(dict.fromkeys(models)), bootstrap=0)
+    again = analyse_inputs(inputs, replace(run.provenance, effort=None), settings)
+    # A fallback answers another question than the open models do.
+    return dict(again.totals).get(occasion, Estimate()) if bool(again.fallback) == bool(run.fallback) else Estimate()
+
+
+def _totals_after(run: Run, changes: list[Counter[str]], position: int) -> np.ndarray:
+    data = pooled(run.inputs)
+    if run.fallback:
+        return np.array([_chapman_after(run, change) for change in changes])
+    models = [model for model in pooled_models(run)[:3] if model.weight > 0]
+    if not models:
+        return np.full(len(changes), np.nan)
+    formulas, weights = [(model.phi, model.p) for model in models], np.array([model.weight for model in models])
+    totals = totals_after(data, formulas, changes, {} if run.inputs.groups else run.settings.fixed)[..., position]
+    known = np.isfinite(totals).all(axis=1)
+    return weights[known] @ totals[known]
+
+
+def _chapman_after(run: Run, change: Counter[str]) -> float:
+    inputs = run.inputs
+    columns = [n for n, seen in enumerate(inputs.seen) if seen]
+    n1, n2 = (
+        inputs.seen[n] + sum(count for h, count in change.items() if h[n] == "1") for n in (columns[0], columns[-1])
+    )
+    both = sum(count for h, count in change.items() if all(h[n] == "1" for n in columns))
+    return (n1 + 1) * (n2 + 1) / (inputs.resightings + both + 1) - 1 if len(columns) == 2 else np.nan

@@ -1,0 +1,159 @@
+"""The archive that goes with a report, from which its numbers can be worked out again."""
+
+import csv
+import io
+import math
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import listed
+from whaledesk.analysis.inputs import Inputs
+from whaledesk.analysis.mark_export import pooled_inp
+from whaledesk.analysis.run import Run, Settings
+from whaledesk.exchange.spreadsheet import csv_bytes
+from whaledesk.report.letterhead import Letterhead
+
+_FORMAT = 1
+_LARGEST_MEMBER = 200 * 10**6
+_TOLERANCE = 1e-4
+_README = """\
+This archive goes with a whaledesk abundance report. To work out its numbers again, and compare them:
+
+    whaledesk reproduce THIS_FILE.zip
+
+Or, in the window: Reports, More, Check a bundle.
+
+histories.csv   each capture history and the number of animals that had it; a minus sign is a loss on capture
+histories.inp   the same for MARK or RMark, with the intervals and groups in its opening comments
+effort.csv      the effort of each occasion, if any was known
+settings.json   the models, fixed values, bootstrap replicates and seed
+run.json        the selection, the results, the histories of each alternative, and the versions used
+"""
+
+
+@dataclass(frozen=True)
+class Bundle:
+    run: Run
+    letterhead: Letterhead
+    format: int = _FORMAT
+
+
+def bundle_beside(report: Path) -> Path:
+    return report.with_name(f"{report.name}.bundle.zip")
+
+
+def bundle_bytes(run: Run, letterhead: Letterhead) -> bytes:
+    inputs = run.inputs
+    columns = {"history": inputs.histories, "count": inputs.counts, **inputs.groups, **inputs.covariates}
+    members = {
+        "README.txt": _README.encode(),
+        "histories.csv": csv_bytes(list(columns), zip(*columns.values(), strict=True)),
+        "histories.inp": pooled_inp(inputs, run.provenance).encode("utf-8", "replace"),
+        "settings.json": msgspec.json.format(msgspec.json.encode(run.settings)),
+        "run.json": msgspec.json.encode(Bundle(run, letterhead)),
+    }
+    if effort := run.provenance.effort:
+        members["effort.csv"] = csv_bytes(["occasion", "effort"], enumerate(effort.values, 1))
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def read_bundle(path: Path) -> Bundle:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            content, settings, histories = (
+                _member(archive, name) for name in ("run.json", "settings.json", "histories.csv")
+            )
+        if msgspec.json.decode(content, type=dict[str, Any]).get("format", 0) > _FORMAT:
+            raise WhaledeskError(f"{path.name} was made by a newer whaledesk. Upgrade to open it.")
+        bundle = msgspec.json.decode(content, type=Bundle)
+        run = bundle.run
+        if msgspec.json.decode(settings, type=Settings) != run.settings or not _agree(histories, run.inputs):
+            raise WhaledeskError(
+                f"The histories or the settings in {path.name} have been edited, and are not those of its report. "
+                "To analyse edited histories, give the .inp file to whaledesk report."
+            )
+    except OSError as error:
+        raise WhaledeskError(f"{path} cannot be read ({error.strerror}). Check its name.") from error
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        csv.Error,
+        EOFError,
+        KeyError,
+        TypeError,
+        ValueError,
+        RuntimeError,
+    ) as error:
+        raise WhaledeskError(
+            f"{path.name} is not a report's bundle, or is damaged ({error}). Choose the file that ends in .bundle.zip."
+        ) from error
+    return bundle
+
+
+def differences(stored: Run, again: Run) -> list[str]:
+    """Each figure that came out otherwise, in a sentence."""
+    before, after = dict(_figures(stored)), dict(_figures(again))
+    found = [
+        f"{name} was {before.get(name)}, and is now {after.get(name)}."
+        for name in dict.fromkeys([*before, *after])
+        if not _close(before.get(name), after.get(name))
+    ]
+    if found and stored.versions != again.versions:
+        versions = listed(f"{name} {version}" for name, version in stored.versions.items())
+        found.append(f"The report was made with other versions: {versions}.")
+    return found
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+    if archive.getinfo(name).file_size > _LARGEST_MEMBER:
+        raise ValueError(f"{name} is over {_LARGEST_MEMBER // 10**6} MB")
+    return archive.read(name)
+
+
+def _agree(histories: bytes, inputs: Inputs) -> bool:
+    rows = list(csv.reader(histories.decode("utf-8-sig").splitlines()))[1:]
+    return [row[:2] for row in rows] == [[h, str(n)] for h, n in zip(inputs.histories, inputs.counts, strict=True)]
+
+
+def _figures(run: Run) -> Iterator[tuple[str, Any]]:
+    result = run.abundance
+    series = ("residents", "transients", "detection")
+    figures = {
+        "verdict": run.verdict,
+        "abundance": dict(run.totals),
+        **{name: dict(zip(result.occasions, getattr(result, name), strict=True)) for name in series if result},
+        "growth": result and result.trend and result.trend.growth,
+        "survival": result and result.survival,
+        "c-hat": run.c_hat,
+        "model": {model.name: {"-2lnL": model.neg2lnl, "weight": model.weight} for model in run.models},
+        "weight in the average": {model.name: model.weight for model in run.averaged},
+        "alternative": {each.change: each.estimate for each in run.alternatives},
+        "undecided sighting": {each.sighting: each.swing for each in run.undecided},
+        "plan": run.plan,
+    }
+    return _flattened("", msgspec.to_builtins(figures))
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list | tuple):
+        for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _flattened(f"{name} {key}".strip(), each)
+    elif value is not None:
+        yield name, value
+
+
+def _close(before: Any, after: Any) -> bool:
+    if isinstance(before, int | float) and isinstance(after, int | float):
+        return math.isclose(before, after, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+    return before == after

@@ -1,0 +1,97 @@
+"""Choosing a report's letterhead, and checking another report's bundle."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress
+from whaledesk._words import counted
+from whaledesk.analysis import stored
+from whaledesk.analysis.one_click import repeat
+from whaledesk.report.bundle import differences, read_bundle
+from whaledesk.report.letterhead import Letterhead, read_letterhead, read_logo, save_letterhead
+from whaledesk.ui.desk import ANALYSING, Desk
+from whaledesk.ui.widgets.basics import button, holding, label, row
+from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.files import ask_to_open
+
+_ABOUT = (
+    "The name and logo head each report of this catalogue. The report also says how many survey days would give "
+    "this precision next season, and how many years it would take to detect this decline."
+)
+
+
+def ask_for_letterhead(desk: Desk, parent: QWidget, saved: Callable[[], None]) -> None:
+    try:
+        before = read_letterhead(desk.catalogue.folder)
+    except WhaledeskError:
+        before = Letterhead()  # the workspace has said so, and saving mends it
+    name, preview, logo = QLineEdit(before.organisation), label(role="quiet"), before.logo
+    precision = _percentage(before.precision, 1, " % standard error")
+    decline = _percentage(before.decline, 0.5, " % a year")
+    preview.setFixedHeight(44)
+
+    def show(chosen: bytes) -> None:
+        nonlocal logo
+        logo, picture = chosen, QPixmap()
+        preview.setText("None")
+        if picture.loadFromData(logo):
+            smooth = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+            preview.setPixmap(picture.scaled(130, 44, *smooth))
+        remove.setEnabled(bool(logo))
+
+    def choose() -> None:
+        try:
+            if path := ask_to_open(dialog, "The logo", "Pictures (*.png *.jpg *.jpeg *.tif *.tiff)"):
+                show(read_logo(path))
+                dialog.problem.say("")
+        except WhaledeskError as error:
+            dialog.problem.say(str(error), "insufficient")
+
+    def submit() -> None:
+        aims = (round(box.value() / 100, 4) for box in (precision, decline))
+        save_letterhead(desk.catalogue.folder, Letterhead(name.text().strip(), logo, *aims))
+        saved()
+
+    remove = button("Remove", lambda: show(b""))
+    picker = holding(row((preview, 1), button("Choose…", choose), remove))
+    fields = {"Organisation": name, "Logo": picker, "Precision": precision, "Decline": decline}
+    dialog = FormDialog(parent, "Name, logo and aims", "Save", fields, submit, _ABOUT)
+    show(logo)
+    dialog.open()
+
+
+def check_bundle(desk: Desk, parent: QWidget) -> None:
+    """Work a bundle's numbers out again, and keep the result as a report."""
+    if not (path := ask_to_open(parent, "A report's bundle", "Bundles (*.zip)")):
+        return
+
+    def work(progress: Progress) -> tuple[int, list[str]]:
+        run = read_bundle(path).run
+        again = repeat(run, progress)
+        progress(1.0, "Saving")
+        # It may be of another catalogue, so it is neither up to date nor out of date.
+        kept = replace(again, provenance=replace(again.provenance, revision=""))
+        return stored.store(desk.catalogue, kept), differences(run, again)
+
+    def done(result: tuple[int, list[str]]) -> None:
+        id, found = result
+        desk.go.emit("Reports", id)
+        desk.runs_changed.emit()
+        if found:
+            shown = " ".join(dict.fromkeys([*found[:2], found[-1]]))
+            desk.notice.emit(f"{path.name} gives {counted(len(found), 'difference')}: {shown}", "caution")
+        else:
+            desk.notice.emit(f"Worked out again from {path.name}, every figure is the same as in its report.", "sound")
+
+    desk.tasks.start(ANALYSING, work, done, title="Checking the bundle")
+
+
+def _percentage(share: float, least: float, suffix: str) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=1, minimum=least, maximum=50, suffix=suffix)
+    box.setValue(100 * share)
+    return box
