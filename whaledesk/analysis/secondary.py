@@ -11,7 +11,7 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.analysis.effort import survey_days
+from whaledesk.analysis.effort import effort_covariates, survey_days
 from whaledesk.analysis.mark_files import sessions_in_inp
 from whaledesk.analysis.sources import Request, load_effort, load_observations, load_study
 from whaledesk.analysis.study import LedgerLine, Period, Provenance, Study
@@ -101,12 +101,13 @@ def load_sessions(request: Request, rule: str) -> Sessions:
     matrix = np.zeros((len(whales), len(order)), dtype=bool)
     matrix[rows, dated["date"].map(column).to_numpy(int)] = True
     times = dict(zip(study.histories.occasions, np.cumsum([0, *study.histories.intervals]), strict=True))
+    survey_counts = np.bincount(list(column.values())).astype(float).tolist()
     by_sex = provenance.selection is not None and provenance.selection.by_sex
     histories = CaptureHistories.from_matrix(
         matrix,
         intervals=_intervals([times[name] for name, _ in order]),
         groups={"sex": dated.drop_duplicates("whale")["sex"].tolist()} if by_sex else None,
-        occasion_covariates={"effort": np.bincount(list(column.values()))} if log and rule != "days" else None,
+        occasion_covariates=effort_covariates(survey_counts) if log and rule != "days" else None,
     )
     sizes = tuple(map(len, periods.values()))
     # The effort of whole seasons is not what these models use.

@@ -12,6 +12,7 @@ import numpy as np
 from whaledesk._progress import Progress
 from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
+from whaledesk.analysis.effort import LOG_EFFORT
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
 from whaledesk.analysis.run import Inputs, inputs_of
 from whaledesk.analysis.study import Provenance
@@ -22,6 +23,7 @@ from whaledesk.estimation import (
     ModelAverage,
     ModelFit,
     Numbers,
+    POPANFit,
     Rank,
     average_fits,
     goodness_of_fit,
@@ -121,10 +123,7 @@ class Comparison(ABC):
         return goodness_of_fit(self.histories)
 
     def cautions(self, fits: Sequence[ModelFit]) -> list[str]:
-        found = self.doubts(fits)
-        if self.histories.resightings < verdict.AMPLE_RESIGHTINGS:
-            found.append(f"The estimate rests on only {counted(self.histories.resightings, 'resighting')}.")
-        return found + ([verdict.assumed(self.options.fixed)] if self.options.fixed else [])
+        return [*self.doubts(fits), *grounds(self.histories, self.options.fixed)]
 
     def open_doubts(
         self, fits: Sequence[ModelFit], transients: str = "", trap: str = "", unequal: str = ""
@@ -177,16 +176,24 @@ class Comparison(ABC):
             cautions.append(
                 f"The models fit poorly (c-hat {c_hat:.1f}). The intervals are widened, but bias may remain."
             )
-        notes = [note for fit, weight in result.weights() if weight >= _NOTEWORTHY_WEIGHT for note in fit.warnings]
-        if withheld:
-            notes.insert(
-                0, f"No abundance is given for {listed(withheld)}: too few known animals were seen again then."
-            )
-        return judged(self.kind, provenance, options, result, cautions, notes)
+        return judged(self.kind, provenance, options, result, cautions, notes(fits, ranks, withheld))
 
     def weaknesses(self, result: Result) -> list[str]:
         """Reasons for caution in the averaged estimates themselves."""
         return []
+
+
+def notes(fits: Sequence[ModelFit | POPANFit], ranks: Sequence[Rank], withheld: Sequence[int]) -> list[str]:
+    """Why some occasions have no abundance, and the warnings of the models that matter."""
+    found = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].warnings]
+    lacking = f"No abundance is given for {listed(withheld)}: too few known animals were seen again then."
+    return [lacking, *found] if withheld else found
+
+
+def grounds(histories: CaptureHistories, fixed: Mapping[str, float]) -> list[str]:
+    """Cautions about what an estimate rests on."""
+    few = f"The estimate rests on only {counted(histories.resightings, 'resighting')}."
+    return [few] * (histories.resightings < verdict.AMPLE_RESIGHTINGS) + ([verdict.assumed(fixed)] if fixed else [])
 
 
 def combinations(**formulas: Sequence[str]) -> list[Model]:
@@ -199,8 +206,9 @@ def added(formulas: Sequence[str], *terms: str) -> list[str]:
 
 
 def effort_terms(histories: CaptureHistories, start: int = 0) -> list[str]:
-    effort = histories.occasion_covariates.get("effort")
-    return ["effort"] if effort is not None and np.ptp(effort[start:]) > 0 else []
+    """Its logarithm, because detection must fall to nothing with effort."""
+    effort = histories.occasion_covariates.get(LOG_EFFORT)
+    return [LOG_EFFORT] if effort is not None and np.ptp(effort[start:]) > 0 else []
 
 
 def uses(models: Sequence[Mapping[str, str]], term: str) -> bool:

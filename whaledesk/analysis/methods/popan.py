@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.comparison import grounds, notes
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
 from whaledesk.analysis.run import Inputs, inputs_of
 from whaledesk.analysis.sources import Request, load_study
@@ -23,7 +23,6 @@ from whaledesk.estimation import (
 )
 
 KIND = "popan"
-_NOTEWORTHY_WEIGHT = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,18 +78,13 @@ def analyse_study(study: Study, options: Options, progress: Progress = silent) -
     pairs = zip(data.occasions, average.total.abundance, strict=True)
     vague = [occasion for occasion, each in pairs if each.estimate is not None and not each.is_informative]
     withheld = sorted({*vague, *verdict.thin_occasions(data, [Estimate()] * len(data.occasions))})
-    notes = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].warnings]
-    if withheld:
-        notes.insert(0, f"No abundance is given for {listed(withheld)}: too few known animals were seen again then.")
     result = Result(inputs_of(data), gof, c_hat, fits, ranks, average, tuple(withheld))
     cautions = [*verdict.unlinked(data, provenance.unit), *_cautions(data, gof, options), *average.warnings]
-    return judged(KIND, provenance, options, result, cautions, notes)
+    return judged(KIND, provenance, options, result, cautions, notes(fits, ranks, withheld))
 
 
 def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> list[str]:
-    found = []
-    if data.resightings < verdict.AMPLE_RESIGHTINGS:
-        found.append(f"The estimate rests on only {counted(data.resightings, 'resighting')}.")
+    found = grounds(data, options.fixed)
     if verdict.significant(gof.test3sr.p_one_sided):
         found.append(
             "Some animals pass through once (test 3.SR), and POPAN does not allow for transients. Its survival is "
@@ -98,6 +92,4 @@ def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> l
         )
     if verdict.significant(gof.test2ct.p_two_sided) or verdict.significant(gof.heterogeneity.overall.p):
         found.append("Animals differ in their chance of being seen, which tends to make the estimate too low.")
-    if options.fixed:
-        found.append(verdict.assumed(options.fixed))
     return found

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from whaledesk._progress import Progress, silent
+from whaledesk._words import counted
 from whaledesk.estimation._families.blocks import Formulas, Layout, factor, parse_models, timeline
 from whaledesk.estimation._families.describing import fit_models
 from whaledesk.estimation._families.family import Count, Family, Quantity, Real, horvitz_thompson
@@ -79,6 +80,7 @@ class Multistate(Family):
         self._free, self._held = psi.design.free.reshape(psi.shape), np.nan_to_num(psi.design.fixed).reshape(psi.shape)
         if self._held.sum(axis=-1).max() > 1 + 1e-9:
             raise EstimationError("The moves out of a state are fixed at more than 1 in all. Lower them.")
+        self._check_moves()
         self._passages = Passages(
             data.codes, histories.counts, histories.lost, layout.stratum, size, self.blocks["phi"].shape[1]
         )
@@ -123,6 +125,17 @@ class Multistate(Family):
         design = self.blocks["psi"].design
         by_route = Formula("", (*design.formula.terms, ("state", "tostate")))
         return replace(design, formula=by_route).distinct(np.ones(design.cells.size, dtype=bool))
+
+    def _check_moves(self) -> None:
+        """MARK gives an impossible history the smallest chance that it can store, and says nothing."""
+        size, states = len(self._stay), self._data.states
+        direct = (self._free | (self._held > 0)).any(axis=(0, 1)) | self._stay
+        seen = self._data.moves() * (np.linalg.matrix_power(1.0 * direct, size) == 0)
+        for origin, destination in np.argwhere(seen):
+            raise EstimationError(
+                f"The histories have {counted(int(seen[origin, destination]), 'move')} from {states[origin]} to "
+                f"{states[destination]}, which the values fixed at 0 rule out. Correct them, or leave the move free."
+            )
 
     def _moves(self, real: Real) -> Traced:
         """The free moves and staying share what the fixed moves leave."""

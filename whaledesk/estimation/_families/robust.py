@@ -44,7 +44,7 @@ def fit_robust(
     `gamma` is γ″, the chance that an animal present in one session is away in the next, and `gamma_prime` is γ′, the
     chance that one away stays away. Of the histories' intervals, only those between sessions are used.
     """
-    model = {"phi": phi, "p": p, "c": c, "pi": pi, **emigration_formulas(emigration, gamma, gamma_prime)}
+    model = {"phi": phi, "p": p, "c": c, "pi": pi, **_emigration(emigration, gamma, gamma_prime)}
     return fit_robust_models(
         histories, secondary, [model], sessions=sessions, likelihood=likelihood, fixed=fixed, c_hat=c_hat
     )[0]
@@ -73,7 +73,7 @@ def fit_robust_models(
     return fit_models(family, histories, parse_models(models, _DEFAULTS), fixed, c_hat, progress)
 
 
-def emigration_formulas(emigration: str, gamma: str = "1", gamma_prime: str = "1") -> dict[str, str]:
+def _emigration(emigration: str, gamma: str, gamma_prime: str) -> dict[str, str]:
     kinds = {"none": {}, "random": {"gamma": gamma}, "markovian": {"gamma": gamma, "gamma_prime": gamma_prime}}
     if emigration not in kinds:
         raise EstimationError(f"Emigration is 'none', 'random' or 'markovian', not {emigration!r}.")

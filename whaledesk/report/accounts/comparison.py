@@ -1,22 +1,23 @@
 """The tables, charts and sentences that the accounts of the model families share."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from whaledesk._tables import Table, number, p_value
 from whaledesk._words import counted
 from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods.comparison import Result
+from whaledesk.analysis.model_table import model_table
 from whaledesk.analysis.run import Inputs
 from whaledesk.analysis.study import Provenance
-from whaledesk.estimation import Estimate, Parameter, SignedTest
+from whaledesk.estimation import Estimate, ModelFit, Parameter, POPANFit, SignedTest
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.accounts.common import Exhibit, Titled, interval
 
 Pages = dict[str, Sequence[Exhibit | None]]
 
-_SYMBOLS = {"phi": "φ", "lambda": "λ", "gamma": "γ″", "gamma_prime": "γ′", "psi": "ψ"}
 _DETAILED = 5  # models whose parameters the window lists
 
 
@@ -38,27 +39,37 @@ def percent(value: Estimate, digits: int = 0) -> str:
 
 
 def abundance_page(result: Result, provenance: Provenance, meaning: str = "") -> list[Exhibit | None]:
-    occasions, unit, sizes = result.inputs.occasions, provenance.unit, list(result.abundance.values())
-    labels = list(map(str, occasions))
+    groups = {name: list(result.quotable(group).values()) for name, group in result.average.groups.items()}
+    return by_occasion(result.inputs, provenance, list(result.abundance.values()), groups, meaning)
+
+
+def by_occasion(
+    inputs: Inputs,
+    provenance: Provenance,
+    sizes: Sequence[Estimate],
+    groups: Mapping[str, Sequence[Estimate]],
+    meaning: str,
+    more: Mapping[str, Sequence[Estimate]] | None = None,
+) -> list[Exhibit | None]:
+    """The chart and the table of an abundance. `more` are further columns."""
+    unit, labels = provenance.unit, list(map(str, inputs.occasions))
+    others = {**(more or {}), **{f"Abundance: {name}": each for name, each in groups.items()}}
     columns = {
         unit.capitalize(): labels,
-        "Seen": list(map(number, result.inputs.seen)),
+        "Seen": list(map(number, inputs.seen)),
         "Abundance": list(map(with_interval, sizes)),
         "SE": [number(each.se) for each in sizes],
-    }
-    for name, group in result.average.groups.items():
-        columns[f"Abundance: {name}"] = list(map(with_interval, result.quotable(group).values()))
+    } | {name: list(map(with_interval, each)) for name, each in others.items()}
     table = tables.by_columns(f"Abundance by {unit}, with 95 % intervals. {meaning}".strip(), columns)
-    series = [estimate_series("Estimated", sizes, "main"), Series("Identified", "bars", result.inputs.seen, "muted")]
+    series = [estimate_series("Estimated", sizes, "main"), Series("Identified", "bars", inputs.seen, "muted")]
     caption = f"Abundance in each {unit}, averaged over the models. Shading is the 95 % interval."
-    chart = Chart(
-        "Abundance", caption, unit.capitalize(), f"{provenance.animal.capitalize()}s", occasions, labels, series
-    )
+    axes = unit.capitalize(), f"{provenance.animal.capitalize()}s"
+    chart = Chart("Abundance", caption, *axes, inputs.occasions, labels, series)
     return [chart if any(each.estimate for each in sizes) else None, Titled(f"Abundance by {unit}", table)]
 
 
 def rates(title: str, caption: str, rows: Mapping[str, Parameter]) -> Titled:
-    named = [Parameter(**vars(each) | {"label": name}) for name, each in rows.items()]
+    named = [replace(each, label=name) for name, each in rows.items()]
     return Titled(title, tables.parameter_table(f"{caption} Averaged over the models, with 95 % intervals.", named))
 
 
@@ -69,33 +80,20 @@ def support(title: str, caption: str, weights: Mapping[str, float]) -> Titled:
 
 def models_page(result: Result, more: Mapping[str, Sequence[str]] | None = None) -> list[Exhibit | None]:
     """`more` are further columns, in the order of the ranks."""
-    criterion, fits = "QAICc" if result.c_hat > 1 else "AICc", [fit for fit, _ in result.weights()]
-    widest = max(fits, key=lambda fit: len(fit.formulas))
-    names = dict.fromkeys(
-        name for fit in (widest, *fits) for name, text in fit.formulas.items() if (name, text) != ("pi", "1")
-    )
-    columns = {_SYMBOLS.get(name, name): [fit.formulas.get(name, "–") for fit in fits] for name in names} | {
-        "K": [str(fit.parameters) for fit in fits],
-        "−2lnL": [number(fit.neg2lnl, 2) for fit in fits],
-        criterion: [number(rank.qaicc, 2) for rank in result.ranks],
-        f"Δ{criterion}": [number(rank.delta, 2) for rank in result.ranks],
-        "Weight": [number(w, 3) if fit.converged else "not converged" for fit, w in result.weights()],
-        **(more or {}),
-    }
-    inflated = f", with c-hat = {result.c_hat:.2f}" if result.c_hat > 1 else ""
-    caption = f"The models, best first{inflated}. K counts the estimable parameters."
-    align = "l" * len(names) + "r" * (len(columns) - len(names))
-    found: list[Exhibit | None] = [
-        Titled("Model comparison", Table(caption, list(columns), align, list(zip(*columns.values(), strict=True))))
-    ]
-    for fit in fits[:_DETAILED]:
+    fits = [fit for fit, _ in result.weights()]
+    table = model_table([fit.formulas for fit in fits], fits, result.ranks, result.c_hat, more)
+    return [Titled("Model comparison", table), *parameters(fits[:_DETAILED])]
+
+
+def parameters(fits: Sequence[ModelFit | POPANFit]) -> list[Titled]:
+    """The fits are best first, and a report prints only the best."""
+    found = []
+    for place, fit in enumerate(fits, 1):
         real = [each for group in fit.real.values() for each in group]
         table = tables.parameter_table(f"Parameters of {fit.name}, with 95 % intervals.", real)
-        found.append(Titled(f"Parameters of model {fits.index(fit) + 1}", table, printed=fit is fits[0]))
+        found.append(Titled(f"Parameters of model {place}", table, printed=place == 1))
     slopes = [
-        Parameter(**vars(each) | {"label": f"{name}: {each.label}"})
-        for name, group in fits[0].coefficients.items()
-        for each in group
+        replace(each, label=f"{name}: {each.label}") for name, group in fits[0].coefficients.items() for each in group
     ]
     caption = f"Coefficients of {fits[0].name}: logits for probabilities, and logs for the rest."
     return [*found, Titled("Coefficients of model 1", tables.parameter_table(caption, slopes), printed=False)]
@@ -116,11 +114,7 @@ def fit_page(result: Result, caption: str = "", **tests: tuple[str, SignedTest])
     found: list[Exhibit | None] = [Titled("Assumptions", own) if rows else None]
     if result.gof:
         table = tables.gof_table(result.gof)
-        found.append(
-            Titled(
-                "Goodness of fit", Table(f"{table.caption} {caption}".strip(), table.header, table.align, table.rows)
-            )
-        )
+        found.append(Titled("Goodness of fit", replace(table, caption=f"{table.caption} {caption}".strip())))
     return found
 
 

@@ -8,9 +8,10 @@ from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.popan import Options, Result
+from whaledesk.analysis.model_table import model_table
 from whaledesk.analysis.study import Provenance
-from whaledesk.figures.abundance import estimate_series
-from whaledesk.figures.chart import Chart, Series
+from whaledesk.estimation import Estimate
+from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import BARENDSE, BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
 
 
@@ -27,8 +28,8 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"Of these, {total.individuals:,} were identified.",
     )
     pages: dict[str, Sequence[Exhibit | None]] = {
-        "Abundance": [_chart(result, provenance), _numbers(result, provenance), _superpopulation(result)],
-        "Models": [_models(result), *_parameters(result)],
+        "Abundance": [*_numbers(result, provenance), _superpopulation(result)],
+        "Models": _models(result),
         "Goodness of fit": [Titled("Goodness of fit", tables.gof_table(result.gof))],
         "Data": [Titled("Identified", tables.data_table(provenance, result.inputs))],
     }
@@ -44,31 +45,14 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     return assemble(outcome, occasions, finding, pages, method, [BARENDSE, BLAZQUEZ])
 
 
-def _chart(result: Result, provenance: Provenance) -> Chart:
-    occasions = result.inputs.occasions
-    series = [
-        estimate_series("POPAN", list(result.abundance.values()), "main"),
-        Series("Identified", "bars", result.inputs.seen, "muted"),
-    ]
-    caption = f"Abundance in each {provenance.unit} by POPAN. Shading is the 95 % interval."
-    axes = provenance.unit.capitalize(), f"{provenance.animal.capitalize()}s"
-    return Chart("Abundance", caption, *axes, occasions, list(map(str, occasions)), series)
-
-
-def _numbers(result: Result, provenance: Provenance) -> Titled:
-    total, unit = result.average.total, provenance.unit
-    columns = {
-        unit.capitalize(): list(map(str, total.occasions)),
-        "Seen": list(map(number, total.seen)),
-        "Abundance": list(map(with_interval, result.abundance.values())),
-        "SE": [number(each.se) for each in result.abundance.values()],
-        "Newly entered": ["–", *map(with_interval, total.births)],
+def _numbers(result: Result, provenance: Provenance) -> list[Exhibit | None]:
+    groups = {
+        name: [Estimate() if at in result.withheld else each for at, each in zip(g.occasions, g.abundance, strict=True)]
+        for name, g in result.average.groups.items()
     }
-    for name, group in result.average.groups.items():
-        pairs = zip(group.occasions, group.abundance, strict=True)
-        columns[f"Abundance: {name}"] = ["–" if at in result.withheld else with_interval(each) for at, each in pairs]
-    caption = f"Abundance by {unit}, and those born or arrived since the one before, with 95 % intervals."
-    return Titled(f"Abundance by {unit}", tables.by_columns(caption, columns))
+    sizes, entered = list(result.abundance.values()), {"Newly entered": [Estimate(), *result.average.total.births]}
+    meaning = f"The newly entered were born or arrived since the {provenance.unit} before."
+    return comparison.by_occasion(result.inputs, provenance, sizes, groups, meaning, entered)
 
 
 def _superpopulation(result: Result) -> Titled:
@@ -87,29 +71,12 @@ def _superpopulation(result: Result) -> Titled:
     )
 
 
-def _models(result: Result) -> Titled:
-    criterion, rows = "QAICc" if result.c_hat > 1 else "AICc", []
-    for rank in result.ranks:
-        fit = result.fits[rank.index]
-        size = with_interval(fit.total.superpopulation) + " *" * fit.confounded if fit.converged else "not converged"
-        figures = number(fit.neg2lnl, 2), number(rank.qaicc, 2), number(rank.delta, 2), number(rank.weight, 3)
-        rows.append([fit.phi, fit.p, fit.pent, str(fit.parameters), *figures, size])
-    caption = "The models, best first. K counts the estimable parameters."
-    if any(fit.confounded for fit in result.fits):
-        caption += " An asterisk marks an N that is confounded with detection on the first occasion."
-    header = ["φ", "p", "pent", "K", "−2lnL", criterion, f"Δ{criterion}", "Weight", "N"]
-    return Titled("Model comparison", Table(caption, header, "lllrrrrrr", rows))
-
-
-def _parameters(result: Result) -> list[Titled]:
+def _models(result: Result) -> list[Titled]:
     fits = [result.fits[rank.index] for rank in result.ranks]
-    return [
-        Titled(
-            f"Parameters of {fit.name}",
-            tables.parameter_table(
-                f"Parameters of {fit.name}, with 95 % intervals.", [p for each in fit.real.values() for p in each]
-            ),
-            printed=fit is fits[0],
-        )
-        for fit in fits
-    ]
+    formulas = [{"phi": fit.phi, "p": fit.p, "pent": fit.pent} for fit in fits]
+    sizes = [with_interval(fit.total.superpopulation) + " *" * fit.confounded if fit.converged else "–" for fit in fits]
+    note = "An asterisk marks an N that is confounded with detection on the first occasion."
+    table = model_table(
+        formulas, fits, result.ranks, result.c_hat, {"N": sizes}, note * any(f.confounded for f in fits)
+    )
+    return [Titled("Model comparison", table), *comparison.parameters(fits)]

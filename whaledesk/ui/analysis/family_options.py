@@ -1,4 +1,4 @@
-"""The fields of the closed, robust-design, Pradel, multistate and unequal-detection models."""
+"""The fields of the POPAN, closed, robust-design, Pradel, multistate and unequal-detection models."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ _WITHIN = "c for a change after the first sighting, mixture for two classes of a
 
 def family_fields() -> dict[str, Fields]:
     return {
+        "popan": _popan(),
         "closed": _closed(),
         "robust": _robust(),
         "pradel": _pradel(),
@@ -26,8 +27,8 @@ def family_fields() -> dict[str, Fields]:
 class _Models:
     """The usual set, or a line of formulas for each parameter; and the values held fixed."""
 
-    def __init__(self, example: str, **lines: tuple[str, QLineEdit]) -> None:
-        self.own, self._fixed = model_set("The usual set"), QLineEdit(placeholderText=f"Like {example}")
+    def __init__(self, example: str, usual: str = "The usual set", **lines: tuple[str, QLineEdit]) -> None:
+        self.own, self._fixed = model_set(usual), QLineEdit(placeholderText=f"Like {example}")
         self._lines = {name: line for name, (_, line) in lines.items()}
         self._titled: dict[str, QWidget] = dict(lines.values())
 
@@ -43,6 +44,23 @@ class _Models:
         chosen = combinations(*self._lines.values()) if self.own.currentData() else ()
         models = tuple(dict(zip(self._lines, each, strict=True)) for each in chosen)
         return methods.module(kind).Options(models, fixed_values(self._fixed), **settings)
+
+
+def _popan() -> Fields:
+    terms = "1, time, Time, effort"
+    models = _Models(
+        "phi=0.96",
+        "The eight models",
+        phi=("Survival, φ", formulas("1", terms)),
+        p=("Detection, p", formulas("1, time", terms)),
+        pent=("Entry, pent", formulas("time", terms)),
+    )
+
+    def read(mark_file: bool) -> Any:
+        options = models.options("popan")
+        return replace(options, models=tuple(tuple(model.values()) for model in options.models))
+
+    return models.fields(read)
 
 
 def _closed() -> Fields:

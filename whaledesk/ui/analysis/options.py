@@ -19,7 +19,6 @@ from whaledesk.ui.widgets.region_picker import RegionPicker
 def all_fields() -> dict[str, Fields]:
     return {
         "abundance": _abundance(),
-        "popan": _popan(),
         **family_fields(),
         "two_samples": _two_samples(),
         "multisite": _multisite(),
@@ -51,24 +50,6 @@ def _abundance() -> Fields:
         {**widgets, "Intervals by": method, "Replicates": replicates, "Seed": seed},
         read,
         lambda: [*([] if own.currentData() else [phi, p]), *([] if method.currentData() else [replicates, seed])],
-    )
-
-
-def _popan() -> Fields:
-    own, lines = model_set("The eight models"), [formulas(text) for text in ("1", "1, time", "time")]
-    fixed = QLineEdit(placeholderText="Like phi=0.96")
-    return Fields(
-        {
-            "Compare": own,
-            "Survival, φ": lines[0],
-            "Detection, p": lines[1],
-            "Entry, pent": lines[2],
-            "Hold fixed": fixed,
-        },
-        lambda _: methods.module("popan").Options(
-            combinations(*lines) if own.currentData() else (), fixed_values(fixed)
-        ),
-        lambda: [] if own.currentData() else [*lines],
     )
 
 

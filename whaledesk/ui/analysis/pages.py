@@ -1,19 +1,23 @@
 """The tabs of a stored run. Each is a function, so that it is built only when it is opened."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from whaledesk.analysis import answer, tables
+from whaledesk._errors import WhaledeskError
+from whaledesk.analysis import answer, outlook, tables
 from whaledesk.analysis.run import Run
 from whaledesk.figures import abundance as charts
-from whaledesk.figures.chart import Chart, FlowMap
+from whaledesk.figures import outlook as outlook_charts
+from whaledesk.figures.chart import Chart, FlowMap, Picture
+from whaledesk.report import methods
 from whaledesk.report.accounts.common import Account, Exhibit, Titled
 from whaledesk.report.document import Paragraph
+from whaledesk.report.letterhead import Letterhead, read_letterhead
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import card, choice, clear, column, holding, label, row
+from whaledesk.ui.widgets.basics import card, choice, clear, column, holding, label, pick, row
 from whaledesk.ui.widgets.chart_card import ChartCard
 from whaledesk.ui.widgets.tables import TableCard
 
@@ -22,8 +26,10 @@ Pages = dict[str, Callable[[], list[QWidget]]]
 
 def abundance_pages(desk: Desk, run: Run) -> Pages:
     pages = {
-        "Abundance": (_abundance, run.abundance),
+        "Abundance": (_abundance, run.abundance) if run.abundance else (_fallback, run.fallback),
         "Residents and transients": (_parts, run.abundance),
+        "What would change it": (_sensitivity, run.alternatives or outlook.weightiest(run)),
+        f"Next {run.unit}": (_plan, run.plan),
         "Data": (_data, True),
         "Goodness of fit": (_fit, run.gof),
         "Models": (_models, run.models),
@@ -54,11 +60,15 @@ def _exhibits(desk: Desk, exhibits: Sequence[Exhibit]) -> list[QWidget]:
         if drawn := [each for each in same if isinstance(each, Chart)]:
             widgets.append(_charts(desk, drawn, *((215, 2) if len(drawn) > 3 else (290, 1))))
         if texts := [f"{each.lead} {each.text}".strip() for each in same if isinstance(each, Paragraph)]:
-            widgets.append(card(*(label(text, wrap=True) for text in texts), spacing=9))
+            widgets.append(_said(texts))
     return widgets
 
 
-def _charts(desk: Desk, found: Sequence[Chart | FlowMap | None], height: int, across: int = 1) -> QWidget:
+def _said(texts: Iterable[str]) -> QWidget:
+    return card(*(label(text, wrap=True) for text in texts), spacing=9)
+
+
+def _charts(desk: Desk, found: Sequence[Picture | None], height: int, across: int = 1) -> QWidget:
     grid = QGridLayout()
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setSpacing(10)
@@ -78,6 +88,44 @@ def _abundance(desk: Desk, run: Run) -> list[QWidget]:
     ]
 
 
+def _fallback(desk: Desk, run: Run) -> list[QWidget]:
+    """There is one estimate and no trend, so the page says how it was made and what it rests on."""
+    how = [each.text for each in methods.sections(run) if isinstance(each, Paragraph) and each.lead == "Abundance."]
+    return [*warning_cards(run.reasons, ()), _identified(desk, run), _said([*how, answer.trend(run)])]
+
+
+def _sensitivity(desk: Desk, run: Run) -> list[QWidget]:
+    widgets = []
+    if chart := outlook_charts.alternatives_chart(run):
+        widgets += [
+            _said(outlook.robustness(run)),
+            _charts(desk, [chart], 110 + 24 * len(chart.rows)),
+            TableCard(desk, "Other choices", outlook.alternatives_table(run)),
+        ]
+    if table := outlook.undecided_table(run):
+        widgets.append(TableCard(desk, "Undecided matches", table))
+    return widgets
+
+
+def _plan(desk: Desk, run: Run) -> list[QWidget]:
+    """The aims are those of the catalogue's reports."""
+    try:
+        aims = read_letterhead(desk.catalogue.folder)
+    except WhaledeskError as error:
+        desk.complain(error)
+        aims = Letterhead()
+    return [
+        _said([outlook.effort_needed(run, aims.precision), outlook.watch_needed(run, aims.decline)]),
+        TableCard(desk, "For precision", outlook.effort_table(run, aims.precision)),
+        TableCard(desk, "To see a decline", outlook.watch_table(run, aims.decline)),
+    ]
+
+
+def _identified(desk: Desk, run: Run) -> QWidget:
+    table = tables.sites_table(run.inputs) if run.inputs.sites else tables.data_table(run.provenance, run.inputs)
+    return TableCard(desk, "Identified", table)
+
+
 def _parts(desk: Desk, run: Run) -> list[QWidget]:
     return [
         _charts(desk, [*charts.part_charts(run)], 215, 2),
@@ -89,10 +137,8 @@ def _data(desk: Desk, run: Run) -> list[QWidget]:
     inputs, widgets = run.inputs, []
     if inputs.occasions:
         discovery = charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
-        widgets += [
-            _charts(desk, [discovery, charts.effort_chart(run)], 260),
-            TableCard(desk, "Identified", tables.data_table(run.provenance, inputs)),
-        ]
+        drawn = [discovery if len(inputs.occasions) > 1 else None, charts.effort_chart(run)]
+        widgets += [_charts(desk, drawn, 260), _identified(desk, run)]
     if run.provenance.sightings:
         widgets.append(TableCard(desk, "What was left out", tables.ledger_table(run.provenance)))
     return widgets
@@ -107,18 +153,24 @@ def _fit(desk: Desk, run: Run) -> list[QWidget]:
 
 
 def _models(desk: Desk, run: Run) -> list[QWidget]:
-    comparison, detail = TableCard(desk, "Model comparison", tables.model_table(run)), column()
-    chosen = choice((model.name, n) for n, model in enumerate(run.models))
+    sets = [("Models averaged", tables.averaged_table(run), run.averaged)] if run.averaged else []
+    sets.append(("Model comparison", tables.model_table(run), run.models))
+    # The two sets share models, whose parameters are the same in both.
+    models = {model.name: model for model in (*run.averaged, *run.models)}
+    chosen, detail = choice((name, name) for name in models), column()
 
     def show() -> None:
-        model = run.models[chosen.currentIndex()]
+        model = models[chosen.currentData()]
         clear(detail)
         caption = " ".join(["95 % intervals from the model's curvature.", *model.warnings])
         detail.addWidget(TableCard(desk, "Parameters", tables.parameter_table(caption, model.real)))
 
+    cards = []
+    for title, table, rows in sets:
+        cards.append(TableCard(desk, title, table))
+        cards[-1].view.selectionModel().currentRowChanged.connect(
+            lambda index, _, rows=rows: pick(chosen, rows[max(index.row(), 0)].name)
+        )
     chosen.currentIndexChanged.connect(show)
-    comparison.view.selectionModel().currentRowChanged.connect(
-        lambda index: chosen.setCurrentIndex(max(index.row(), 0))
-    )
     show()
-    return [comparison, holding(row(label("Parameters of"), (chosen, 1), None)), holding(detail)]
+    return [*cards, holding(row(label("Parameters of"), (chosen, 1), None)), holding(detail)]
