@@ -1,27 +1,32 @@
 """How often the 95 % intervals of the further model families hold the truth, and how their tests behave.
 
-python -m tests.benchmarks.family_coverage [DATA_SETS]
+python -m tests.benchmarks.family_coverage [--fits N] [--studies N]
 """
 
-import sys
-from collections import defaultdict
+import argparse
+import tempfile
+from collections import Counter, defaultdict
+from pathlib import Path
 
 import numpy as np
 
+from tests.analysis import simulated_sources as sources
 from tests.estimation import simulated_families as simulated
 from whaledesk._simulation import simulate_population
+from whaledesk.analysis.seasons import SeasonRule
+from whaledesk.analysis.selection import Selection
+from whaledesk.analysis.sources import Request
 from whaledesk.estimation import CaptureHistories, StateHistories, closure_test, memory_test
 
 
-def coverage(name, scenario, repeats):
+def coverage(name, results):
     """An estimate with no interval counts as a miss."""
-    rng, found = np.random.default_rng(1), defaultdict(list)
-    for _ in range(repeats):
-        for quantity, (each, truth) in scenario(rng, 1).items():
+    found = defaultdict(list)
+    for result in results:
+        for quantity, (each, truth) in result.items():
             held = each.lower is not None and each.lower <= truth <= (each.upper or np.inf)
-            found[quantity].append(
-                (held, np.nan if each.estimate is None else each.estimate / truth - 1, not each.lower)
-            )
+            bias = np.nan if each.estimate is None else each.estimate / truth - 1
+            found[quantity].append((held, bias, each.lower is None))
     for quantity, rows in found.items():
         held, bias, lacking = np.array(rows).T
         print(
@@ -29,6 +34,17 @@ def coverage(name, scenario, repeats):
             f"no interval {lacking.mean():.1%}",
             flush=True,
         )
+
+
+def from_sightings(name, scenario, repeats, folder):
+    def source(sheet, log):
+        (folder / "sightings.csv").write_text(sheet)
+        (folder / "log.csv").write_text(log or "")
+        return Request(folder / "sightings.csv", Selection(SeasonRule(12, 5)), log and folder / "log.csv")
+
+    outcomes, results = zip(*(scenario(seed, source) for seed in range(repeats)), strict=True)
+    coverage(name, filter(None, results))
+    print(f"{name:<32}verdicts      {dict(Counter(outcome.verdict for outcome in outcomes))}", flush=True)
 
 
 def uneven_but_closed(rng):
@@ -52,9 +68,17 @@ def with_homes(rng):
 
 
 if __name__ == "__main__":
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 200
-    for test in (uneven_but_closed, not_closed, without_memory, with_homes):
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--fits", type=int, default=200, help="data sets for each test and each single model")
+    parser.add_argument("--studies", type=int, default=40, help="studies for each family's usual set of models")
+    arguments = parser.parse_args()
+    for test in (uneven_but_closed, not_closed, without_memory, with_homes) if arguments.fits else ():
         rng = np.random.default_rng(1)
-        print(f"{test.__name__:<46}rejected {np.mean([(test(rng).p or 1) < 0.05 for _ in range(repeats)]):6.1%}")
+        rejected = np.mean([(test(rng).p or 1) < 0.05 for _ in range(arguments.fits)])
+        print(f"{test.__name__:<46}rejected {rejected:6.1%}")
     for name, scenario in simulated.SCENARIOS.items():
-        coverage(name, scenario, repeats)
+        rng = np.random.default_rng(1)
+        coverage(name, (scenario(rng, 1) for _ in range(arguments.fits)))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, scenario in (sources.SCENARIOS | sources.UNEVEN).items() if arguments.studies else ():
+            from_sightings(f"Usual set: {name}", scenario, arguments.studies, Path(folder))

@@ -168,7 +168,7 @@ def test_rcapture_robust_design():
             agrees(each, *theirs)
     for end in (0, -1):
         agrees(fit.total.abundance[end], *peer["rcapture"]["N"][end])
-    # Between the ends its N is the marked survivors and the new animals over p*, where MARK's is all those seen over p*.
+    # Between the ends its N is the marked survivors and the new animals over p*, not all those seen over p*.
     new, marked = pool_sessions(histories(SHARK_BAY), peer["secondary_per_primary"]).new_by_occasion, 0
     for n, (size, _) in enumerate(peer["rcapture"]["N"][:-1]):
         assert marked + new[n] / fit.derived["detection"][n].estimate == pytest.approx(size, rel=0.001)

@@ -1,9 +1,11 @@
-"""The table that compares models, whatever their family."""
+"""The table that compares models, and the way that an abundance is written, whatever their family."""
 
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from whaledesk._tables import Table, number
+from whaledesk.analysis.answer import with_interval
+from whaledesk.estimation import Estimate
 
 _SYMBOLS = {"phi": "φ", "lambda": "λ", "gamma": "γ″", "gamma_prime": "γ′", "psi": "ψ"}
 
@@ -24,6 +26,11 @@ class Ranked(Protocol):
     def delta(self) -> float | None: ...
     @property
     def weight(self) -> float: ...
+
+
+def size_cell(value: Estimate) -> str:
+    """An abundance with no interval is the number seen, with detection on its boundary."""
+    return with_interval(value) if value.estimate is None or value.lower else f"at least {value.estimate:,.0f}"
 
 
 def model_table(

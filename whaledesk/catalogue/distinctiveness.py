@@ -11,4 +11,4 @@ def distinctiveness_by_sighting(connection: Connection, feature: str | None) -> 
     query = select(columns.sighting_id, func.max(columns.distinctiveness)).where(columns.distinctiveness.is_not(None))
     if feature is not None:
         query = query.where(columns.feature == feature)
-    return dict(connection.execute(query.group_by(columns.sighting_id)).tuples().all())
+    return {row[0]: row[1] for row in connection.execute(query.group_by(columns.sighting_id))}

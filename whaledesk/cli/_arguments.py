@@ -172,9 +172,9 @@ def nothing_left(provenance: "Provenance") -> WhaledeskError:
     )
 
 
-def notes(provenance: "Provenance") -> list[str]:
+def notes(provenance: "Provenance", *, rates: bool = True) -> list[str]:
     key = [f"Occasion {n} is {period}." for n, period in enumerate(provenance.periods, 1)]
-    key = key and [f"Rates are by the {provenance.time_unit}.", *key]
+    key = [f"Rates are by the {provenance.time_unit}.", *key] if key and rates else key
     return [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
 
 

@@ -20,7 +20,7 @@ _DETAILS = ("season", "frequencies", "chao", "chao_finite", "closure", "secondar
 
 def run(kind: str, arguments: argparse.Namespace) -> None:
     from whaledesk.analysis import methods
-    from whaledesk.estimation import rank_models
+    from whaledesk.estimation import Estimate, rank_models
 
     method, given = methods.module(kind), vars(arguments)
     settings = {name: given[name] for name in _SETTINGS if given[name] is not None}
@@ -32,12 +32,15 @@ def run(kind: str, arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         (fit,) = analysis.fit([_model(kind, arguments)], arguments.c_hat, progress)
     shortcomings = analysis.shortcomings()
-    warnings = [*_arguments.notes(provenance), *shortcomings, *fit.warnings, *analysis.cautions([fit])]
+    warnings = [*_arguments.notes(provenance, rates=kind != "closed"), *shortcomings, *fit.warnings]
+    warnings += [] if shortcomings else analysis.cautions([fit])
     if arguments.bootstrap:
         warnings.append("This model's intervals are by the delta method, so --bootstrap was not used.")
-    if shortcomings or not fit.converged:
-        fit = replace(fit, total=_withheld(fit.total), groups={k: _withheld(each) for k, each in fit.groups.items()})
     details = {key: value for key, value in analysis.details().items() if key in _DETAILS}
+    if shortcomings or not fit.converged:
+        fit = _withheld(fit)
+    if shortcomings:
+        details |= {key: Estimate() for key in details if key.startswith("chao")}
     totals = _marking.totals(arguments, fit.total.occasions, fit.total.abundance, provenance.selection)
     warnings += totals.cautions
     if arguments.json:
@@ -79,10 +82,18 @@ def _model(kind: str, arguments: argparse.Namespace) -> dict[str, str]:
     return model | EMIGRATION[emigration] | own
 
 
-def _withheld(numbers: "Numbers") -> "Numbers":
-    from whaledesk.estimation import Estimate
+def _withheld(fit: "ModelFit") -> "ModelFit":
+    """Without its numbers of animals, which f0 would give away."""
+    from whaledesk.estimation import Estimate, Parameter
 
-    return replace(numbers, abundance=(Estimate(),) * len(numbers.abundance))
+    def blank(numbers: "Numbers") -> "Numbers":
+        return replace(numbers, abundance=(Estimate(),) * len(numbers.abundance))
+
+    real = {
+        name: tuple(Parameter(label=each.label, status="uninformed") for each in group) if name == "f0" else group
+        for name, group in fit.real.items()
+    }
+    return replace(fit, real=real, total=blank(fit.total), groups={k: blank(each) for k, each in fit.groups.items()})
 
 
 def _keys(numbers: "Numbers") -> dict[str, Any]:
@@ -92,6 +103,7 @@ def _keys(numbers: "Numbers") -> dict[str, Any]:
 def _print(fit: "ModelFit", details: dict[str, Any], unit: str) -> None:
     from whaledesk.analysis import tables
     from whaledesk.analysis.answer import with_interval
+    from whaledesk.analysis.model_table import size_cell
 
     print(f"-2lnL {fit.neg2lnl:.3f}, AICc {tables.number(fit.aicc, 3)}\n")
     rows = [each for group in fit.real.values() for each in group]
@@ -100,10 +112,10 @@ def _print(fit: "ModelFit", details: dict[str, Any], unit: str) -> None:
     print_table(tables.parameter_table("", rows))
     if "chao" in details:
         for name, each in {"": fit.total, **fit.groups}.items():
-            print(f"Abundance{name and f', {name}'}: {with_interval(each.abundance[0])}")
+            print(f"Abundance{name and f', {name}'}: {size_cell(each.abundance[0])}")
         print(f"Chao's lower bound: {with_interval(details['chao'])}")
         return
     columns = {unit.capitalize(): list(map(str, fit.total.occasions)), "Seen": list(map(str, fit.total.seen))}
     for name, each in {"": fit.total, **fit.groups}.items():
-        columns[f"Abundance{name and f', {name}'}"] = list(map(with_interval, each.abundance))
+        columns[f"Abundance{name and f', {name}'}"] = list(map(size_cell, each.abundance))
     print_table(tables.by_columns("", columns))

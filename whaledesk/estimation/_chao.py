@@ -17,7 +17,7 @@ def chao_bound(histories: CaptureHistories, *, finite: bool = False) -> Estimate
     log-linear form, which allows for their number and also uses the animals seen more often.
     """
     width, seen = len(histories.occasions), histories.individuals
-    frequencies = np.bincount(histories.seen.sum(axis=1), histories.counts, max(width, 2) + 1)[1:]
+    frequencies = np.bincount(histories.seen.sum(axis=1), histories.counts, max(width, 2) + 1)[1:].astype(float)
     once, twice = frequencies[:2]
     k = (width - 1) / width if finite else 1.0
     if finite and once and twice:

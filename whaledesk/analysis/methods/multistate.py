@@ -43,6 +43,11 @@ class Result(comparison.Result):
     moves: tuple[tuple[int, ...], ...] = ()
     memory: SignedTest = field(default_factory=lambda: SignedTest(0))
 
+    @property
+    def confounded(self) -> bool:
+        """Whether a state with few animals cannot be told from one where they are hard to see."""
+        return _confounded(np.array(self.moves), self.fits)
+
 
 def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
     return Analysis(request, options).outcome(progress)
@@ -101,7 +106,7 @@ class Analysis(Comparison):
                 f"Fewer than {_FEWEST_FROM_A_STATE} animals were seen again after being in {listed(few)}, so the moves "
                 "from there are little more than a guess. Pool it with a neighbour."
             )
-        if _origins_alike(moves) and uses([{"p": fit.formulas["p"]} for fit in fits], "state"):
+        if _confounded(moves, fits):
             found.append(
                 "Where an animal is next seen hardly depends on where it was. A state with few animals cannot then be "
                 "told from one where they are hard to see, so do not rely on the moves or on abundance by state."
@@ -120,7 +125,10 @@ class Analysis(Comparison):
         return memory_test(self._states)
 
 
-def _origins_alike(moves: np.ndarray) -> bool:
+def _confounded(moves: np.ndarray, fits: Sequence[ModelFit]) -> bool:
+    """Only differences between origins tell moves from detection, unless that is the same in every state."""
+    if not any(uses([{"p": fit.formulas["p"]}], term) for fit in fits for term in ("state", "stratum")):
+        return False
     table = moves[moves.any(axis=1)][:, moves.any(axis=0)]
     expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
     freedom = (len(table) - 1) * (table.shape[1] - 1)

@@ -23,11 +23,15 @@ Link = Literal["logit", "log"]
 
 @dataclass(frozen=True)
 class Dimension:
-    """One axis of a parameter's array, with the labels and the terms that it brings."""
+    """One axis of a parameter's array, with the labels and the terms that it brings.
+
+    `absent` are labels that it has in other models of the family, and not in this one.
+    """
 
     size: int
     axes: Mapping[str, Axis] = field(default_factory=dict)
     variables: Mapping[str, Variable] = field(default_factory=dict)
+    absent: tuple[str, ...] = ()
 
 
 def factor(name: str, levels: Iterable[object], *aliases: str) -> Dimension:
@@ -39,7 +43,7 @@ def factor(name: str, levels: Iterable[object], *aliases: str) -> Dimension:
 def switch(name: str, levels: tuple[str, str], on: int, wanted: bool) -> Dimension:
     """A term that is 1 at the level `on`. A model that does not want it has one cell in place of two."""
     if not wanted:
-        return Dimension(1, {}, {name: Variable(None, np.zeros(1))})
+        return Dimension(1, {}, {name: Variable(None, np.zeros(1))}, levels)
     return Dimension(2, {name: Axis(levels, np.arange(2))}, {name: Variable(name, 1.0 * (np.arange(2) == on))})
 
 
@@ -91,6 +95,7 @@ class Layout:
         names = [[axis.levels[code] for code in axis.codes] for axis in self.strata.axes.values()]
         self.group_of_stratum = [", ".join(parts) for parts in zip(*names, strict=True)] or [""] * strata.count
         self._named: list[str] = []
+        self._held: set[str] = set()
 
     def block(
         self,
@@ -104,7 +109,10 @@ class Layout:
         """`start` is a typical value, and `zero` marks cells that are 0 by design. Both are broadcast."""
         shape = tuple(each.size for each in dimensions)
         cells = _cells(name, dimensions, is_probability=link == "logit")
-        (fixed,) = fixed_cells({key: value for key, value in self.fixed.items() if _names(key, name)}, [cells])
+        absent = {level for each in dimensions for level in each.absent}
+        own = {key: value for key, value in self.fixed.items() if _names(key, name) and not parts_of(key) & absent}
+        (fixed,) = fixed_cells(own, [cells])
+        self._held.update(own)
         if np.any((fixed < 0) | np.isinf(fixed)):
             raise EstimationError(f"{name} must be fixed at a number that is 0 or more.")
         fixed[np.broadcast_to(np.asarray(zero, dtype=bool), shape).ravel()] = 0
@@ -118,7 +126,7 @@ class Layout:
         self, formula: Formula, occasions: CaptureHistories, *more: Dimension, transients: bool = True
     ) -> Block:
         """By stratum, by first or later interval, by interval, and by any `more` dimensions."""
-        fixes_part = any(_names(key, "phi") and ("first" in key or "later" in key) for key in self.fixed)
+        fixes_part = any(_names(key, "phi") and parts_of(key) & {"first", "later"} for key in self.fixed)
         age = switch("transient", ("first", "later"), 0, "transient" in formula.variables or fixes_part)
         steps = timeline(occasions, len(occasions.intervals))
         start = 0.8 ** (1 / np.median(occasions.intervals))
@@ -140,6 +148,8 @@ class Layout:
             if not any(_names(key, name) for name in self._named):
                 known = listed(dict.fromkeys(self._named), joiner="or")
                 raise EstimationError(f"{key!r} cannot be fixed. Name {known}, or part of one, as in p[2015].")
+            if key not in self._held:
+                raise EstimationError(f"No model has {key}. Add the term that it belongs to, or do not fix it.")
             if math.isnan(value):
                 raise EstimationError(f"{key} must be fixed at a number.")
 
@@ -161,6 +171,11 @@ def parse_models(
         raise EstimationError(f"These models have no parameter {unknown[0]!r}. Use {listed(defaults, joiner='or')}.")
     whole = [{**defaults, **model} for model in models]
     return [{name: parse_formula(text) for name, text in model.items() if text is not None} for model in whole]
+
+
+def parts_of(request: str) -> set[str]:
+    """The labels in the brackets of a request such as ``p[2015, class 1]``."""
+    return {part.strip() for part in request.partition("[")[2].rstrip("] ").split(",")}
 
 
 def _names(request: str, parameter: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted
-from whaledesk.estimation._families.blocks import Formulas, Layout, factor, parse_models, timeline
+from whaledesk.estimation._families.blocks import Formulas, Layout, factor, parse_models, parts_of, timeline
 from whaledesk.estimation._families.describing import fit_models
 from whaledesk.estimation._families.family import Count, Family, Quantity, Real, horvitz_thompson
 from whaledesk.estimation._families.passages import Passages, chances
@@ -49,8 +49,7 @@ def fit_multistate_models(
     """Fit several models, each given as formulas for ``"phi"``, ``"p"`` and ``"psi"``."""
     require_resightings(histories.histories)
     for request in fixed or ():
-        parts = {part.strip() for part in request.partition("[")[2].rstrip("] ").split(",")}
-        if any({f"from {state}", f"to {state}"} <= parts for state in histories.states):
+        if any({f"from {state}", f"to {state}"} <= parts_of(request) for state in histories.states):
             raise EstimationError(f"{request} is what the moves leave over, so it cannot be fixed. Fix the moves.")
     parsed = parse_models(models, _DEFAULTS)
     return fit_models(partial(Multistate, data=histories), histories.histories, parsed, fixed, c_hat, progress)

@@ -110,7 +110,11 @@ def average_fits(fits: Sequence[ModelFit]) -> ModelAverage:
         series = [fit.derived[name] for fit in models]
         derived[name] = tuple(
             parameter(
-                first.label, _status([one[n] for one in series], value, variance), value, variance, scale_of(name)
+                first.label,
+                _status([one[n] for one in series], weights, value, variance),
+                value,
+                variance,
+                scale_of(name),
             )
             for n, (first, value, variance) in enumerate(zip(best, *mean(list(series)), strict=True))
         )
@@ -118,10 +122,12 @@ def average_fits(fits: Sequence[ModelFit]) -> ModelAverage:
     return ModelAverage(counted([fit.total for fit in models]), groups, derived, _warnings(fits, models, weights))
 
 
-def _status(each: Sequence[Parameter], value: float, variance: float) -> Status:
+def _status(each: Sequence[Parameter], weights: Floats, value: float, variance: float) -> Status:
+    """A boundary has no error, so an average that is mostly of boundaries would look far too sure."""
     if np.isnan(value):
         return next((one.status for one in each if one.estimate is None), "uninformed")
-    if variance > 1e-12:
+    known = weights @ [one.estimate is not None for one in each]
+    if variance > 1e-12 and weights @ [one.status == "boundary" for one in each] < known / 2:
         return "estimated"
     return "fixed" if all(one.status == "fixed" for one in each) else "boundary"
 

@@ -114,7 +114,8 @@ class Robust(Family):
     def derived(self, real: Real) -> dict[str, Quantity]:
         mean, sessions = self.layout.mean, list(map(str, self._primary.occasions))
         leave = real["gamma"].value if "gamma" in real else 0 * real["phi"].value[:, :, 0]
-        stay = real["gamma_prime"].value if "gamma_prime" in real else leave
+        # Where nobody leaves there is no chance of staying away, and a 0 would drag its average down.
+        stay = real.get("gamma_prime", real["gamma"]).value if "gamma" in real else np.nan * leave
         # Nobody known is away in the first session, so staying away starts an interval later.
         rates = [mean(each).mean(axis=1) for each in (leave, stay[..., min(1, stay.shape[2] - 1) :])]
         return survival_rates(self.layout, real["phi"].value, self._primary) | {

@@ -174,7 +174,7 @@ class Sessions:
             raise EstimationError(
                 "The full likelihood needs the animals of a group to be alike, since nothing is known of those never "
                 f"seen, but these differ in {'a covariate or ' if data.individual_covariates else ''}their surveys. "
-                "Use the Huggins likelihood."
+                "Use the Huggins likelihood (--likelihood huggins)."
             )
 
     def _patterns(self, stratum: Ints, seen: Bools) -> tuple[Tally, Tally]:

@@ -155,9 +155,10 @@ def solve(surface: Surface, earlier: Sequence[Solution] = ()) -> Solution:
     """Maximise from several starts. The result is never worse than an earlier fit that is nested in this one."""
     scouted = _climb(surface, _starts(surface, earlier), 1e-5)
     optimum = _climb(surface, surface.ordered(scouted.beta[scouted.best])[None], 1e-9)
-    if not np.array_equal(released := _released(surface, optimum.beta[0]), optimum.beta[0]):
+    if not np.array_equal(released := _released(surface, optimum.beta[0], 1e-8), optimum.beta[0]):
         optimum = _climb(surface, released[None], 1e-9)
-    beta, height = optimum.beta[0], float(optimum.log_likelihood[0])
+    # A value can be drawn to a boundary by another's last millionth, as staying away is where nobody leaves.
+    beta, height = _released(surface, optimum.beta[0], 1e-4), float(optimum.log_likelihood[0])
     shape = _shape(surface, beta)
     converged = bool(optimum.converged[0]) and shape.is_maximum
     return Solution(surface, beta, height, converged, shape, _rivals(surface, scouted, height))
@@ -186,9 +187,9 @@ def _starts(surface: Surface, earlier: Sequence[Solution]) -> Floats:
     return found[np.sort(np.unique(found.round(6), axis=0, return_index=True)[1])] if surface.width else found[:1]
 
 
-def _released(surface: Surface, beta: Floats) -> Floats:
+def _released(surface: Surface, beta: Floats, tolerance: float) -> Floats:
     """Bring back each extreme value that the data do not hold there, lest it be reported as a boundary."""
-    floor = surface.value(beta[None])[0] - 1e-8
+    floor = surface.value(beta[None])[0] - tolerance
     for name, block in surface.model.blocks.items():
         if np.abs(surface.links(beta)[name]).max() <= BOUNDARY_LOGIT:
             continue

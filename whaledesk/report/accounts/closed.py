@@ -2,11 +2,11 @@
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk.analysis import tables, verdict
 from whaledesk.analysis.methods.closed import Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.estimation import CLOSED_MODELS
+from whaledesk.analysis.model_table import size_cell
+from whaledesk.estimation import CLOSED_MODELS, SignedTest
 from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.accounts import comparison
@@ -28,14 +28,14 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     (size,), inputs = result.average.total.abundance, result.inputs
     animals, when = f"{size.estimate:,.0f} {provenance.animal}s", f" in {result.season}" if result.season else ""
     finding = (
-        f"About {animals}{when}",
+        f"{'About' if size.lower else 'At least'} {animals}{when}",
         f"An estimated {animals} were present throughout these {counted(len(inputs.occasions), provenance.unit)}. "
-        f"{interval(size)} Of these, {inputs.individuals:,} were identified.",
+        f"{interval(size)} Of these, {inputs.individuals:,} were identified.{not_closed(result.closure)}",
     )
     fits = [fit for fit, _ in result.weights()]
     columns = {
         "Model": ["–" if "c" in fit.formulas else _NAMES.get(fit.formulas["p"], "–") for fit in fits],
-        "N": [with_interval(fit.total.abundance[0]) for fit in fits],
+        "N": [size_cell(fit.total.abundance[0]) for fit in fits],
     }
     pages: comparison.Pages = {
         "Abundance": [_estimates(result), discovery_chart(inputs.occasions, inputs.seen, inputs.new, provenance.unit)],
@@ -54,6 +54,12 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     return assemble(outcome, inputs.occasions, finding, pages, method, ())
 
 
+def not_closed(test: SignedTest) -> str:
+    """This bias can be far wider than the interval, so it is said beside the estimate."""
+    text = " But animals came and went within the season (the closure test), so this may be much too high."
+    return text if verdict.significant(test.p) else ""
+
+
 def _estimates(result: Result) -> Titled:
     everyone, occasions = result.inputs.individuals, len(result.inputs.occasions)
     parts = {"Average of the models": result.average.total}
@@ -61,7 +67,7 @@ def _estimates(result: Result) -> Titled:
     found = [(name, each.seen[0], result.quotable(each)[each.occasions[0]]) for name, each in parts.items()]
     found += [
         ("Chao's lower bound", everyone, result.chao),
-        (f"Chao's, allowing for {occasions} occasions", everyone, result.chao_finite),
+        (f"Chao's, log-linear for {occasions} occasions", everyone, result.chao_finite),
     ]
     rows = [[name, number(seen), *tables.estimate_cells(size, 0)] for name, seen, size in found]
     caption = (

@@ -8,7 +8,7 @@ from whaledesk._words import counted
 from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods.comparison import Result
-from whaledesk.analysis.model_table import model_table
+from whaledesk.analysis.model_table import model_table, size_cell
 from whaledesk.analysis.run import Inputs
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import Estimate, ModelFit, Parameter, POPANFit, SignedTest
@@ -27,7 +27,7 @@ def latest(result: Result, provenance: Provenance, were: str = "were present") -
     animals, when = f"{size.estimate:,.0f} {provenance.animal}s", provenance.when(occasion)
     seen = result.inputs.seen[result.inputs.occasions.index(occasion)]
     return (
-        f"About {animals} {when}",
+        f"{'About' if size.lower else 'At least'} {animals} {when}",
         f"An estimated {animals} {were} {when}. {interval(size)} Of these, {seen:,} were identified.",
     )
 
@@ -53,13 +53,14 @@ def by_occasion(
 ) -> list[Exhibit | None]:
     """The chart and the table of an abundance. `more` are further columns."""
     unit, labels = provenance.unit, list(map(str, inputs.occasions))
-    others = {**(more or {}), **{f"Abundance: {name}": each for name, each in groups.items()}}
     columns = {
         unit.capitalize(): labels,
         "Seen": list(map(number, inputs.seen)),
-        "Abundance": list(map(with_interval, sizes)),
+        "Abundance": list(map(size_cell, sizes)),
         "SE": [number(each.se) for each in sizes],
-    } | {name: list(map(with_interval, each)) for name, each in others.items()}
+        **{name: list(map(with_interval, each)) for name, each in (more or {}).items()},
+        **{f"N, {name}": list(map(size_cell, each)) for name, each in groups.items()},
+    }
     table = tables.by_columns(f"Abundance by {unit}, with 95 % intervals. {meaning}".strip(), columns)
     series = [estimate_series("Estimated", sizes, "main"), Series("Identified", "bars", inputs.seen, "muted")]
     caption = f"Abundance in each {unit}, averaged over the models. Shading is the 95 % interval."

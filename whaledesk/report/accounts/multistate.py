@@ -16,6 +16,11 @@ from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.accounts.comparison import percent
 
 _COLOURS: tuple[Colour, ...] = ("main", "accent", "third", "second", "muted")
+_CONFOUNDED = (
+    "These data cannot measure movement",
+    "Where an animal is next seen hardly depends on where it was. So the animals mix freely, or the moves seen are too "
+    "few, and a state with few animals cannot be told from one where they are hard to see.",
+)
 
 
 def account(outcome: Outcome[Options, Result]) -> Account:
@@ -30,9 +35,13 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     counts = [[a, *map(number, row)] for a, row in zip(states, result.moves, strict=True)]
     header, align = ["From", *(f"To {state}" for state in states)], "l" + "r" * len(states)
     caption = f"The chance that a survivor is in each state in the next {provenance.unit}, with 95 % intervals."
+    finding = _CONFOUNDED if result.confounded else _finding(moves, provenance)
+    if result.confounded:
+        caption += " Do not quote these: they cannot be told from differences in detection."
+        result = replace(result, average=replace(result.average, groups={}))
     pages: comparison.Pages = {
         "Movement": [
-            _chart(states, moves),
+            None if result.confounded else _chart(states, moves),
             Titled("Movement", Table(caption, header, align, matrix)),
             comparison.rates("Rates", f"Means over the study; survival is by the {provenance.time_unit}.", rates),
         ],
@@ -56,7 +65,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "correctly. An animal that leaves all the states for good counts as dead. Errors are not inflated for lack "
         "of fit, since the tests pool the states.",
     )
-    return assemble(outcome, result.inputs.occasions, _finding(moves, provenance), pages, method, ())
+    return assemble(outcome, result.inputs.occasions, finding, pages, method, ())
 
 
 def _finding(moves: dict[tuple[str, str], Parameter], provenance: Provenance) -> tuple[str, str]:

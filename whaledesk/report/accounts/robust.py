@@ -10,7 +10,7 @@ from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.robust import Options, Result, emigration_of
 from whaledesk.analysis.study import Provenance
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.closed import CLOSURE, LIKELIHOODS
+from whaledesk.report.accounts.closed import CLOSURE, LIKELIHOODS, not_closed
 from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.document import Paragraph
@@ -59,7 +59,8 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "contrast, never comes back: it shows as lower survival after the first session in which an animal is seen. "
         "The models assume that animals away survive as well as those present.",
     )
-    finding = comparison.latest(result, provenance, "were there to be seen")
+    headline, answer = comparison.latest(result, provenance, "were there to be seen")
+    finding = headline, answer + not_closed(result.closure)
     return assemble(outcome, result.inputs.occasions, finding, pages, method, ())
 
 

@@ -67,24 +67,28 @@ def totals_table(options: Options, result: Result, provenance: Provenance) -> Ti
 def _marked(base: Run | Outcome[Any, Any]) -> Account:
     if not isinstance(base, Run):
         return account_of(base)
-    assert base.gof is not None
-    chart, sections = total_chart(base), list(methods.sections(base))
-    data = [Titled("Identified", tables.data_table(base.provenance, base.inputs))]
+    sections = list(methods.sections(base))
+    identified = (
+        tables.sites_table(base.inputs) if base.inputs.sites else tables.data_table(base.provenance, base.inputs)
+    )
+    data: list[Exhibit] = [Titled("Identified", identified)]
     data += [Titled("What was left out", tables.ledger_table(base.provenance))] * bool(base.provenance.sightings)
-    pages: dict[str, list[Exhibit]] = {
-        "Abundance": [
-            *([chart] if chart else []),
-            Paragraph(" ".join(answer.findings(base))),
-            Titled(f"Abundance by {base.unit}", tables.abundance_table(base)),
-            Titled("Rates", tables.rates_table(base)),
-        ],
-        "Models": [Titled("Model comparison", tables.model_table(base))],
-        "Goodness of fit": [Titled("Goodness of fit", tables.gof_table(base.gof))],
-        "Data": [*data],
-    }
+    pages: dict[str, list[Exhibit]] = {"Abundance": [Paragraph(answer.answer(base))]}
+    if (chart := total_chart(base)) and base.gof:
+        averaged = [Titled("Models averaged", tables.averaged_table(base))] if base.averaged else []
+        pages = {
+            "Abundance": [
+                chart,
+                Paragraph(" ".join(answer.findings(base))),
+                Titled(f"Abundance by {base.unit}", tables.abundance_table(base)),
+                Titled("Rates", tables.rates_table(base)),
+            ],
+            "Models": [*averaged, Titled("Model comparison", tables.model_table(base))],
+            "Goodness of fit": [Titled("Goodness of fit", tables.gof_table(base.gof))],
+        }
     paragraphs = [each for each in sections if isinstance(each, Paragraph) and each.lead != "Software."]
     references = [item for each in sections if isinstance(each, Bullets) for item in each.items]
-    return Account("Abundance", answer.title(base), "", "", pages, paragraphs, references)
+    return Account("Abundance", answer.title(base), "", "", pages | {"Data": data}, paragraphs, references)
 
 
 def _chart(result: Result, provenance: Provenance) -> Chart | None:

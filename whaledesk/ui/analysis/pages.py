@@ -27,8 +27,8 @@ Pages = dict[str, Callable[[], list[QWidget]]]
 def abundance_pages(desk: Desk, run: Run) -> Pages:
     pages = {
         "Abundance": (_abundance, run.abundance) if run.abundance else (_fallback, run.fallback),
-        "Residents and transients": (_parts, run.abundance),
-        "What would change it": (_sensitivity, run.alternatives or outlook.weightiest(run)),
+        "Residents": (_parts, run.abundance),
+        "What if": (_sensitivity, run.alternatives or outlook.weightiest(run)),
         f"Next {run.unit}": (_plan, run.plan),
         "Data": (_data, True),
         "Goodness of fit": (_fit, run.gof),
