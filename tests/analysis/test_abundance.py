@@ -55,7 +55,9 @@ def test_a_stored_run_comes_back_whole_and_can_be_repeated(demo):
 @pytest.mark.parametrize(
     ("histories", "reason"),
     [
-        ({"11": 40, "10": 30, "01": 30}, "only 2 occasions"),
+        ({"11": 2, "10": 30, "01": 30}, "only 2 animals in common"),
+        ({"11": 20, "10": 30}, "At least 50 were present"),
+        ({"1": 30}, "only 1 occasion"),
         ({"100": 40, "010": 30, "001": 30}, "No whale was seen in more than one"),
         ({"101": 2, "110": 3, "100": 90, "010": 80, "001": 70}, "only 5 times"),
         ({"1100": 5, "0110": 5, "0011": 5, "1000": 90, "0100": 80, "0010": 70}, "No whale was missed"),
@@ -63,7 +65,7 @@ def test_a_stored_run_comes_back_whole_and_can_be_repeated(demo):
 )
 def test_thin_data_get_the_reason_and_no_number(histories, reason):
     run = of_histories(CaptureHistories.from_strings(list(histories), list(histories.values())))
-    assert (run.verdict, run.abundance) == ("insufficient", None)
+    assert (run.verdict, run.totals) == ("insufficient", [])
     assert reason in run.reasons[0]
 
 

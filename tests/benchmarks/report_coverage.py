@@ -18,7 +18,7 @@ _FAULTS = (
     "test 2.CT",
     "fit the model poorly",
     "had been seen before",
-    "missed matches",
+    "Missed matches",
 )
 
 

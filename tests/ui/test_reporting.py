@@ -1,12 +1,15 @@
 import csv
 import threading
 
+import docx
 import pytest
+from PIL import Image
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QImage
 
-from tests.helpers import pdf_text, query
+from tests.helpers import import_file, pdf_text, query
 from tests.shared_data import BERMUDA_EFFORT, BERMUDA_SHEET, REFERENCE, expected, needs_shared
+from tests.sheets import sheet, two_samples
 from whaledesk.catalogue import whales
 from whaledesk.ui import running
 from whaledesk.ui.widgets.tables import TableCard
@@ -27,6 +30,44 @@ def test_one_click_from_the_welcome_page_demo_to_a_pdf(user):
     assert "has changed since" in reports.stale.text
     user.press("Ctrl+Z")
     assert reports.stale.text == ""
+
+
+def test_a_report_gets_a_letterhead_is_saved_for_word_and_its_bundle_is_checked(user, demo, tmp_path):
+    user.open(demo)
+    user.click("Abundance report")
+    reports = user.window.bench.workspace("Reports")
+    plain = reports.file
+    user.click("Name, logo and aims")
+    user.fill(Organisation="<b>Reef & Co</b>", Precision="10")
+    user.will_pick(demo.folder / "catalogue.sqlite")
+    user.click("Choose…")
+    assert "The logo catalogue.sqlite is damaged" in user.top.problem.text
+    Image.new("RGB", (60, 30), "teal").save(tmp_path / "logo.jpg")
+    user.will_pick(tmp_path / "logo.jpg")
+    user.click("Choose…")
+    user.click("Save")
+    assert all(words in pdf_text(reports.file) for words in ("<b>Reef & Co</b>", "standard error of 10 % of"))
+    assert (reports.stale.text, "Reef & Co" in pdf_text(plain)) == ("", False)
+
+    user.will_pick(tmp_path / "for the minister")
+    user.menu("Save as", "Word")
+    assert docx.Document(tmp_path / "for the minister.docx").core_properties.author == "<b>Reef & Co</b>"
+    user.will_pick(tmp_path / "for the minister.docx.bundle.zip")
+    user.menu("More", "Check a bundle")
+    assert "every figure is the same" in user.notice
+    assert (reports.list.count(), reports.undecided.isVisible()) == (2, False)
+
+
+def test_a_doubtful_id_that_matters_is_opened_from_the_report(user, catalogue, write):
+    rows = [*two_samples("fluke", 40, 40, 50, 50, 10), ("fluke0?", "2003-10-05", "fluke")]
+    import_file(catalogue, write(sheet(rows, "id,date,feature")))
+    user.open(catalogue)
+    user.click("Abundance report")
+    # Confirmed, 51 whales share 11 with the 40; rejected, they share 10.
+    assert f"{41 * 52 / 11 - 41 * 52 / 12:.1f} whales" in user.texts()
+    user.click("fluke0? on 2003-10-05")
+    table = user.window.bench.workspace("Sightings").table
+    assert (user.window.bench.current, table.model.rowCount()) == ("Sightings", 1)
 
 
 @needs_shared

@@ -95,6 +95,8 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
         reasons.append(
             "Test 3.SR finds transients and no fitted model allows for them, so the estimate is probably too high."
         )
+    if run.has_transients:
+        run = replace(run, warnings=(verdict.GHOSTS, *run.warnings))
     return replace(
         run,
         abundance=result,

@@ -69,10 +69,6 @@ def trend(run: Run) -> str:
     return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
 
 
-def has_transients(run: Run) -> bool:
-    return sum(model.weight for model in run.models if "transient" in model.phi) >= 0.8
-
-
 def population(run: Run) -> str:
     """Which animals the estimate is of."""
     selection = run.provenance.selection
@@ -100,7 +96,7 @@ def transience(run: Run) -> str:
     result = run.abundance
     if result is None or not (split := [n for n, each in enumerate(result.transients) if each.estimate is not None]):
         return ""
-    if not has_transients(run):
+    if not run.has_transients:
         return f"There is no clear evidence of transients, {run.animal}s that pass through once and never return."
     n = split[-1]
     if (result.transients[n].estimate or 0) < 0.5:

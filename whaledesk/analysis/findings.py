@@ -20,7 +20,7 @@ class Fallback:
 class Alternative:
     """The headline estimate after one other choice: of `inputs`, or else of `method`.
 
-    `occasion` is the headline's season as those inputs name it.
+    `occasion` is the headline's season as those inputs name it. With neither, the choice changed nothing.
     """
 
     topic: str

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted, listed
+from whaledesk._words import counted, listed, quoted
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.findings import Plan, Undecided
 from whaledesk.analysis.one_click.alternatives import FEATURE, MATCHES, NO_TRANSIENTS, POPAN, QUALITY
@@ -29,10 +29,10 @@ def robustness(run: Run) -> list[str]:
             if not (total.lower or 0) <= value <= (total.upper or 0)
         ]
         span = " to ".join(dict.fromkeys(map(number, (min(values), max(values)))))
-        names = listed(f"{each.topic.lower()}: {each.change}" for each in outside)
+        names = listed((quoted(each.change) for each in outside), joiner="and")
         sentences.append(
             f"Under {counted(len(tried), 'other choice')}, the estimate is {span}. "
-            + (f"Outside the reported interval: {names}." if outside else "None leaves the reported interval.")
+            + (f"It leaves the reported interval under {names}." if outside else "None leaves the reported interval.")
         )
     if any(each.method in (POPAN, NO_TRANSIENTS) for each in tried):
         sentences.append(
@@ -42,8 +42,8 @@ def robustness(run: Run) -> list[str]:
     topics = {each.topic for each in run.alternatives}
     if run.provenance.selection:
         untried = {
-            QUALITY: "No other quality threshold could be tried, since no photo's score makes a difference.",
-            FEATURE: "No other feature could be tried, since the sightings are not divided between features.",
+            QUALITY: "No other quality threshold could be tried, since no photo is scored.",
+            FEATURE: "No other feature could be tried, since the sightings name none.",
             MATCHES: "No undecided match bears on it.",
         }
         sentences += [text for topic, text in untried.items() if topic not in topics]
@@ -86,8 +86,8 @@ def effort_needed(run: Run, precision: float) -> str:
     plan = run.plan
     assert plan is not None
     aim = f"a standard error of {_percent(precision)} of the estimate"
-    usual = f"{_effort(run, 1)}, as in recent {run.unit}s," if plan.days else f"The effort of recent {run.unit}s"
-    now = f"{usual[0].upper()}{usual[1:]} would give about {_percent(plan.cvs[plan.multiples.index(1)])}."
+    usual = f"The recent {_effort(run, 1)} a {run.unit}" if plan.days else "Recent effort"
+    now = f"{usual} would give about {_percent(plan.cvs[plan.multiples.index(1)])}."
     if (multiple := effort_for(plan, precision)) is None:
         return (
             f"One more {run.unit} cannot bring {aim}: even {_effort(run, plan.multiples[-1])} would give about "

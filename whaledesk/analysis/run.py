@@ -13,11 +13,13 @@ from whaledesk import __version__
 from whaledesk.analysis.findings import Alternative, Fallback, Places, Plan, Undecided
 from whaledesk.analysis.inputs import Inputs, inputs_of  # noqa: F401
 from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.verdict import significant
 from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
 
 Verdict = Literal["sound", "caution", "insufficient"]
 
 _LEAST_WEIGHT = 0.01
+_CLEAR_WEIGHT = 0.8
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,14 @@ class Run:
         if self.fallback:
             return "chapman" if self.fallback.chapman else "multisite"
         return "cjs" if self.abundance else None
+
+    @property
+    def has_transients(self) -> bool:
+        """Whether the models clearly favour transients or, where all allow for them, test 3.SR does."""
+        weight = sum(model.weight for model in self.models if "transient" in model.phi)
+        if all("transient" in model.phi for model in self.models):
+            return bool(self.gof and significant(self.gof.test3sr.p_one_sided))
+        return weight >= _CLEAR_WEIGHT
 
     @property
     def leading_models(self) -> list[ModelRow]:

@@ -20,6 +20,10 @@ TWO_SAMPLES = (
     "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
     "high, and whales that are easier to see than others make it too low."
 )
+GHOSTS = (
+    "Many animals are seen once and never again, and are taken for transients. Missed matches look just the same. "
+    "If the matching is in doubt, the true number lies between the residents and the total."
+)
 ONE_SEASON = (
     "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show it."
 )

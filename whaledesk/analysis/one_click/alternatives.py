@@ -7,7 +7,6 @@ from whaledesk._errors import WhaledeskError
 from whaledesk.analysis.abundance import inputs_of_study
 from whaledesk.analysis.findings import Alternative
 from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.inputs import Inputs
 from whaledesk.analysis.observations import Observations
 from whaledesk.analysis.run import Run
 from whaledesk.analysis.seasons import SeasonRule, choose_rule
@@ -23,17 +22,14 @@ def of_selection(study: Study, run: Run) -> Iterator[Alternative]:
     observations, selection = study.observations, study.provenance.selection
     if observations is None or selection is None:
         return
-    tried = [run.inputs]
     for topic, choices in ((QUALITY, _qualities), (FEATURE, _features), (SEASON, _seasons)):
         for change, other in choices(observations, selection):
+            if other == selection:
+                continue
             try:
-                found = restudy(study, run, topic, change, observations, other)
+                yield restudy(study, run, topic, change, observations, other)
             except WhaledeskError:
                 continue  # as when an effort table lacks a season of this rule
-            # A choice that leaves the histories as they are is no test of the answer.
-            if found.inputs and all(_histories(found.inputs) != _histories(each) for each in tried):
-                tried.append(found.inputs)
-                yield found
 
 
 def of_method(run: Run) -> Iterator[Alternative]:
@@ -58,11 +54,9 @@ def restudy(
     # Another rule may give the same season another year's name.
     headline = study.sightings.loc[study.sightings["season"] == occasion, "id"]
     named = other.sightings.loc[other.sightings["id"].isin(headline), "season"].mode()
-    return Alternative(topic, change, int(named.iloc[0]) if len(named) else occasion, inputs_of_study(other))
-
-
-def _histories(inputs: Inputs) -> tuple[object, ...]:
-    return inputs.histories, inputs.counts, inputs.sites
+    inputs = inputs_of_study(other)
+    unchanged = inputs == inputs_of_study(study)
+    return Alternative(topic, change, int(named.iloc[0]) if len(named) else occasion, None if unchanged else inputs)
 
 
 def _qualities(observations: Observations, selection: Selection) -> Iterator[tuple[str, Selection]]:
@@ -73,12 +67,9 @@ def _qualities(observations: Observations, selection: Selection) -> Iterator[tup
     yield "Any quality", replace(selection, any_quality=True)
     grades = min(len(criterion.grades) for criterion in protocol.criteria)
     limit = selection.threshold or protocol.limit
-    for grade in (
-        range(max(limit - 2, 1), min(limit + 1, grades) + 1)
-        if protocol.best == "low"
-        else range(max(limit - 1, 1), min(limit + 2, grades) + 1)
-    ):
-        yield f"Grade {grade} or better", replace(selection, any_quality=False, threshold=grade)
+    for grade in (limit - 1, limit, limit + 1):
+        if 1 <= grade <= grades and (grade != limit or selection.any_quality):
+            yield f"Grade {grade} or better", replace(selection, any_quality=False, threshold=grade)
     yield "Scored photos only", replace(selection, any_quality=False, unscored=False)
 
 

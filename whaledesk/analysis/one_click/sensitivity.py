@@ -74,6 +74,8 @@ def pooled_models(run: Run) -> list[ModelRow]:
 
 
 def _estimate(run: Run, alternative: Alternative) -> Estimate:
+    if not alternative.inputs and not alternative.method:
+        return run.totals[-1][1]
     inputs, occasion = alternative.inputs or run.inputs, alternative.occasion
     models = [(model.phi, model.p) for model in run.leading_models]
     if alternative.method == CHAPMAN:
