@@ -89,6 +89,13 @@ def test_unmarked_from_an_estimate(cli):
     assert (total["estimate"], total["se"]) == pytest.approx((250, 27.0), abs=0.01)
 
 
+def test_unmarked_from_a_source(cli, write):
+    words = ("unmarked", write(SMALL, "small.inp"), "--method", "closed", "--marked", "0.5")
+    found = cli.json(*words)
+    assert found["total"]["estimate"] == 2 * found["abundance"][0]["estimate"]
+    assert "take it as exact" in cli.text(*words)
+
+
 @pytest.mark.parametrize(
     ("words", "said"),
     [
