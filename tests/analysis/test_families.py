@@ -76,6 +76,12 @@ def test_a_population_that_is_not_closed_says_so_beside_its_estimate(write):
     assert (outcome.verdict, "may be much too high" in account_of(outcome).answer) == ("caution", True)
 
 
+def test_a_mixture_that_runs_away_leaves_chaos_bound(write):
+    path = write("100000 60;\n010000 60;\n001000 60;\n110000 3;\n011100 9;\n101011 9;\n000111 8;\n011111 4;", "a.inp")
+    outcome = closed.analyse(Request(path, Selection(SeasonRule())), closed.Options(({"p": "mixture"},)))
+    assert (outcome.result, outcome.reasons[-1].startswith("Chao's lower bound")) == (None, True)
+
+
 def test_plain_dolphins_are_added_from_the_catalogues_scores(catalogue, write):
     """Of 500 dolphins, 300 are marked. Plain ones have no ID, but for a few that somebody numbered all the same."""
     seen = np.argwhere(closed_matrix(np.random.default_rng(1), 500, 0.3, occasions=8))

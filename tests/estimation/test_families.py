@@ -1,6 +1,7 @@
 """The closed, Pradel, robust-design, multistate and unequal-detection models, without the reference data."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -116,6 +117,14 @@ def test_nothing_is_said_of_staying_away_where_nobody_leaves():
     assert markovian.neg2lnl == pytest.approx(none.neg2lnl, abs=1e-4)
     assert (values(markovian, "gamma"), values(markovian, "gamma_prime")) == ([0], [None])
     assert average_fits([none, markovian]).derived["emigration"][1].estimate is None
+
+
+def test_a_runaway_model_with_little_weight_does_not_swamp_the_average():
+    sound = fit_closed(FEW)
+    wild = replace(sound.total, abundance=(Estimate(1e5, 1e6, 100, 1e7),))
+    found = average_fits([sound, replace(sound, total=wild, neg2lnl=sound.neg2lnl + 2)])
+    assert found.total.abundance[0].estimate == pytest.approx(sound.total.abundance[0].estimate)
+    assert says(found, "27 % of the weight put no useful limit")
 
 
 def test_transients_do_not_pass_for_temporary_emigrants():

@@ -10,6 +10,7 @@ import numpy as np
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted
 from whaledesk.analysis import verdict
+from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
 from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome
@@ -113,6 +114,11 @@ class Analysis(Comparison):
                 f"harder to see than the models allow. {'Quote it too' if mixed else 'Try a mixture'}."
             ]
         return []
+
+    def last_resort(self) -> list[str]:
+        bound = chao_bound(self.histories, finite=True)
+        said = f"Chao's lower bound, which holds however much the animals differ, is {with_interval(bound)}."
+        return [said] if bound.is_informative else []
 
     @cached_property
     def _closure(self) -> SignedTest:

@@ -165,7 +165,7 @@ class Comparison(ABC):
             reason = (
                 "The resightings put no useful limits on the number of animals. Try simpler models, or add surveys."
             )
-            return refused(self.kind, provenance, options, [reason, *average.warnings])
+            return refused(self.kind, provenance, options, [reason, *average.warnings, *self.last_resort()])
 
         cautions = [*self.cautions(fits), *average.warnings, *self.weaknesses(result)]
         if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > _WIDEST_CV:
@@ -177,6 +177,10 @@ class Comparison(ABC):
                 f"The models fit poorly (c-hat {c_hat:.1f}). The intervals are widened, but bias may remain."
             )
         return judged(self.kind, provenance, options, result, cautions, notes(fits, ranks, withheld))
+
+    def last_resort(self) -> list[str]:
+        """What can still be said where the models give no abundance."""
+        return []
 
     def weaknesses(self, result: Result) -> list[str]:
         """Reasons for caution in the averaged estimates themselves."""

@@ -45,7 +45,8 @@ class Analysis(Comparison):
         data = self.histories
         terms = ["trap", "mixture"] if len(data.occasions) >= _FEWEST_FOR_MIXTURE else ["trap"]
         detection = added(["1", "time", *effort_terms(data, 1)], *terms, *data.groups)
-        return combinations(phi=["1", "transient", "time:transient"], p=detection)
+        # Without a term for transients, a mixture takes them for a vast class that is hardly ever seen.
+        return combinations(phi=["transient", "time:transient"] if len(data.occasions) > 3 else ["1"], p=detection)
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         fixed = self.options.fixed

@@ -77,7 +77,7 @@ class Analysis(Comparison):
         sizes, surveys = self._sessions.sizes, self._surveys
         timing = ["session*time"] if sum(sizes) <= _MOST_TIMED else []
         detection = [*added(["session"], *effort_terms(surveys), *surveys.groups), *timing]
-        if np.median(sizes) >= FEWEST_FOR_MIXTURE:
+        if np.median(sizes) >= FEWEST_FOR_MIXTURE and self._within.mean() >= _FEWEST_WITHIN:
             detection.append(f"{detection[-1]}+mixture")
         assert self.gof is not None
         # Every model more costs time, so transients are tried only where test 3.SR hints at them.

@@ -103,7 +103,7 @@ def average_fits(fits: Sequence[ModelFit]) -> ModelAverage:
         return average(weights, values, np.array([[(each.se or 0.0) ** 2 for each in one] for one in series]))
 
     def counted(each: list[Numbers]) -> Numbers:
-        return numbers(each[0].occasions, np.array(each[0].seen, float), *mean([one.abundance for one in each]))
+        return numbers(each[0].occasions, np.array(each[0].seen, float), *mean([_usable(one) for one in each]))
 
     derived = {}
     for name, best in models[0].derived.items():
@@ -119,7 +119,13 @@ def average_fits(fits: Sequence[ModelFit]) -> ModelAverage:
             for n, (first, value, variance) in enumerate(zip(best, *mean(list(series)), strict=True))
         )
     groups = {name: counted([fit.groups[name] for fit in models]) for name in models[0].groups}
-    return ModelAverage(counted([fit.total for fit in models]), groups, derived, _warnings(fits, models, weights))
+    total = counted([fit.total for fit in models])
+    return ModelAverage(total, groups, derived, _warnings(fits, models, weights, total))
+
+
+def _usable(numbers: Numbers) -> list[Estimate]:
+    """A mixture's estimate can run to millions, and would swamp the average however little weight it had."""
+    return [each if each.lower is None or each.is_informative else Estimate() for each in numbers.abundance]
 
 
 def _status(each: Sequence[Parameter], weights: Floats, value: float, variance: float) -> Status:
@@ -132,7 +138,7 @@ def _status(each: Sequence[Parameter], weights: Floats, value: float, variance: 
     return "fixed" if all(one.status == "fixed" for one in each) else "boundary"
 
 
-def _warnings(fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Floats) -> tuple[str, ...]:
+def _warnings(fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Floats, total: Numbers) -> tuple[str, ...]:
     def share(flags: list[bool]) -> float:
         return float(weights @ flags)
 
@@ -142,9 +148,10 @@ def _warnings(fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Flo
     found = []
     if failed := [fit.name for fit in fits if not fit.converged]:
         found.append(f"The average leaves out {listed(failed, 3)}, which did not converge.")
-    if (part := share([all(each.estimate is None for each in fit.total.abundance) for fit in models])) >= 0.1:
+    lacking = weights @ [[each.estimate is None for each in _usable(fit.total)] for fit in models]
+    if (part := lacking[[each.estimate is not None for each in total.abundance]].max(initial=0)) >= 0.1:
         found.append(
-            f"Models with {100 * part:.0f} % of the weight cannot estimate abundance, and are left out of its "
+            f"Models with {100 * part:.0f} % of the weight put no useful limit on abundance, and are left out of its "
             "average. There may be many more animals than the interval allows."
         )
     if (part := share([edge(fit) for fit in models])) >= 0.5:

@@ -13,6 +13,7 @@ from whaledesk.figures.abundance import estimate_series, total_chart
 from whaledesk.figures.chart import Chart
 from whaledesk.report import methods
 from whaledesk.report.accounts import account_of
+from whaledesk.report.accounts.closed import not_closed
 from whaledesk.report.accounts.common import Account, Exhibit, Titled, assemble, interval
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.document import Bullets, Paragraph
@@ -24,9 +25,13 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     result, options, provenance = outcome.result, outcome.options, outcome.provenance
     if result is None:
         return assemble(outcome, (), None, {}, (), ())
-    base, share = _marked(base_of(options, result)), result.share
+    marked: Any = base_of(options, result)
+    base, share = _marked(marked), result.share
     line = [each for each in result.lines if each.total.estimate][-1]
     when = f" {provenance.when(line.occasion)}" if line.occasion else " over the study" * (options.method == "popan")
+    if options.method == "closed" and marked.result.season:
+        when = f" in {marked.result.season}"
+    unclosed = not_closed(marked.result.closure) if options.method in ("closed", "robust") else ""
     animals = f"{line.total.estimate:,.0f} {provenance.animal}s"
     total: list[Exhibit | None] = [_chart(result, provenance), totals_table(options, result, provenance), _share(share)]
     pages = {"Marked animals" if name == "Abundance" else name: page for name, page in base.pages.items()}
@@ -47,7 +52,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         scope=base.scope,
         headline=f"About {animals}{when}, marked or not",
         answer=f"Counting those too plain to identify, there were an estimated {animals}{when}. {interval(line.total)} "
-        f"That is {line.marked.estimate:,.0f} marked animals, which are {percent(share.value)} of all.",
+        f"That is {line.marked.estimate:,.0f} marked animals, which are {percent(share.value)} of all.{unclosed}",
         pages={"All animals": [each for each in total if each], **pages},
         method=[*base.method, Paragraph(method, "Unmarked animals.")],
         references=base.references,
