@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 
 from whaledesk._progress import Progress, silent
-from whaledesk.analysis.methods.comparison import Comparison, Model, Options, Result, added, combinations, effort_terms
+from whaledesk.analysis.effort import LOG_EFFORT
+from whaledesk.analysis.methods.comparison import (
+    Comparison,
+    Model,
+    Options,
+    Result,
+    added,
+    combinations,
+    effort_terms,
+    uses,
+)
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.estimation import FASTEST_GROWTH, ModelFit, fit_pradel_models
@@ -21,11 +31,13 @@ class Analysis(Comparison):
         self.options, self.provenance, self.data = options, study.provenance, study.histories
 
     def usual_models(self) -> list[Model]:
-        """Growth and detection cannot both vary freely: the first and last growth would be confounded."""
+        """Growth varies only where effort explains detection. With p by time, the first and last growth would be
+        confounded, and with p constant, growth would merely follow effort.
+        """
         data = self.histories
         detection = added(["1", "time", *effort_terms(data)], *data.groups)
         models = combinations(phi=added(["1", "time"], *data.groups), p=detection, **{"lambda": ["1", "time"]})
-        return [model for model in models if not (model["p"].startswith("time") and model["lambda"] == "time")]
+        return [model for model in models if model["lambda"] == "1" or uses([model], LOG_EFFORT)]
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         return fit_pradel_models(self.histories, models, fixed=self.options.fixed, c_hat=c_hat, progress=progress)

@@ -15,10 +15,11 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     weights = {
         name: sum(weight for fit, weight in result.weights() if uses([fit.formulas], term))
         for term, name in _FEATURES.items()
-        if uses([fit.formulas for fit in result.fits], term)
+        # A term that every model has, or none, was not put to the test.
+        if len({uses([fit.formulas], term) for fit in result.fits}) > 1
     }
     rates = {f"Survival by the {provenance.time_unit}, φ": result.average.derived["survival"][0]}
-    if "Transients" in weights:
+    if uses([fit.formulas for fit in result.fits], "transient"):
         rates["Transients among new animals"] = result.average.derived["transients"][0]
     caption = "The summed Akaike weight of the models with each feature."
     pages: comparison.Pages = {
