@@ -54,7 +54,7 @@ def test_secondary_occasions_come_from_the_survey_dates(write):
 
 
 def test_a_whale_in_two_regions_is_put_where_it_was_seen_most(write):
-    rows = [("A", "2020-01-01", "South"), ("A", "2020-01-02", "North"), ("A", "2020-01-03", "North")]
+    rows = [("A", "2020-01-01", "South"), ("A", "2020-01-02", "NORTH"), ("A", "2020-01-03", "North")]
     rows += [("B", "2020-01-01", "South"), ("B", "2020-01-09", "North"), ("A", "2021-01-01", "South")]
     analysis = multistate.Analysis(Request(write(sheets.sheet(rows)), WINTERS), multistate.Options())
     assert sorted(analysis.details()["codes"]) == [(1, 2), (2, 0)]
@@ -74,6 +74,14 @@ def test_a_population_that_is_not_closed_says_so_beside_its_estimate(write):
     rows = [(f"W{n}", f"2020-01-{1 + n % 8 + day:02d}") for n in range(120) for day in range(1 + n % 3)]
     outcome = closed.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), closed.Options(({"p": "1"},)))
     assert (outcome.verdict, "may be much too high" in account_of(outcome).answer) == ("caution", True)
+
+
+def test_an_estimate_that_rests_on_a_mixture_is_not_called_sound(write):
+    def source(sheet, log):
+        return Request(write(sheet), WINTERS)
+
+    outcome, _ = simulated.UNEVEN["Closed, uneven"](1, source)
+    assert (outcome.verdict, "may be too low" in " ".join(outcome.reasons)) == ("caution", True)
 
 
 def test_a_mixture_that_runs_away_leaves_chaos_bound(write):

@@ -72,6 +72,9 @@ class Result:
     def weights(self) -> list[tuple[ModelFit, float]]:
         return [(self.fits[rank.index], rank.weight) for rank in self.ranks]
 
+    def weight_of(self, term: str) -> float:
+        return sum(weight for fit, weight in self.weights() if uses([fit.formulas], term))
+
 
 class Comparison(ABC):
     """One family's models on the histories of a request. `data` has an occasion for each estimate of an open model."""
@@ -168,6 +171,11 @@ class Comparison(ABC):
             return refused(self.kind, provenance, options, [reason, *average.warnings, *self.last_resort()])
 
         cautions = [*self.cautions(fits), *average.warnings, *self.weaknesses(result)]
+        if result.weight_of("mixture") > 0.5:
+            cautions.append(
+                "Some animals are much easier to see than others, so abundance rests on the class that is hard to "
+                "see. Animals that are harder still to see leave no trace, so it may be too low."
+            )
         if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > _WIDEST_CV:
             cautions.append(f"The estimate is imprecise: its standard error is {100 * cv:.0f} % of it.")
         if self.needs_abundance and known[-1].lower is None:

@@ -13,7 +13,6 @@ from whaledesk.analysis.methods.comparison import (
     added,
     combinations,
     effort_terms,
-    uses,
 )
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.sources import Request, load_study
@@ -61,12 +60,9 @@ class Analysis(Comparison):
         )
 
     def weaknesses(self, result: Result) -> list[str]:
-        meanings = {
-            "trap": "Abundance takes an animal never seen to be as hard to see as a known one that was missed last "
-            "time, which the data cannot test. Temporary emigration looks like trap response, and the robust design "
-            "can tell them apart.",
-            "mixture": "Abundance rests on the class that is hard to see. Animals that are harder still to see leave "
-            "no trace, so it may be too low.",
-        }
-        weights = result.weights()
-        return [text for term, text in meanings.items() if sum(w for f, w in weights if uses([f.formulas], term)) > 0.5]
+        untested = (
+            "Abundance takes an animal never seen to be as hard to see as a known one that was missed last time, which "
+            "the data cannot test. Temporary emigration looks like trap response, and the robust design can tell them "
+            "apart."
+        )
+        return [untested] if result.weight_of("trap") > 0.5 else []

@@ -138,7 +138,9 @@ def _confounded(moves: np.ndarray, fits: Sequence[ModelFit]) -> bool:
 def _named(request: Request, states: tuple[str, ...]) -> tuple[str, ...]:
     if not states and not (states := request.selection.regions):
         observations = load_observations(request)
-        states = tuple(sorted(set(observations.sightings["region"].dropna()) - observations.excluded))
+        # A sheet may spell a region with and without capitals. Either name selects both, so the commoner stands.
+        spellings = observations.sightings["region"].value_counts().index[::-1]
+        states = tuple(sorted({*{name.casefold(): name for name in spellings}.values()} - observations.excluded))
     if len(set(states)) < max(len(states), 2):
         raise WhaledeskError(
             f"A multistate model needs two or more different regions, and there {'are' if states[1:] else 'is'} "

@@ -13,7 +13,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     if result is None:
         return assemble(outcome, (), None, {}, (), ())
     weights = {
-        name: sum(weight for fit, weight in result.weights() if uses([fit.formulas], term))
+        name: result.weight_of(term)
         for term, name in _FEATURES.items()
         # A term that every model has, or none, was not put to the test.
         if len({uses([fit.formulas], term) for fit in result.fits}) > 1

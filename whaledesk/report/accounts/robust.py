@@ -34,7 +34,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     for fit, weight in result.weights():
         weights[_KINDS[emigration_of(fit)]] = weights.get(_KINDS[emigration_of(fit)], 0) + weight
     if uses([fit.formulas for fit in result.fits], "transient"):
-        weights["Transients"] = sum(weight for fit, weight in result.weights() if uses([fit.formulas], "transient"))
+        weights["Transients"] = result.weight_of("transient")
         rates["Transients among new animals"] = derived["transients"][0]
     pages: comparison.Pages = {
         "Abundance": comparison.abundance_page(result, provenance, "Animals that were away are not counted."),
