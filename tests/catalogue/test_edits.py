@@ -4,9 +4,11 @@ import pytest
 
 from tests.helpers import contents, import_file, query
 from whaledesk._errors import WhaledeskError
-from whaledesk.catalogue import history, listings, sightings, whales
+from whaledesk.catalogue import editor, history, listings, sightings, whales
 from whaledesk.catalogue.records import SightingRecord
 from whaledesk.catalogue.store import Catalogue
+from whaledesk.exchange.importing import import_files
+from whaledesk.exchange.options import ImportOptions
 
 PAIR = "id,date,time,lat,lon\nHW-09,2015-03-04,10:00,32,-64\nHW-10,2015-03-04,10:00,32,-64\n"
 
@@ -107,3 +109,20 @@ def test_searching_and_sorting(catalogue):
     assert by_number.find("").tolist() == [2, 1, 3]
     assert by_name.find("", descending=True).tolist() == [1, 3, 2]
     assert [by_number.find(text).tolist() for text in ("éCL", "%", "10 drop", "number:10")] == [[1], [3], [3], [1]]
+
+
+def test_a_large_insert_keeps_its_indexes_and_is_undone_whole(catalogue, write, monkeypatch):
+    monkeypatch.setattr(editor, "_BLOCK", 7)
+    monkeypatch.setattr(editor, "_MANY", 10)
+    indexes = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    layout, before = query(catalogue, indexes), contents(catalogue)
+    rows = [(f"W{n % 20}", str(1990 + n)) for n in range(30)]
+    path = write("\n".join(["id,date", *map(",".join, rows)]))
+    import_files(catalogue.folder, [path, path], ImportOptions(), dry_run=True)
+    assert (query(catalogue, indexes), contents(catalogue)) == (layout, before)
+    import_file(catalogue, path)
+    seen = "SELECT number, date FROM sighting JOIN whale w ON w.id = whale_id JOIN encounter e ON e.id = encounter_id"
+    assert (query(catalogue, indexes), query(catalogue, f"{seen} ORDER BY date")) == (layout, rows)
+    assert query(catalogue, "PRAGMA integrity_check") == [("ok",)]
+    catalogue.undo()
+    assert contents(catalogue) == before

@@ -14,7 +14,7 @@ from whaledesk.catalogue import schema
 
 Rows = Sequence[Sequence[Any]]
 
-_MOST_PARAMETERS = 999  # in one statement, in the oldest SQLite
+_MOST_PARAMETERS = 4000  # in one statement; more are no quicker
 
 
 class Conflict(Exception):
@@ -62,17 +62,13 @@ class Change:
 
     def _insert(self, database: sqlite3.Connection, names: list[str]) -> None:
         """Many rows a statement, since SQLite does its bookkeeping once for each statement."""
-        size = _MOST_PARAMETERS // len(names)
+        most = min(_MOST_PARAMETERS, database.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER))
+        size, marks = most // len(names), f"({', '.join('?' * len(names))})"
         for start in range(0, len(self.rows), size):
-            columns = list(zip(*self.rows[start : start + size], strict=True))
-            count = len(columns[0])
-            # The driver is slow to bind None, so a blank column is written into the statement.
-            blank = [column.count(None) == count for column in columns]
-            marks = f"({', '.join('NULL' if each else '?' for each in blank)})"
-            filled = [column for column, each in zip(columns, blank, strict=True) if not each]
+            rows = self.rows[start : start + size]
             database.execute(
-                f'INSERT INTO "{self.table}" ({", ".join(names)}) VALUES {", ".join([marks] * count)}',
-                list(chain.from_iterable(zip(*filled, strict=True))),
+                f'INSERT INTO "{self.table}" ({", ".join(names)}) VALUES {", ".join([marks] * len(rows))}',
+                list(chain.from_iterable(rows)),
             )
 
     def check(self, database: sqlite3.Connection) -> None:

@@ -13,6 +13,10 @@ from whaledesk._errors import WhaledeskError
 DATABASE = "catalogue.sqlite"
 _WAIT_SECONDS = 20
 
+# Without an adapter, the driver looks for one by raising and catching two errors for every None or flag that it binds.
+sqlite3.register_adapter(bool, int)
+sqlite3.register_adapter(type(None), {None: None}.get)
+
 _CURES = {
     "SQLITE_BUSY": "is being changed by another window or program. Wait for that to finish, and try again",
     "SQLITE_READONLY": "is read-only. Copy its folder to a place where you can write, and open the copy",
@@ -47,6 +51,8 @@ def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) 
 def transaction(engine: Engine, folder: Path, *, write: bool) -> Iterator[Connection]:
     """Commit if the block finishes, and change nothing if it raises."""
     with in_users_words(folder), engine.begin() as connection:
+        if write:  # or each statement of an import copies the pages that it changes to a temporary file
+            connection.exec_driver_sql("PRAGMA temp_store=MEMORY")
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
         yield connection
 

@@ -1,6 +1,7 @@
 """Edits to sightings and their encounters."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 from sqlalchemy import func, select
@@ -28,16 +29,17 @@ def insert_sightings(
     shared: dict[object, int] = {}
     leaders: list[SightingRecord] = []
     places = []
-    for number, r in enumerate(records):
-        together = r.encounter is not None or (r.time is not None and r.latitude is not None)
-        key = (r.encounter, r.date, r.time, r.latitude, r.longitude, regions[r.region]) if together else number
-        if key not in shared:
-            shared[key] = len(leaders)
+    for r in records:
+        place = len(leaders)
+        if r.encounter is not None or (r.time is not None and r.latitude is not None):
+            place = shared.setdefault((r.encounter, r.date, r.time, r.latitude, r.longitude, regions[r.region]), place)
+        if place == len(leaders):
             leaders.append(r)
-        places.append(shared[key])
+        places.append(place)
+    del shared
     encounters = editor.add_many(
         schema.encounter,
-        **{name: [getattr(r, name) for r in leaders] for name in ("date", "time", "latitude", "longitude")},
+        **{name: list(map(attrgetter(name), leaders)) for name in ("date", "time", "latitude", "longitude")},
         name=[r.encounter for r in leaders],
         region_id=[regions[r.region] for r in leaders],
         region_source=[r.region and ("imported" if source_id else "manual") for r in leaders],
@@ -47,7 +49,7 @@ def insert_sightings(
         schema.sighting,
         encounter_id=[encounters[place] for place in places],
         whale_id=whale_ids,
-        **{name: [getattr(r, name) for r in records] for name in (*_OWN, "fingerprint")},
+        **{name: list(map(attrgetter(name), records)) for name in (*_OWN, "fingerprint")},
         extra=[as_json(r.extra) if r.extra else None for r in records],
         source_id=[source_id] * len(records),
         source_row=[r.row for r in records],

@@ -112,7 +112,7 @@ def _order_in_header(name: str) -> Order | None:
 
 
 def _noted(column: DateColumn, cells: list[str]) -> DateColumn:
-    distinct = {id(value): (cell, value) for cell, value in zip(cells, column.values, strict=True)}
+    distinct = dict(zip(map(id, column.values), zip(cells, column.values, strict=True), strict=True))
     dates = [(cell, value) for cell, value in distinct.values() if isinstance(value, When)]
     for form, what in (("serial", "spreadsheet serial numbers"), ("short year", "two-digit years")):
         if example := next(((cell, value) for cell, value in dates if value.form == form), None):

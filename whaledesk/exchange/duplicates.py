@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from whaledesk._words import quoted
@@ -39,9 +40,9 @@ def sort_sightings(
 ) -> Sorting:
     """A row with the key of one of the `exported` sightings is that sighting, whatever else it says."""
     originals = {each.record.key: each for each in exported}
-    others = [record for record in records if record.key not in originals]
-    found = _sort(others, stored, fingerprints, lambda r: (r.whale, r.date), _PLACE, _DETAILS, _FACTS)
-    for record in records:
+    others = [record for record in records if record.key not in originals] if originals else records
+    found = _sort(others, stored, fingerprints, attrgetter("whale", "date"), _PLACE, _DETAILS, _FACTS)
+    for record in records if originals else ():
         if (original := originals.get(record.key)) is None:
             continue
         record.extra = {name: value for name, value in record.extra.items() if name not in DESCRIPTIVE}
@@ -98,13 +99,13 @@ def _sort(
         held[key(record)].append((id, record))
     found, earlier = Sorting(), defaultdict[Hashable, list](list)
     keys = list(map(key, records))
-    repeats = Counter(keys)
+    contested = {group for group, count in Counter(keys).items() if count > 1} | held.keys()
     for record, group in zip(records, keys, strict=True):
         if record.fingerprint in fingerprints:
             found.duplicates.append(record.row)
             continue
         fingerprints.add(record.fingerprint)
-        if repeats[group] == 1 and group not in held:
+        if group not in contested:
             found.new.append(record)
             continue
         agreeing = [(id, r) for id, r in held.get(group, ())[-_NEAREST:] if not _clashes(record, r, (*place, *details))]

@@ -89,6 +89,9 @@ def _without_collection() -> Iterator[None]:
         yield
     finally:
         if collecting:
+            # This ages them all at once, or the next allocation would search them after all.
+            gc.freeze()
+            gc.unfreeze()
             gc.enable()
 
 

@@ -16,16 +16,15 @@ _SPACING = re.compile(r"[\s_-]")
 
 
 def _without_zeros(number: str) -> str:
-    return _ZEROS.sub("", number)
+    return _ZEROS.sub("", number) if "0" in number else number
 
 
 def settle_ids(sheet: Sheet, whales: dict[str, KnownWhale], options: ImportOptions) -> None:
     """IDs are text, but a spreadsheet that drops leading zeros would double the catalogue unnoticed."""
     numbers = list(dict.fromkeys(record.whale for record in sheet.named if record.whale))
     spellings = _alike(whales, _without_zeros)
-    twins = {
-        n: found[0] for n in numbers if n not in whales and len(found := spellings.get(_without_zeros(n), [])) == 1
-    }
+    unknown = [number for number in numbers if number not in whales] if whales else []
+    twins = {n: found[0] for n in unknown if len(found := spellings.get(_without_zeros(n), [])) == 1}
     if twins and options.leading_zeros is None:
         ours, theirs = next(iter(twins.items()))
         text = (

@@ -3,8 +3,6 @@
 import re
 import statistics
 
-import numpy as np
-
 from whaledesk._words import counted
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.options import Question
@@ -59,12 +57,13 @@ def _plain_degrees(
     """Whole columns of decimal degrees that raise no question, which are read far faster together."""
     if not table.rows or not all(all(map(DECIMAL.fullmatch, each)) for each in cells):
         return None
-    north, east = (np.array(each, dtype=float) + 0.0 for each in cells)
+    north, east = ([float(cell) + 0.0 for cell in each] for each in cells)
     turned = _headed(table, columns.get("latitude"), "s|south") or _headed(table, columns.get("longitude"), "w|west")
-    one_side = (east < 0).all() or ((east > 0).all() and unsigned != "west")
-    if turned or not one_side or abs(north).max() > 90 or abs(east).max() > 180:
+    least, most = min(east), max(east)
+    one_side = most < 0 or (least > 0 and unsigned != "west")
+    if turned or not one_side or max(map(abs, north)) > 90 or max(-least, most) > 180:
         return None
-    return list(zip(north.tolist(), east.tolist(), strict=True))
+    return list(zip(north, east, strict=True))
 
 
 def _read_pair(latitude: str, longitude: str) -> tuple[Coordinate, Coordinate] | Unreadable | None:

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
@@ -21,6 +22,7 @@ MOST_ROWS = 2_000_000
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _TITLE_ROWS = 40
+_MOST_SHARED = 30_000  # a larger pool of cells is slow to search
 _DATE_LIKE = re.compile(r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}")
 
 # Says whether a cell is the name of a column that the caller knows.
@@ -68,7 +70,7 @@ class Table:
         return replace(self, header=[*self.header, name], rows=rows)
 
     def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        return list(map(itemgetter(index), self.rows))
 
     def cells(self, position: int) -> dict[str, str]:
         names = itertools.chain(self.header, (f"Column {n}" for n in itertools.count(len(self.header) + 1)))
@@ -94,19 +96,20 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
                 "If accented letters look wrong, choose another encoding."
             )
         grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
-    filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
+    numbers = list(itertools.compress(itertools.count(1), map(any, grid)))
+    filled = [grid[number - 1] for number in numbers]
     if not filled:
         raise WhaledeskError(f"{path.name} is empty. Choose a file with a header row and a row for each record.")
-    header, start = _header([row for _, row in filled[:_TITLE_ROWS]], recognises)
+    header, start = _header(filled[:_TITLE_ROWS], recognises)
     if start == 0:
         notes.append(f"{path.name} has no header row, so its columns are called Column 1, Column 2 and so on.")
     elif start > 1:
-        notes.append(f"The header was found in row {filled[start - 1][0]}; the text above it was not imported.")
-    for _, row in filled[start:]:
-        row += [""] * (len(header) - len(row))
-        while len(row) > len(header) and not row[-1]:
+        notes.append(f"The header was found in row {numbers[start - 1]}; the text above it was not imported.")
+    rows, numbers, width = filled[start:], numbers[start:], len(header)
+    for row in [row for row in rows if len(row) != width]:
+        row += [""] * (width - len(row))
+        while len(row) > width and not row[-1]:
             row.pop()
-    rows, numbers = [row for _, row in filled[start:]], [number for number, _ in filled[start:]]
     return Table(
         path.name, hashlib.sha256(data).hexdigest(), header, rows, numbers, tuple(notes), sheet, sheets, encoding
     )
@@ -146,6 +149,8 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
         for row in _reader(text, delimiter):
             cells = list(map(str.strip, row))
             grid.append(list(map(shared.setdefault, cells, cells)))
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
             if len(grid) > MOST_ROWS:
                 raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
     except csv.Error:

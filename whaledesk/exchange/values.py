@@ -40,6 +40,7 @@ _PLACEHOLDERS = re.compile(
     r"new( whale| id)?|tb[dc]|pending|calf|(sub|grand )?total",
     re.IGNORECASE,
 )
+_WRAPPED = re.compile(r'="(.*)"')
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
 _SEXES = {
@@ -91,7 +92,7 @@ def read_id(text: str) -> tuple[str, bool]:
     """A whale's ID as typed, and whether it is certain: a question mark after it says not."""
     whole = tidy(text)
     number = whole.rstrip("? ")
-    if wrapped := re.fullmatch(r'="(.*)"', number):  # the usual way to keep leading zeros from Excel
+    if wrapped := _WRAPPED.fullmatch(number):  # the usual way to keep leading zeros from Excel
         number = wrapped[1]
     if is_blank(number) or _PLACEHOLDERS.fullmatch(number) or _SPREADSHEET_ERROR.fullmatch(whole):
         raise Unreadable(f"There is no whale ID{f', only {quoted(whole)}' if whole else ''}. Enter the whale's number.")
