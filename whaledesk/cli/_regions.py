@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="bermuda, ireland, new-caledonia, north-atlantic or west-south-africa",
     )
+    parser.add_argument("--encoding", metavar="NAME", help="of the files added, such as cp1251")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -38,7 +39,8 @@ def run(arguments: argparse.Namespace) -> None:
     catalogue, shipped = Catalogue(arguments.catalogue), presets()
     if unknown := [name for name in arguments.preset if name not in shipped]:
         raise WhaledeskError(f"There is no preset {quoted(unknown[0])}. Use {listed(shipped, joiner='or')}.")
-    files = [read_regions(path) for path in (*arguments.add, *(shipped[name] for name in arguments.preset))]
+    files = [read_regions(path, arguments.encoding) for path in arguments.add]
+    files += [read_regions(shipped[name]) for name in arguments.preset]
     warnings = [warning for file in files for warning in file.warnings]
     if files:
         warnings += regions.add_regions(catalogue, [record for file in files for record in file.regions])

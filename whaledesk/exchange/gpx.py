@@ -7,6 +7,7 @@ import gpxpy
 import gpxpy.gpx
 
 from whaledesk._errors import WhaledeskError
+from whaledesk.exchange.text import UnknownEncoding
 from whaledesk.exchange.xml import xml_text
 from whaledesk.geography.tracks import Track, split_into_trips
 
@@ -14,7 +15,11 @@ from whaledesk.geography.tracks import Track, split_into_trips
 def read_gpx(path: Path) -> list[Track]:
     """One track for each outing. Points without a time cannot place a photo, and are left out."""
     try:
-        points = list(gpxpy.parse(xml_text(path)).walk(only_points=True))
+        text = xml_text(path)
+    except UnknownEncoding:  # only times and positions are read
+        text = xml_text(path, encoding="latin-1")
+    try:
+        points = list(gpxpy.parse(text.content).walk(only_points=True))
     except (gpxpy.gpx.GPXException, ValueError) as error:
         raise WhaledeskError(
             f"{path.name} is not a readable GPX file ({error}). Export it from the GPS again."

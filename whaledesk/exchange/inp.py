@@ -9,7 +9,7 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
-from whaledesk.exchange.text import decode, read_bytes
+from whaledesk.exchange.text import figures_only, read_bytes
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _MOST_ANIMALS = 100_000_000
@@ -27,7 +27,7 @@ class InpRecords:
 
 
 def read_inp(path: Path, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = ()) -> InpRecords:
-    return parse_inp(path.name, decode(path.name, read_bytes(path)).content, group_labels, covariate_names)
+    return parse_inp(path.name, figures_only(path.name, read_bytes(path)), group_labels, covariate_names)
 
 
 def parse_inp(

@@ -42,7 +42,7 @@ def preset_title(path: Path) -> str:
     return json.loads(path.read_text(encoding="utf-8"))["name"]
 
 
-def read_regions(path: Path) -> RegionFile:
+def read_regions(path: Path, encoding: str | None = None) -> RegionFile:
     """Shapes with one name become one region."""
     readers = {
         ".geojson": _geojson,
@@ -52,8 +52,8 @@ def read_regions(path: Path) -> RegionFile:
         ".shp": _shapefile,
         ".zip": _shapefile,
     }
-    shapes = list(readers.get(path.suffix.lower(), _corner_table)(path))
     found, by_name = RegionFile(), dict[str, RegionRecord]()
+    shapes = list(readers.get(path.suffix.lower(), _corner_table)(path, encoding, found.warnings))
     areas = [(properties, polygons) for properties, polygons in shapes if polygons]
     if not areas:
         raise WhaledeskError(f"{path.name} has no polygons. A region must be an area, not a line or a point.")
@@ -101,9 +101,11 @@ def _polygons(geometry: Any) -> list:
     )
 
 
-def _geojson(path: Path) -> Iterator[_Shape]:
+def _geojson(path: Path, encoding: str | None, warnings: list[str]) -> Iterator[_Shape]:
+    text = decode(path.name, read_bytes(path), encoding)
+    warnings += text.warnings
     try:
-        root = json.loads(decode(path.name, read_bytes(path)).content)
+        root = json.loads(text.content)
         if root.get("crs") and not re.search("CRS84|4326|4269|4258", json.dumps(root["crs"])):
             raise WhaledeskError(f"{path.name} is in projected coordinates. {_WGS84}")
         for feature in root["features"] if root["type"] == "FeatureCollection" else [root]:
@@ -116,12 +118,14 @@ def _geojson(path: Path) -> Iterator[_Shape]:
         raise WhaledeskError(f"{path.name} is JSON but not GeoJSON. Export the regions as GeoJSON.") from None
 
 
-def _kml(path: Path) -> Iterator[_Shape]:
+def _kml(path: Path, encoding: str | None, warnings: list[str]) -> Iterator[_Shape]:
     from defusedxml import ElementTree
 
     data = _unzipped(path, ".kml").get(".kml") if path.suffix.lower() == ".kmz" else None
+    text = xml_text(path, data, encoding)
+    warnings += text.warnings
     try:
-        root = ElementTree.fromstring(xml_text(path, data))
+        root = ElementTree.fromstring(text.content)
     except ElementTree.ParseError as error:
         raise WhaledeskError(
             f"{path.name}, line {error.position[0]}: this is not valid KML. Export it again."
@@ -143,7 +147,7 @@ def _kml(path: Path) -> Iterator[_Shape]:
         yield properties, polygons
 
 
-def _shapefile(path: Path) -> Iterator[_Shape]:
+def _shapefile(path: Path, encoding: str | None, warnings: list[str]) -> Iterator[_Shape]:
     import shapefile
 
     if path.suffix.lower() == ".zip":
@@ -160,20 +164,28 @@ def _shapefile(path: Path) -> Iterator[_Shape]:
     page = parts.get(".cpg", b"").decode("ascii", "ignore").strip()
     try:
         shapes = shapefile.Reader(shp=io.BytesIO(parts[".shp"])).shapes()
-        # Latin-1 keeps the bytes, so that each name can be decoded as any other text of a user's is.
+        # Latin-1 keeps the bytes, so that the names can be decoded as any other text of a user's is.
         records = (
             shapefile.Reader(dbf=io.BytesIO(parts[".dbf"]), encoding="latin-1").records() if ".dbf" in parts else None
         )
+        rows = [record.as_dict() for record in records or ()]
+        words = "\n".join(value for row in rows for value in row.values() if isinstance(value, str))
+        text = decode(path.name, words.encode("latin-1"), encoding or _code_page(page))
+        warnings += text.warnings
         for number, shape in enumerate(shapes):
-            properties = records[number].as_dict() if records else {}
-            for key, value in properties.items():
-                if isinstance(value, str):
-                    properties[key] = decode(
-                        path.name, value.encode("latin-1"), f"cp{page}" if page.isdigit() else page or None
-                    ).content
+            properties = {
+                key: value.encode("latin-1").decode(text.encoding) if isinstance(value, str) else value
+                for key, value in (rows[number] if rows else {}).items()
+            }
             yield properties, _polygons(shape.__geo_interface__) if shape.points else []
     except (shapefile.ShapefileException, struct.error, ValueError, IndexError, KeyError, MemoryError) as error:
         raise WhaledeskError(f"{path.name} is not a readable shapefile. Export it again, or as GeoJSON.") from error
+
+
+def _code_page(declared: str) -> str | None:
+    """A .cpg file says UTF-8, 1251, ANSI 1251 or 88591."""
+    number = re.fullmatch(r"(?:ANSI|OEM)?\s*(8859)?-?(\d+)", declared, re.IGNORECASE)
+    return (f"iso8859-{number[2]}" if number[1] else f"cp{number[2]}") if number else declared or None
 
 
 def _unzipped(path: Path, suffix: str) -> dict[str, bytes]:
@@ -195,7 +207,7 @@ def _unzipped(path: Path, suffix: str) -> dict[str, bytes]:
         raise WhaledeskError(f"{path.name} is a damaged archive. Unpack it, or export it again.") from None
 
 
-def _corner_table(path: Path) -> Iterator[_Shape]:
+def _corner_table(path: Path, encoding: str | None, warnings: list[str]) -> Iterator[_Shape]:
     """A row a corner, in order; PID numbers the polygons as in PBSmapping."""
     wanted = {
         "east": ("x", "longitude", "lon", "long"),
@@ -203,7 +215,8 @@ def _corner_table(path: Path) -> Iterator[_Shape]:
         "name": _NAMES,
         "part": ("pid",),
     }
-    table = read_table(path, lambda cell: any(plain_words(cell) in names for names in wanted.values()))
+    table = read_table(path, lambda cell: any(plain_words(cell) in names for names in wanted.values()), None, encoding)
+    warnings += table.notes
     header = [plain_words(name) for name in table.header]
     at = {key: header.index(name) for key, names in wanted.items() for name in reversed(names) if name in header}
     if "east" not in at or "north" not in at:

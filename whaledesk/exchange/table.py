@@ -90,11 +90,7 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
         encoding = None
     else:
         text = decode(path.name, data, encoding)
-        if text.assumed:
-            notes.append(
-                f"{path.name} is not UTF-8, and was read as Western Windows text. "
-                "If accented letters look wrong, choose another encoding."
-            )
+        notes += text.warnings
         grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
     numbers = list(itertools.compress(itertools.count(1), map(any, grid)))
     filled = [grid[number - 1] for number in numbers]

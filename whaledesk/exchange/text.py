@@ -1,13 +1,15 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._words import listed, quoted
+from whaledesk.exchange.code_pages import WESTERN, first_word, garbled_word, readings
 
 LARGEST_FILE = 500_000_000
-FALLBACK_ENCODING = "cp1252"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +24,18 @@ _MARKS = (
 class Text:
     content: str
     encoding: str
-    assumed: bool  # nothing in the file proved the encoding
+    warnings: tuple[str, ...] = ()  # where nothing in the file proved the encoding
+
+
+class UnknownEncoding(WhaledeskError):
+    """Legacy text that is not Western. `readings` shows one of its words in each likely code page."""
+
+    def __init__(self, name: str, line: int, word: bytes) -> None:
+        self.readings = readings(word)
+        self.cause = f"{name}, line {line}: the text is not UTF-8, and the file does not say its code page."
+        options = listed((f"{reading} with {codec}" for codec, reading in self.readings.items()), 15, "or")
+        shown = f" One word reads {options}." if options else ""
+        super().__init__(f"{self.cause}{shown} Save the file as UTF-8, or import it with --encoding NAME.")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,32 +54,67 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
-    """Trust a byte-order mark, then UTF-8, then fall back on Western Windows text."""
+    """Trust a byte-order mark, then UTF-8, then Western Windows text if that is how it reads."""
     chosen = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None) or _bare_utf16(data)
-    for codec in [chosen] if chosen else ["utf-8", FALLBACK_ENCODING]:
-        try:
-            content = data.decode(codec)
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            if not chosen and codec == "utf-8" and _is_mostly_utf8(data):
-                # Read either way, one spelling of an accented ID or region would become two.
-                raise WhaledeskError(
-                    f"{name}, line {line}: this line is not UTF-8, though the rest of the file is. Retype its accents."
-                ) from None
-            continue
-        except LookupError:
-            raise WhaledeskError(f"{codec!r} is not a text encoding. Try utf-8, cp1252 or cp1251.") from None
-        # Old programs end a file with Ctrl-Z, and joined files can carry a mark in the middle.
-        content = content.replace("\ufeff", "").rstrip("\x1a\x00")
-        if "\x00" in content:
-            line = content.count("\n", 0, content.index("\x00")) + 1
+    codec, warnings = chosen or "utf-8", []
+    try:
+        content = data.decode(codec)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if chosen:
             raise WhaledeskError(
-                f"{name} is not a text file: line {line} has a zero byte. Save it as CSV or as an Excel workbook."
-            )
-        return Text(content, codec, assumed=not chosen and codec == FALLBACK_ENCODING)
-    raise WhaledeskError(
-        f"{name}, line {line}: this is not {chosen or 'UTF-8 or Western Windows'} text. "
-        'Save the file as "CSV UTF-8", or name its encoding.'
+                f"{name}, line {line}: this is not {chosen} text. Save the file as UTF-8, or name its encoding."
+            ) from None
+        codec, content = WESTERN, _western(name, data, line)
+        warnings.append(
+            f"{name} is not UTF-8, and was read as Western Windows text. If {quoted(first_word(data))} is "
+            "misspelt, save the file as UTF-8 or choose its encoding."
+        )
+    except LookupError:
+        raise WhaledeskError(f"{codec!r} is not a text encoding. Try utf-8, cp1252 or cp1251.") from None
+    # Old programs end a file with Ctrl-Z, and joined files can carry a mark in the middle.
+    content = content.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\x00" in content:
+        raise _not_text(name, content.count("\n", 0, content.index("\x00")) + 1)
+    return Text(content, codec, tuple(warnings))
+
+
+def read_json_text(path: Path) -> str:
+    """JSON is Unicode by its standard, so no code page is assumed."""
+    with suppress(UnknownEncoding):
+        if not (text := decode(path.name, read_bytes(path))).warnings:
+            return text.content
+    raise WhaledeskError(f"{path.name} is not UTF-8, as JSON must be. Open it in a text editor and save it as UTF-8.")
+
+
+def figures_only(name: str, data: bytes) -> str:
+    """For a file whose words are only comments, so that its code page does not matter."""
+    try:
+        return decode(name, data).content
+    except UnknownEncoding:
+        return decode(name, data, "latin-1").content
+
+
+def _western(name: str, data: bytes, line: int) -> str:
+    """`line` is the first that is not UTF-8."""
+    if (zero := data.rstrip(b"\x1a\x00").find(0)) >= 0:
+        raise _not_text(name, data.count(b"\n", 0, zero) + 1)
+    if _is_mostly_utf8(data):
+        # Read either way, one spelling of an accented ID or region would become two.
+        raise WhaledeskError(
+            f"{name}, line {line}: this line is not UTF-8, though the rest of the file is. Retype its accents."
+        )
+    if garbled := garbled_word(data):
+        raise UnknownEncoding(name, *garbled)
+    try:
+        return data.decode(WESTERN)
+    except UnicodeDecodeError as error:
+        raise UnknownEncoding(name, data.count(b"\n", 0, error.start) + 1, data[error.start : error.end]) from None
+
+
+def _not_text(name: str, line: int) -> WhaledeskError:
+    return WhaledeskError(
+        f"{name} is not a text file: line {line} has a zero byte. Save it as CSV or as an Excel workbook."
     )
 
 

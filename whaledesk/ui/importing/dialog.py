@@ -9,29 +9,19 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
+from whaledesk.exchange.code_pages import CODE_PAGES
 from whaledesk.exchange.columns import FIELDS
 from whaledesk.exchange.importing import ImportPlan, apply_import, preview_import
 from whaledesk.exchange.options import ImportOptions, Question
 from whaledesk.exchange.sheet import open_table
+from whaledesk.exchange.text import UnknownEncoding
 from whaledesk.ui.desk import Desk, explain
 from whaledesk.ui.importing.preview import PreviewModel, field_title
 from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, pick, row, scrolling, set_options
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.tables import TableView
 
-_ENCODINGS = {
-    "Automatic": None,
-    "UTF-8": "utf-8",
-    "Western Windows": "cp1252",
-    "Western Mac": "mac_roman",
-    "Western DOS": "cp850",
-    "Central European": "cp1250",
-    "Cyrillic": "cp1251",
-    "Greek": "cp1253",
-    "Turkish": "cp1254",
-    "Japanese": "cp932",
-    "Chinese": "gb18030",
-}
+_ENCODINGS = {"Automatic": None, "UTF-8": "utf-8", **CODE_PAGES}
 _KINDS = {
     "Sightings": "sightings",
     "A survey log": "surveys",
@@ -40,6 +30,12 @@ _KINDS = {
     "A boat's track": "track",
 }
 _DATE_PARTS = ("year", "month", "day")
+
+
+def encodings_for(error: UnknownEncoding) -> list[tuple[str, str]]:
+    """The likely code pages first, each with a word of the file as it would read."""
+    likely = [(reading, codec) for codec, reading in error.readings.items()]
+    return likely + [(title, codec) for title, codec in CODE_PAGES.items() if codec not in error.readings]
 
 
 class ImportDialog(QDialog):
@@ -102,6 +98,13 @@ class ImportDialog(QDialog):
         self._desk.tasks.start(self, work, self._show, failed=self._refuse)
 
     def _refuse(self, error: Exception) -> None:
+        if isinstance(error, UnknownEncoding):
+            self._lines.setRowVisible(self.encoding, False)
+            if "encoding" not in self.answers:
+                answers = {codec: reading for reading, codec in encodings_for(error)}
+                self._ask(Question(f"{error.cause} Which spelling is right?", "encoding", answers))
+            self.outcome.setText("Answer the question above to go on.")
+            return
         self.problem.say(explain(error), "insufficient")
         self.outcome.setText("This file cannot be imported as it is.")
 
@@ -111,7 +114,7 @@ class ImportDialog(QDialog):
         set_options(self.sheet, ((name, name) for name in sheet.table.sheets))
         pick(self.sheet, sheet.table.sheet)
         self._lines.setRowVisible(self.sheet, len(sheet.table.sheets) > 1)
-        self._lines.setRowVisible(self.encoding, sheet.table.encoding is not None)
+        self._lines.setRowVisible(self.encoding, sheet.table.encoding is not None and "encoding" not in self.answers)
         self._show_columns(plan)
         for question in sheet.questions:
             if question.answers and question.option not in self.answers:

@@ -1,6 +1,7 @@
 """Sending each chosen or dropped file to the importer for its kind."""
 
 from pathlib import Path
+from typing import cast
 
 from PySide6.QtWidgets import QDialog, QWidget
 
@@ -9,8 +10,11 @@ from whaledesk._words import counted
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.exchange.darwin_core_reading import is_archive
 from whaledesk.exchange.photo_scan import is_photo_source
+from whaledesk.exchange.text import UnknownEncoding
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.importing.dialog import ImportDialog
+from whaledesk.ui.importing.dialog import ImportDialog, encodings_for
+from whaledesk.ui.widgets.basics import choice
+from whaledesk.ui.widgets.dialogs import FormDialog
 
 _REGIONS = (".geojson", ".json", ".kml", ".kmz", ".shp", ".zip")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
@@ -40,17 +44,29 @@ def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDial
     return None
 
 
-def import_regions(desk: Desk, path: Path) -> None:
+def import_regions(desk: Desk, path: Path, encoding: str | None = None) -> None:
     def work(catalogue: Catalogue, progress: Progress) -> str:
         from whaledesk.catalogue.regions import add_regions
         from whaledesk.exchange.region_files import read_regions
 
-        file = read_regions(path)
+        file = read_regions(path, encoding)
         return " ".join(
             [f"Added {counted(len(file.regions), 'region')}.", *add_regions(catalogue, file.regions), *file.warnings]
         )
 
-    desk.edit_slowly("Assigning sightings", work, str)
+    def failed(error: Exception) -> None:
+        if not isinstance(error, UnknownEncoding):
+            desk.complain(error)
+            return
+        box, owner = choice(encodings_for(error)), cast(QWidget, desk.parent())
+
+        def submit() -> None:
+            import_regions(desk, path, box.currentData())
+
+        about = f"{error.cause} Choose the spelling that is right."
+        FormDialog(owner, "Import regions", "Import", {"Text": box}, submit, about).open()
+
+    desk.edit_slowly("Assigning sightings", work, str, failed)
 
 
 def _import_tracks(desk: Desk, paths: list[Path]) -> None:

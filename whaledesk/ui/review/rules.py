@@ -6,7 +6,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._tables import Table, number
 from whaledesk.catalogue import policy, scoring
 from whaledesk.catalogue.protocols import Criterion, Protocol, parse_protocol
-from whaledesk.exchange.text import decode, read_bytes
+from whaledesk.exchange.text import read_json_text
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import button, choice, holding, pick, row, tick_box
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -35,9 +35,7 @@ def edit_rules(desk: Desk, parent: QWidget) -> None:
     def load() -> None:
         try:
             if path := ask_to_open(dialog, "A quality protocol", "Protocols (*.json)"):
-                policy.add_protocol(
-                    desk.catalogue, parse_protocol(path.name, decode(path.name, read_bytes(path)).content)
-                )
+                policy.add_protocol(desk.catalogue, parse_protocol(path.name, read_json_text(path)))
                 dialog.reject()
                 desk.changed.emit()
         except WhaledeskError as error:
