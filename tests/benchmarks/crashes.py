@@ -1,14 +1,13 @@
 """python -m tests.benchmarks.crashes [KILLS]: kill an import, a merge and a migration at random moments."""
 
+import filecmp
 import multiprocessing
 import random
 import shutil
-import sqlite3
 import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import closing
 from pathlib import Path
 
 from tests.helpers import import_file
@@ -16,12 +15,29 @@ from tests.photographs import import_photos, photograph
 from whaledesk._resources import bundled
 from whaledesk.catalogue import schema, upgrade
 from whaledesk.catalogue.check import find_problems
+from whaledesk.catalogue.database import DATABASE, open_engine, raw, transaction
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import merge_parcel
 from whaledesk.exchange.stations.parcel import hand_back
 
 ROWS, JOURNAL = 3000, "catalogue.sqlite-journal"
+VARYING = ("uuid", "made_at", "imported_at", "content")
+# A kill falls at random within one of these spans. The commit is brief, and is where harm could be done.
+SPANS = (
+    ("overwrite", "commit"),
+    ("journal", "overwrite"),
+    ("commit", "finish"),
+    ("overwrite", "commit"),
+    ("start", "finish"),
+)
+# By whether the database's file had changed, and whether there was a journal.
+STAGES = {
+    (False, False): "before writing",
+    (False, True): "within the transaction",
+    (True, True): "while the database was being overwritten",
+    (True, False): "after the commit",
+}
 # No release has needed a migration yet, so this one stands in. It rewrites a table, as most would.
 MIGRATION = f"""from alembic import op
 import sqlalchemy as sa
@@ -52,81 +68,95 @@ def later_release(folder):
     upgrade.bundled, schema.FORMAT = lambda _: folder / "migrations", "9000"
 
 
-def work(kind, folder, started):
+def work(kind, folder, started, finished):
+    if kind == "migration":
+        later_release(folder)
     started.set()
     if kind == "import":
         import_file(Catalogue(folder / "victim"), folder / "new.csv")
     elif kind == "merge":
         merge_parcel(Catalogue(folder / "victim"), folder / "work.whalework")
     else:
-        later_release(folder)
         Catalogue(folder / "victim")
-    time.sleep(0.01)  # so that some kills fall just after the commit
+    finished.set()
+    time.sleep(120)  # as a window stays open
 
 
 def state(folder):
-    with closing(sqlite3.connect(folder / "catalogue.sqlite")) as database:
-        layout = database.execute("SELECT name, sql FROM sqlite_master ORDER BY 1").fetchall()
-        counts = [database.execute(f"SELECT count(*) FROM {name}").fetchone() for name in schema.metadata.tables]
-        return layout, counts, database.execute("SELECT * FROM alembic_version").fetchall()
+    """Every table and every value, but for those that differ from run to run. The program's own opening recovers."""
+    with transaction(open_engine(folder / DATABASE), folder, write=False) as connection:
+        ask = raw(connection).execute
+        found = {"layout": ask("SELECT name, sql FROM sqlite_master ORDER BY 1").fetchall()}
+        for (table,) in ask("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
+            columns = [row[1] for row in ask(f"PRAGMA table_info({table})") if row[1] not in VARYING]
+            found[table] = ask(f"SELECT {', '.join(columns)} FROM {table} ORDER BY 1").fetchall()
+        return found
 
 
-def attempt(context, kind, folder, after=None):
-    """Do the work on a fresh copy, and kill it after so many seconds. Returns how long it ran."""
-    shutil.rmtree(folder / "victim", ignore_errors=True)
-    shutil.copytree(folder / "start", folder / "victim")
-    process = context.Process(target=work, args=(kind, folder, started := context.Event()))
+def attempt(context, kind, folder, moment=None, delay=0.0):
+    """Work on a fresh copy, and kill it so long after a moment. Returns when each moment came, in seconds."""
+    victim = folder / "victim"
+    shutil.rmtree(victim, ignore_errors=True)
+    shutil.copytree(folder / "start", victim)
+    untouched, started, finished = (victim / DATABASE).stat().st_mtime_ns, context.Event(), context.Event()
+    signs = {
+        "start": lambda: True,
+        "journal": (victim / JOURNAL).exists,
+        "overwrite": lambda: (victim / DATABASE).stat().st_mtime_ns != untouched,
+        "commit": lambda: not (victim / JOURNAL).exists(),
+        "finish": finished.is_set,
+    }
+    process, times = context.Process(target=work, args=(kind, folder, started, finished)), {}
     process.start()
     assert started.wait(120)
-    # A migration is mostly its backup, so its clock starts with its first write.
-    while kind == "migration" and process.is_alive() and not (folder / "victim" / JOURNAL).exists():
-        time.sleep(0.0005)
-    start = time.perf_counter()
-    process.join(after)
-    assert process.exitcode in (None, 0)
+    for name, has_come in signs.items():
+        while not has_come() and not finished.is_set():
+            assert process.is_alive()
+            time.sleep(0.0002)
+        times[name] = time.perf_counter()
+        if name == moment:
+            time.sleep(delay)
+            break
     process.kill()
     process.join()
-    return time.perf_counter() - start, process.exitcode != 0
+    return times
+
+
+def stage(folder):
+    """How far the work had come, from the files that the kill left."""
+    changed = not filecmp.cmp(folder / "start" / DATABASE, folder / "victim" / DATABASE, shallow=False)
+    return STAGES[changed, (folder / "victim" / JOURNAL).exists()]
 
 
 def trial(folder, kills, seed=1):
-    """Counts of (work, what the catalogue held, whether a transaction was under way)."""
+    """Counts of (work, the stage that it was killed in, what the catalogue then held)."""
     prepare(folder)
     context = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
     if sys.platform == "linux":
-        context.set_forkserver_preload(
-            [
-                "alembic.command",
-                "tests.photographs",
-                "whaledesk.exchange.stations.merging",
-                "tests.helpers",
-                "whaledesk.catalogue.check",
-            ]
-        )
-    rng, none, whole, seconds, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()
-    while outcomes.total() < kills:
-        kind = ("import", "merge", "migration")[outcomes.total() % 3]
+        context.set_forkserver_preload(["alembic.command", "tests.benchmarks.crashes"])
+    rng, none, whole, times, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()
+    for number in range(kills):
+        kind = ("import", "merge", "migration")[number % 3]
         if kind not in whole:
-            seconds[kind], whole[kind] = attempt(context, kind, folder)[0], state(folder / "victim")
-        if not attempt(context, kind, folder, rng.uniform(0, seconds[kind]))[1]:
-            continue
-        midway = (folder / "victim" / JOURNAL).exists()
+            times[kind], whole[kind] = attempt(context, kind, folder), state(folder / "victim")
+            assert whole[kind] != none
+        first, last = SPANS[number // 3 % len(SPANS)]
+        attempt(context, kind, folder, first, rng.uniform(0, times[kind][last] - times[kind][first]))
+        reached, found = stage(folder), state(folder / "victim")
         release = upgrade.bundled, schema.FORMAT
         try:
-            held = {True: "none", False: "all" if state(folder / "victim") == whole[kind] else "PART"}
-            held = held[state(folder / "victim") == none]
             if kind == "migration":
                 later_release(folder)
             assert find_problems(Catalogue(folder / "victim")) == []
         finally:
             upgrade.bundled, schema.FORMAT = release
-        outcomes[kind, held, midway] += 1
+        outcomes[kind, reached, "none" if found == none else "all" if found == whole[kind] else "PART"] += 1
     return outcomes
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         found = trial(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else 100)
-    for (kind, held, midway), count in sorted(found.items()):
-        print(f"{kind:<10} held {held:<5}{'killed while writing' if midway else '':<22}{count:>4}")
-    sys.exit(any(held == "PART" for _, held, _ in found))
+    for (kind, reached, held), count in sorted(found.items()):
+        print(f"{kind:<11}{reached:<46}held {held:<5}{count:>4}")
+    sys.exit(any(held == "PART" for *_, held in found))

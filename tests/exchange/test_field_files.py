@@ -94,5 +94,5 @@ def test_the_catalogue_key_keeps_ids_that_differ_by_case_apart(catalogue):
 
 def test_the_fin_whale_sheet_has_33_positions(catalogue):
     sheet = import_file(catalogue, FIELD_FILES / "catrlog_2015_elemiah.csv", unsigned_longitudes="west").sheet
-    positions = [each for each in read_positions(sheet.table, sheet.columns, "west")[0] if isinstance(each, tuple)]
+    positions = [each for each in read_positions(sheet.table, sheet.columns, "west").values if isinstance(each, tuple)]
     assert (len(positions), positions[0]) == (33, pytest.approx((53.08555, -129.30143), abs=1e-5))

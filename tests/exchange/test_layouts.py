@@ -1,6 +1,7 @@
 """Sheets that are not a plain row for each sighting."""
 
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -118,7 +119,8 @@ def test_a_list_of_whales_adds_aliases_and_overwrites_nothing(catalogue, write):
     assert "another sex" in plan.sheet.set_aside[0].reason
     assert "already whale 001" in plan.sheet.set_aside[1].reason
     assert import_file(catalogue, path, leading_zeros="same").duplicates == [2, 5]
-    assert "NAHWC's ID for 4" in import_file(catalogue, write("id,date\nna40,2016")).sheet.warnings[0]
+    assert "NAHWC's ID for 4" in import_file(catalogue, write("id,date\nna40,2016")).sheet.questions[0].text
+    assert import_file(catalogue, write("ID,name,nahwc\n4,,na40"), kind="whales").duplicates == [2]
     catalogue.undo()
     catalogue.undo()
     assert contents(catalogue) == before
@@ -189,3 +191,31 @@ def test_an_opendocument_sheet(catalogue, tmp_path):
     }
     import_file(catalogue, zipped(tmp_path / "a.ods", members))
     assert query(catalogue, SEEN) == [("007", "2015-03-04", None, None)]
+
+
+def mend(catalogue, **changes):
+    ((id,),) = query(catalogue, "SELECT id FROM set_aside")
+    with catalogue.read() as connection:
+        cells = cells_to_mend(connection, id)
+    mend_row(catalogue, id, cells | changes)
+
+
+def test_rows_of_genotypes_whales_and_tracks_can_be_mended(catalogue, write):
+    import_file(catalogue, write("sample,A_1,A_2,B_1,B_2,C_1,C_2\nS1,90,92,80,82,70,72\n,94,96,,,74,76"))
+    mend(catalogue, sample="S2")
+    assert query(catalogue, "SELECT sample, genotype FROM evidence")[1] == ("S2", '{"A":[94,96],"C":[74,76]}')
+    import_file(catalogue, write("id,name,sex,NAHWC,scars\nW1,Salt,F,na1,none seen\nW2,,X,na2,p3"))
+    mend(catalogue, sex="M")
+    assert query(catalogue, "SELECT catalogue, identifier FROM alias") == [("NAHWC", "na1"), ("NAHWC", "na2")]
+    points = "".join(f"1970-01-02,02:0{n},{north},23\n" for n, north in enumerate((-35, -350, -37)))
+    import_file(catalogue, write(f"date,time,lat,lon\n{points}"), utc_offset=120)
+    mend(catalogue, lat="-36")
+    assert query(catalogue, "SELECT points FROM track") == [
+        ("[[86400.0,-35.0,23.0],[86460.0,-36.0,23.0],[86520.0,-37.0,23.0]]",)
+    ]
+
+
+def test_an_old_excel_workbook(catalogue):
+    """The file is an invented sheet, saved by LibreOffice as Excel 97: a title, text IDs, true dates and times."""
+    import_file(catalogue, Path(__file__).with_name("excel_97.xls"))
+    assert query(catalogue, SEEN) == [("007", "2015-03-04", "09:30", -64.75), ("Bahía 2", "2016-12-01", "14:05", None)]

@@ -47,6 +47,15 @@ def test_the_clock_and_a_track_place_photos_across_the_date_line(catalogue, card
     assert query(catalogue, "SELECT date FROM track") == [("2024-03-01",)]
 
 
+def test_a_table_of_positions_places_photos(cli, catalogue, card, write):
+    log = write("Date;Time;Lat;Lon\n" + "".join(f"2024-03-01;12:0{n};32,{n};-64,5\n" for n in (0, 2, 6)) + "x;;;")
+    command = ("import", catalogue.folder, card, log, "--utc-offset=-4:00")
+    assert "--track-utc-offset" in cli.refusal(*command)
+    assert "Row 5" in cli.json(*command, "--track-utc-offset=-1:00")["warnings"][-1]
+    assert query(catalogue, "SELECT latitude FROM photo") == [(32.0,), (32.4,), (None,)]
+    assert "not a photo, a folder or a track" in cli.refusal("import", catalogue.folder, card, write("id,date\nA,2015"))
+
+
 def test_each_camera_has_its_own_clock_and_encounters(catalogue, card):
     photograph(card / "b.jpg", "2023-03-01 09:01:00", tags={Tag.Model: "B"})
     import_photos(catalogue, card, clock={"B": 366 * 86400})

@@ -93,6 +93,13 @@ def already_set_aside(connection: Connection) -> set[tuple[str, str]]:
     return {(reason, cells) for reason, cells in connection.execute(select(*schema.set_aside.c["reason", "cells"]))}
 
 
+def set_aside_from(connection: Connection, sha256: str, header: list[str]) -> list[tuple[int, int]]:
+    """The id and the row number of each row set aside from this file, and from this sheet of it."""
+    query = select(*schema.set_aside.c["id", "source_row", "cells"]).join(schema.source)
+    rows = connection.execute(query.where(schema.source.c.sha256 == sha256))
+    return [(id, row) for id, row, cells in rows if _extra(cells).keys() <= set(header)]
+
+
 def insert_source(editor: Editor, file: SourceFile, set_aside: Sequence[SetAside]) -> int:
     id = editor.add(
         schema.source,

@@ -11,7 +11,7 @@ from whaledesk.catalogue import schema
 from whaledesk.catalogue.database import raw
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.lookups import as_json
-from whaledesk.geography.tracks import Track
+from whaledesk.geography.tracks import Track, split_into_trips
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,17 @@ def new_tracks(connection: Connection, tracks: Sequence[Track]) -> list[Track]:
         connection.scalars(select(schema.track.c.points).where(schema.track.c.date.in_({t.date for t in tracks})))
     )
     return [track for track in tracks if as_json(track.points.tolist()) not in known]
+
+
+def join_track(editor: Editor, piece: Track, source_id: int) -> bool:
+    """Add points to the track of their file and outing, if there is one."""
+    query = select(*schema.track.c["id", "points"]).where(schema.track.c.source_id == source_id)
+    for id, points in editor.connection.execute(query).all():
+        trips = split_into_trips(piece.name, [*msgspec.json.decode(points), *piece.points.tolist()])
+        if len(trips) == 1:
+            editor.update(schema.track, id, points=as_json(trips[0].points.tolist()), date=trips[0].date)
+            return True
+    return False
 
 
 def insert_tracks(editor: Editor, tracks: Sequence[Track], source_id: int | None) -> None:

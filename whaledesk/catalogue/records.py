@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 SEXES = ("female", "male")
 AGE_CLASSES = ("calf", "juvenile", "adult")
@@ -105,7 +106,7 @@ class SourceFile:
     name: str
     kind: str
     sha256: str
-    mapping: dict[str, str]
+    mapping: dict[str, Any]
 
 
 def agreed(records: Iterable[SightingRecord], attribute: str) -> dict[str, str | None]:

@@ -26,7 +26,13 @@ def sort_whales(
     known: dict[str, dict[str, Any]] = {row.number: row._asdict() for row in connection.execute(select(schema.whale))}
     owners = alias_owners(connection)
     new, duplicates, refused = [], [], dict[int | None, str]()
+    spellings = {other.casefold(): other for other, _ in owners}
     for record in records:
+        # A heading in another letter case is the same catalogue.
+        record.aliases = [
+            (other, id) if (other, id) in owners else (spellings.get(other.casefold(), other), id)
+            for other, id in record.aliases
+        ]
         held = known.get(record.whale, {})
         given = {name: value for name in _FACTS if (value := getattr(record, name))}
         if taken := next((pair for pair in record.aliases if owners.get(pair, record.whale) != record.whale), None):

@@ -34,7 +34,7 @@ def add_sheet(parser: argparse.ArgumentParser) -> None:
         help="the column that holds a field, such as id or date; FIELD= leaves the field out",
     )
     group.add_argument(
-        "--date-order", choices=["dmy", "mdy"], help="day or month first, where the dates do not show it"
+        "--date-order", choices=["dmy", "mdy", "ymd"], help="day, month or year first, where the dates do not show it"
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")
     group.add_argument(

@@ -27,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what the files hold, where their headers do not show it",
     )
     parser.add_argument("--leading-zeros", choices=["same", "different"], help="whether 0001 and 1 are the same whale")
+    parser.add_argument(
+        "--ids-of",
+        metavar="CATALOGUE",
+        help="look every ID up among that catalogue's aliases; mixed looks up only unknown IDs, and own none",
+    )
     _arguments.add_sheet(parser)
     _import_photos.add_arguments(parser)
 
@@ -43,6 +48,7 @@ def run(arguments: argparse.Namespace) -> None:
         _arguments.sheet_options(arguments),
         kind=arguments.kind,
         leading_zeros=arguments.leading_zeros,
+        ids_of=arguments.ids_of,
         utc_offset=read_zone(arguments.utc_offset) if arguments.utc_offset else None,
     )
     plans = import_files(arguments.catalogue, arguments.files, options, dry_run=arguments.dry_run)

@@ -1,21 +1,26 @@
 """whaledesk import, for photos and tracks."""
 
 import argparse
+from dataclasses import replace
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import portion
 from whaledesk._words import counted
+from whaledesk.cli import _arguments
 from whaledesk.cli._output import print_json, print_warnings, progress_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("photos", "A GPX file among the FILEs places the photos that have no position.")
+    group = parser.add_argument_group(
+        "photos", "A track among the FILEs, as GPX or a table, places those with no position."
+    )
     group.add_argument(
         "--clock", default="0", metavar="+H:MM:SS", help="add this to the camera's time; write a minus as --clock=-1:00"
     )
     group.add_argument(
         "--utc-offset", metavar="+H:MM", help="the time zone of the corrected clock, or of a table of track points"
     )
+    group.add_argument("--track-utc-offset", metavar="+H:MM", help="the time zone of a table that places the photos")
     group.add_argument(
         "--gap", type=float, default=10, metavar="MINUTES", help="a longer pause starts a new encounter (default: 10)"
     )
@@ -38,20 +43,21 @@ def run(arguments: argparse.Namespace) -> None:
     from whaledesk.catalogue import imports, photos, positions
     from whaledesk.catalogue.store import open_or_create
     from whaledesk.exchange.dates import read_date
-    from whaledesk.exchange.gpx import read_gpx
     from whaledesk.exchange.photo_import import apply_photos, import_tracks
     from whaledesk.exchange.photo_plan import PhotoOptions, plan_photos, read_shift, read_zone
     from whaledesk.exchange.photo_scan import is_photo_source, scan_photos
+    from whaledesk.exchange.track_files import read_tracks
 
-    sources = [path for path in arguments.files if path.suffix.lower() != ".gpx"]
-    if sheet := next((path for path in sources if not is_photo_source(path)), None):
-        raise WhaledeskError(f"{sheet} is not a photo, a folder or a track. Import sheets in a command of their own.")
+    sources = [path for path in arguments.files if is_photo_source(path)]
+    zone = read_zone(arguments.track_utc_offset) if arguments.track_utc_offset else None
+    reading = replace(_arguments.sheet_options(arguments), kind=arguments.kind, utc_offset=zone)
+    logs = [read_tracks(path, reading) for path in arguments.files if path not in sources]
     if not 0 <= arguments.gap <= 1440:
         raise WhaledeskError("The gap between encounters must be 0 to 1440 minutes.")
     options = PhotoOptions(
         clock={None: read_shift(arguments.clock, "a correction to a clock")},
         utc_offset=read_zone(arguments.utc_offset) if arguments.utc_offset else None,
-        tracks=[track for path in arguments.files if path not in sources for track in read_gpx(path)],
+        tracks=[track for tracks, _ in logs for track in tracks],
         gap_minutes=arguments.gap,
         feature=arguments.feature.replace("-", " "),
         date=read_date(arguments.date, arguments.date_order).date if arguments.date else None,
@@ -71,6 +77,7 @@ def run(arguments: argparse.Namespace) -> None:
                 apply_photos(catalogue, plan, portion(progress, 0.6, 1))
             import_tracks(catalogue, options.tracks)
     skipped, warnings = (plan.scan.skipped, plan.warnings) if plan else ([], [])
+    warnings = [*warnings, *(note for _, notes in logs for note in notes)]
     imported, duplicates = (len(plan.scan.photos), len(plan.scan.copies)) if plan else (new, len(options.tracks) - new)
     if arguments.json:
         print_json(

@@ -31,6 +31,8 @@ _GARBLED = re.compile(
         (
             "[\ufffdƒ¤¦¨¬¯¸]",  # signs that nobody types
             "[À-ÿ]{4}",
+            "[‚„†‡ˆ‰‹˜›][^ -~]|[^ -~][‚†‡ˆ‰‹˜›]",  # the pairs of bytes of Japanese
+            r"^[À-ÖØ-Þ]{1,2}[-_]?\d",  # an ID that starts with a letter of another script
             rf"(?<![A-Za-zÀ-ÿ])[¡-ÿ]{{3}}(?![{_LETTER}])",  # a word with no plain letter
             "[a-z][À-ÖØ-ÞŠŒŽŸ](?![A-Z0-9])",  # a capital inside a word
             f"[{_LETTER}][‚„†‡ˆ‰‹˜™›¡¢£¥§©±²³¶¹¼½¾¿×÷][{_LETTER}]",  # a sign inside a word
@@ -39,13 +41,18 @@ _GARBLED = re.compile(
     )
 )
 _WORD = re.compile(rb"[^\x00-\x22,;:<>]{0,15}[\x80-\xff][^\x00-\x22,;:<>]{0,24}")
-_SAMPLE = 2_000_000
+_ACCENT = re.compile(rb"[\x80-\xff]")
+_SAMPLE = 20_000
 
 
-def first_word(data: bytes) -> str:
-    """A word with an accent, as it was read, for the user to check."""
-    found = _words(data)
-    return found[0][1].decode(WESTERN, "replace") if found else ""
+def accented_words(data: bytes) -> list[str]:
+    """For the user to check: words as they were read, each with an accent that those before it lack."""
+    found, shown = [], set(range(0x80))
+    for _, word in _words(data):
+        if not shown.issuperset(word):
+            found.append(word.decode(WESTERN, "replace"))
+            shown.update(word)
+    return found
 
 
 def garbled_word(data: bytes) -> tuple[int, bytes] | None:
@@ -69,11 +76,18 @@ def readings(word: bytes) -> dict[str, str]:
 
 def _is_a_word(text: str) -> bool:
     letters = "".join(filter(str.isalpha, text))
+    # Half-width kana, or one sign of an Eastern script among Latin letters, come of a wrong code page.
+    if re.search("[\uff61-\uff9f]|[a-z]{2}[\u0370-\uffff]|[\u0370-\u1fff\u2e80-\uffff][a-z]{2}", text):
+        return False
     signs = any(not each.isascii() and not each.isalpha() and each != "°" for each in text)
     return not signs and not _GARBLED.search(text) and letters[1:] in (letters[1:].lower(), letters[1:].upper())
 
 
 def _words(data: bytes) -> list[tuple[int, bytes]]:
-    first = re.search(rb"[\x80-\xff]", data)
-    start = max(first.start() - 15, 0) if first else len(data)
-    return [(word.start(), word[0]) for word in _WORD.finditer(data, start, start + _SAMPLE)]
+    found, end = list[tuple[int, bytes]](), 0
+    while len(found) < _SAMPLE and (accent := _ACCENT.search(data, end)):
+        word = _WORD.search(data, max(accent.start() - 15, end))
+        assert word is not None
+        found.append((word.start(), word[0]))
+        end = word.end()
+    return found

@@ -21,22 +21,26 @@ _NAMES = {
     "date": """date datetime sightingdate surveydate encounterdate eventdate dateseen observationdate obsdate
         daymonthyear monthdayyear yearmonthday ddmmyyyy mmddyyyy yyyymmdd timestamp fecha datum data""",
     "year": "year encounteryear yyyy yr annee ano jahr",
-    "month": "month encountermonth mm mon mois mes monat",
-    "day": "day encounterday dd dayofmonth jour dia",
+    "month": "month encountermonth mm mo mon mois mes monat",
+    "day": "day encounterday dd dy dayofmonth jour dia",
     "time": "time localtime timelocal sightingtime eventtime starttime timeofday heure hora zeit",
-    "latitude": "latitude lat decimallatitude encounterdecimallatitude latdd latitud breite",
-    "longitude": "longitude lon long lng decimallongitude encounterdecimallongitude londd longdd longitud lange",
-    "position": "position coordinates latlon latlong latitudelongitude gps",
+    "latitude": """latitude lat decimallatitude encounterdecimallatitude latdd latitud breite startlat startlatitude
+        latstart gpslat gpslatitude latd""",
+    "longitude": """longitude lon long lng decimallongitude encounterdecimallongitude londd longdd longitud lange
+        startlon startlong startlongitude lonstart longstart gpslon gpslong gpslongitude lond""",
+    "position": "position coordinates latlon latlong latitudelongitude lonlat longlat gps gpsposition posicion wkt",
     "region": "region area site studyarea encounterlocationid locationid location locality zone",
     "sex": "sex encountersex gender sexe sexo",
     "age_class": "ageclass lifestage encounterlifestage agegroup agecategory age",
     "feature": "feature idfeature side",
     "encounter": "encounter encounterid encounterno encounternumber encountersightingid group groupid pod podid",
     "name": "whalename nickname markedindividualnickname organismname name",
-    "observer": "observer observers photographer recordedby skipper",
-    "notes": "notes note comments comment remarks encounterresearchercomments",
-    "hours": "hours efforthours hoursoneffort surveyhours hoursatsea seahours hrs durationhours duration",
-    "distance_km": "distancekm km kilometres kilometers tracklengthkm effortkm",
+    "observer": "observer observers photographer recordedby skipper observateur observador photographe fotografo",
+    "notes": "notes note comments comment remarks encounterresearchercomments remarques observaciones",
+    "hours": """hours efforthours hoursoneffort surveyhours hoursatsea seahours hrs durationhours duration efforth
+        efforthrs""",
+    "distance_km": """distancekm km kilometres kilometers tracklengthkm effortkm distancenm distancenmi nmi
+        nauticalmiles""",
     "vessel": "vessel boat platform ship",
     "sample": "sample sampleid samplename sampleno biopsy biopsyid labid labcode tissuesamplesampleid",
     "haplotype": "haplotype mtdna dlp",
@@ -99,11 +103,31 @@ def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recogni
         tied = len(candidates) > 1 and candidates[0][0] == candidates[1][0]
         if not (tied and field == "id"):
             columns[field] = candidates[0][1]
+    if table.fields is None:
+        _by_letters(table, columns, {*columns, *overrides}, set(FIELDS[kind]))
+    if kind == "track" and not ({"date", "year"} & {*columns, *overrides}) and "time" in columns:
+        ranked["date"] = [(0, columns["time"])]  # a receiver writes the date in its "time"
+        columns["date"] = columns.pop("time")
     local = table.find("local")  # catRlog's heading for a whale's name
     if kind == "whales" and local is not None and "name" not in overrides and local not in chosen.values():
         columns.setdefault("name", local)
     rivals = {field: [index for _, index in candidates] for field, candidates in ranked.items()}
     return Recognised(columns | chosen, rivals, frozenset(chosen))
+
+
+def _by_letters(table: Table, columns: dict[str, int], taken: set[str], fields: set[str]) -> None:
+    """Single letters name columns only as a set."""
+    for letters, rival in (
+        ({"day": "d", "month": "m", "year": "y"}, "date"),
+        ({"longitude": "x", "latitude": "y"}, "position"),
+    ):
+        found = {field: index for field, letter in letters.items() if (index := table.find(letter)) is not None}
+        if len(found) < len(letters) or not letters.keys() <= fields or taken & {rival, *letters}:
+            continue
+        # X and Y can be metres on a grid.
+        if rival == "date" or not any(re.match(r"-?\d{4}", row[found["latitude"]]) for row in table.rows[:50]):
+            columns |= found
+            return
 
 
 def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
@@ -160,7 +184,9 @@ def _is_track(table: Table) -> bool:
     top = table.rows[:50]
     timed = "time" in fields or any(re.search(r"\d:\d\d", cell) for cell in top[0])
     others = [row[n] for row in top for n, field in enumerate(fields) if not field]
-    return timed and all(is_blank(cell) or re.fullmatch(r"[-+\d.,]+", cell) for cell in others)
+    return timed and all(
+        is_blank(cell) or re.fullmatch(r"[-+\d.,]+( ?(m|ft|kn|kts?|km/h|°))?", cell) for cell in others
+    )
 
 
 def is_row_count(cells: list[str]) -> bool:
@@ -177,7 +203,9 @@ def _field_of(name: str) -> tuple[str, int] | None:
             return None if minutes else found
     spaced = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
     if re.search(r"\bid\b", spaced) and len(spaced.split()) <= 3 and not _OTHER_THINGS.search(spaced):
-        return "id", _LOOSE
+        return "id", _LOOSE + (int(spaced[-1]) if re.search(r" [1-9]$", spaced) else 0)
+    if re.fullmatch(r"(id|whale|animal|individual) ?[1-9]", words):
+        return "id", _LOOSE + int(words[-1])
     if re.search(r"\bdate\b", spaced) and len(spaced.split()) <= 5 and not _NOT_WHEN_SEEN.search(spaced):
         return "date", _LOOSE
     if re.fullmatch(r"(lat|latitude) (n|s|deg|dd|decimal|degrees|wgs84|\s)+", words):

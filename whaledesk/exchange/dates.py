@@ -9,9 +9,10 @@ from typing import Literal
 from whaledesk._words import quoted
 from whaledesk.exchange.values import Unreadable, is_blank, plain_words
 
-Order = Literal["dmy", "mdy"]
+Order = Literal["dmy", "mdy", "ymd"]
 
 EARLIEST_YEAR = 1800
+_LOADED_IN = datetime.date.today().year
 
 # English, French, Spanish, Portuguese, German and Dutch, without accents.
 _MONTHS = (
@@ -28,7 +29,14 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december decembre diciembre dezembro dezember",
 )
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b", re.IGNORECASE)
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+_WEEKDAY = re.compile(
+    r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|(lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|mi[eé]rcoles|"
+    r"jueves|viernes|s[aá]bado|domingo)\b",
+    re.IGNORECASE,
+)
+# No year starts with a day and a month, so eight digits can be told from 20150324.
+_RUN_TOGETHER = re.compile(r"^(?!(?:18|19|20)\d\d[01]\d[0-3]\d$)(\d\d?)(\d\d)((?:19|20)\d\d)$")
 _CLOCK = r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 _TIME = re.compile(_CLOCK, re.IGNORECASE)
 _TIME_AFTER_DATE = re.compile(rf"(?:(?<=\d)T|,?\s+(?:at\s+)?)({_CLOCK})$", re.IGNORECASE)
@@ -57,7 +65,9 @@ def read_date(text: str, order: Order | None = None) -> When:
         raise Unreadable("There is no date. Enter at least the year.")
     if serial := _SERIAL.fullmatch(text):
         return _from_serial(text, int(serial[1]), float(f"0.{serial[2] or 0}"))
-    time, written = None, text
+    if re.fullmatch(r"\d{4}[.,][1-9]", text):
+        raise Unreadable(f"{quoted(text)} could be a month or a share of a year. Write a month as 2015-03.")
+    time, written = None, _RUN_TOGETHER.sub(r"\1/\2/\3", text)
     if clock := _TIME_AFTER_DATE.search(text):
         time, written = read_time(clock[1]), text[: clock.start()]
     written = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|[年月日]|\b(of|de)\b", " ", _WEEKDAY.sub("", written), flags=re.I)
@@ -68,8 +78,9 @@ def read_date(text: str, order: Order | None = None) -> When:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     words = [part for part in parts if not part.isdigit()]
     numbers = [part for part in parts if part.isdigit()]
-    if len(words) == 1 and (month := _month_named(words[0])) and numbers:
-        year, day = _around_month(text, numbers)
+    # A lone x is likelier to stand for an unknown part than for October.
+    if len(words) == 1 and (month := _month_named(words[0])) and len(numbers) > (words[0] == "x"):
+        year, day = _around_month(text, numbers[::-1] if order == "ymd" and len(numbers[0]) == 2 else numbers)
         return When(compose(text, _year(year), month, day), time, "plain" if len(year) == 4 else "short year")
     if words or not 1 <= len(numbers) <= 3:
         raise _not_a_date(text)
@@ -81,8 +92,20 @@ def read_date(text: str, order: Order | None = None) -> When:
         return When(compose(text, int(numbers[1]), int(numbers[0]), 0), time)
     if len(numbers) != 3 or len(numbers[2]) not in (2, 4):
         raise _not_a_date(text)
+    if order == "ymd" and len(numbers[0]) == 2:
+        return When(compose(text, _year(numbers[0]), int(numbers[1]), int(numbers[2])), time, "short year")
     form: Literal["ordered", "short year"] = "ordered" if len(numbers[2]) == 4 else "short year"
     return When(_in_order(text, int(numbers[0]), int(numbers[1]), _year(numbers[2]), order), time, form)
+
+
+def read_day_of_year(year: str, day: str) -> When:
+    first, count = read_date_parts(year, "", ""), 0 if is_blank(day) else _whole(day)
+    if count == 0:
+        return first
+    date = datetime.date(int(first.date), 1, 1) + datetime.timedelta(days=(count or 0) - 1)
+    if date.year != int(first.date):
+        raise Unreadable(f"{quoted(day)} is not a day of {first.date}. Count from 1 January, which is 1.")
+    return When(compose(f"{year}-{day}", date.year, date.month, date.day), None, first.form)
 
 
 def read_date_parts(year: str, month: str, day: str) -> When:
@@ -106,7 +129,8 @@ def read_time(text: str) -> str | None:
         return None
     if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's share of a day
         return _clock(float(text.replace(",", ".")))
-    plain = re.sub(r"^(\d{1,2})\.?(\d\d)$", r"\1:\2", re.sub(r"^(\d{1,2})(?=\s*[ap]\.?m)", r"\1:00", text, flags=re.I))
+    plain = re.sub(r"^(\d{1,2})(?:(?=\s*[ap]\.?m)|\s*h$)", r"\1:00", text, flags=re.IGNORECASE)
+    plain = re.sub(r"^(?!0\.)(\d{1,2})\.?(\d\d)$", r"\1:\2", re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", plain))
     match = _TIME.fullmatch(re.sub(r"^\d{4}-\d\d-\d\d[ T]", "", plain))
     if match:
         hour, minute, second = (int(part or 0) for part in match.groups()[:3])
@@ -131,7 +155,7 @@ def compose(text: str, year: int, month: int, day: int) -> str:
     if year < EARLIEST_YEAR:
         raise Unreadable(f"{quoted(text)} is before {EARLIEST_YEAR}. Correct the year.")
     # Tomorrow passes: a ship's log can be a day ahead of a laptop set to home time.
-    if earliest > datetime.date.today() + datetime.timedelta(days=1):
+    if year >= _LOADED_IN and earliest > datetime.date.today() + datetime.timedelta(days=1):
         raise Unreadable(f"{quoted(text)} is in the future. Correct the date, or this computer's clock.")
     return earliest.isoformat()[: 10 if day else 7 if month else 4]
 
@@ -150,7 +174,7 @@ def order_evidence(texts: Iterable[str]) -> tuple[dict[Order, str], str | None]:
             doubtful = doubtful or text
         except Unreadable:
             continue
-        first, second = (int(part) for part in re.findall(r"\d+", text)[:2])
+        first, second = (int(part) for part in re.findall(r"\d+", _RUN_TOGETHER.sub(r"\1/\2", text))[:2])
         if 12 < first <= 31 and 1 <= second <= 12:
             proof.setdefault("dmy", text)
         elif 12 < second <= 31 and 1 <= first <= 12:
@@ -159,7 +183,7 @@ def order_evidence(texts: Iterable[str]) -> tuple[dict[Order, str], str | None]:
 
 
 def _in_order(text: str, first: int, second: int, year: int, order: Order | None) -> str:
-    if order is None and first != second:
+    if order in (None, "ymd") and first != second:
         if 0 in (first, second) and max(first, second) <= 12:
             return compose(text, year, max(first, second), 0)  # only the month can stand alone
         if min(first, second) > 12 or max(first, second) > 31:
@@ -192,6 +216,8 @@ def _year(digits: str) -> int:
 
 
 def _month_named(word: str) -> int | None:
+    if word in _ROMAN:
+        return _ROMAN.index(word) + 1
     months = {n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())}
     return months.pop() if len(word) >= 3 and len(months) == 1 else None
 

@@ -15,6 +15,8 @@ _PAIR = re.compile(
     r"(?:L_)?(.+?)(?:\s*\(1\)|[._ -]1|[._ -]?a)?\n(?:(?:L_)?\1(?:\s*\(2\)|[._ -][12]|[._ -]?b)|Column \d+)",
     re.IGNORECASE,
 )
+_NO_NAME = re.compile(r"\W+|(totals?|sum):?", re.IGNORECASE)
+_HALF = re.compile(r"(?:L_)?(.+?)(?:\s*\([12]\)|[._ -][12ab])", re.IGNORECASE)
 _ALLELE = re.compile(r"[0-9]{1,3}(?:[.,]0*)?")
 
 
@@ -34,6 +36,12 @@ def find_loci(table: Table) -> dict[str, tuple[int, ...]]:
         elif _holds(table, index, r"[0-9]{2,3}\s*/\s*[0-9]{2,3}"):
             loci[locus_name(name)] = (index,)
         index += 1
+    used = {index for each in loci.values() for index in each}
+    apart: dict[str, list[int]] = {}  # some programs write every first allele, and then every second
+    for index, name in enumerate(table.header):
+        if index not in used and (half := _HALF.fullmatch(name)) and _holds(table, index, r"[0-9]{2,3}"):
+            apart.setdefault(locus_name(half[1]), []).append(index)
+    loci |= {name: tuple(each) for name, each in apart.items() if len(each) == 2 and name not in loci}
     return loci if len(loci) >= _FEWEST_LOCI else {}
 
 
@@ -43,7 +51,7 @@ def read_biopsy(row: list[str], loci: dict[str, tuple[int, ...]], columns: dict[
         name: row[columns[name]] if name in columns else "" for name in ("id", "sample", "haplotype", "replicates")
     }
     named = re.fullmatch(r"([^(]*)(?:\((.*)\))?(.*)", tidy(cells["sample"] if "sample" in columns else cells["id"]))
-    if named is None or is_blank(sample := (named[1] + named[3]).strip()):
+    if named is None or is_blank(sample := (named[1] + named[3]).strip()) or _NO_NAME.fullmatch(sample):
         return Unreadable("The sample has no name. Enter the name that the laboratory gave it.")
     genotype = {}
     for locus, indexes in loci.items():

@@ -5,14 +5,17 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted, quoted
+from whaledesk._words import counted, listed, quoted
 from whaledesk.exchange.columns import recognise
+from whaledesk.exchange.date_column import are_seasons, is_season
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import is_blank
 
 # R puts an X before a heading that starts with a digit.
 _OCCASION = re.compile(
-    r"X?((?:18|19|20)\d\d(?:[-/.]\d\d?)?|\d{1,4}[-/._ ]\w{1,9}[-/._ ]\d{1,4}|[34]\d{4})(?: \(\d+\))?"
+    r"(?:[XYy]|(?i:yr|year|season)[ _.]?)?((?:18|19|20)\d\d(?:[-/.–](?:\d\d?|\d{4}))?|"
+    r"\d{1,4}[-/._ ]\w{1,9}[-/._ ]\d{1,4}|[34]\d{4}|"
+    r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -](?:19|20)\d\d)\*?(?: \(\d+\))?"
 )
 _SEEN = re.compile(r"0*[1-9]\d?(?:[.,]0+)?|x|y|yes|true", re.IGNORECASE)
 _MISSED = re.compile(r"0(?:[.,]0+)?|n|no|false", re.IGNORECASE)
@@ -30,6 +33,10 @@ def as_history_table(table: Table) -> Table | None:
     known = recognise(rest, "sightings", {}).columns
     if known.keys() & {"date", "year"}:
         return None
+    if "id" not in known and others[:1] == [0] and header[0] == "Column 1":
+        known["id"] = 0  # the corner cell is often left empty
+    if seasonal := are_seasons(occasions.values()):
+        occasions = {n: str(int(name[:4]) + 1) if is_season(name) else name for n, name in occasions.items()}
     rows, numbers = [], []
     for count, (number, row, details) in enumerate(zip(table.numbers, table.rows, rest.rows, strict=True), 1):
         if len(row) > len(table.header):
@@ -47,6 +54,10 @@ def as_history_table(table: Table) -> Table | None:
         f"{table.name} was read as the histories of {counted(len(table.rows), 'animal')} on "
         f"{counted(len(occasions), 'occasion')}, with a row for each sighting. Effort needs a survey log of its own."
     ]
+    if seasonal:
+        notes.append("A season of two years is dated by the year in which it ends: 2010/11 is 2011.")
+    if missed := [quoted(table.header[n]) for n in others if n > min(occasions) and _is_occasion(table, n)]:
+        notes.append(f"{listed(missed)} did not count as an occasion. If it is one, head it with a date or a year.")
     if not others:
         notes.append(
             f"It has no IDs, so its animals are numbered in order, from {PurePath(table.name).stem}-1. "
@@ -62,4 +73,9 @@ def as_history_table(table: Table) -> Table | None:
         rows=rows,
         numbers=numbers,
         notes=(*table.notes, *notes),
+        occasions=tuple(occasions.values()),
     )
+
+
+def _is_occasion(table: Table, index: int) -> bool:
+    return bool(re.search(r"\d\d", table.header[index])) and set(table.column(index)) <= {"", "0", "1"}

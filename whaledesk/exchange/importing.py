@@ -4,27 +4,33 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
-from whaledesk.catalogue import genotypes, history, imports, positions, whale_lists
+from whaledesk.catalogue import genotypes, history, imports, positions, schema, whale_lists
+from whaledesk.catalogue.backups import back_up_if_due
 from whaledesk.catalogue.editor import Editor
 from whaledesk.catalogue.lookups import as_json
 from whaledesk.catalogue.outgoing import outgoing_sightings
-from whaledesk.catalogue.records import SourceFile
+from whaledesk.catalogue.records import SourceFile, WhaleRecord
 from whaledesk.catalogue.store import DATABASE, Catalogue, is_catalogue, open_or_create
 from whaledesk.catalogue.surveys import insert_surveys
+from whaledesk.exchange.aliases import follow_aliases
 from whaledesk.exchange.duplicates import sort_samples, sort_sightings, sort_surveys
-from whaledesk.exchange.known_ids import alias_warnings, settle_ids, sex_conflicts
+from whaledesk.exchange.known_ids import settle_ids, sex_conflicts
 from whaledesk.exchange.options import ImportOptions
 from whaledesk.exchange.remembered import read_as_before, remember, remembered_choices
 from whaledesk.exchange.sheet import Sheet, open_table
+from whaledesk.exchange.suspicions import near_regions
 from whaledesk.exchange.table import Table
 from whaledesk.geography.tracks import Track, split_into_trips
+
+WHOLE_FILE = "whole file"
 
 
 @dataclass
@@ -38,6 +44,7 @@ class ImportPlan:
     additions: dict[int, dict[str, Any]] = field(default_factory=dict)
     matching: genotypes.Matching | None = None
     tracks: list[Track] = field(default_factory=list)
+    aliases: list[WhaleRecord] = field(default_factory=list)
 
     @property
     def rows(self) -> int:
@@ -74,6 +81,7 @@ def preview_import(table: Table, options: ImportOptions, catalogue: Catalogue) -
 
 def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
     """All of a previewed plan or none of it, as one edit that can be undone."""
+    back_up_if_due(catalogue.folder)
     with catalogue.edit(f"Import {plan.sheet.table.name}") as editor:
         if plan.revision != history.revision(editor.connection):
             raise WhaledeskError("The catalogue has changed since this import was previewed. Start the import again.")
@@ -122,6 +130,9 @@ def import_files(
 
 def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) -> ImportPlan:
     plan, whales = ImportPlan(sheet, history.revision(connection)), imports.known_whales(connection)
+    fingerprints = imports.stored_fingerprints(connection)
+    if not sheet.blocked:
+        plan.aliases = follow_aliases(sheet, whales, whale_lists.alias_owners(connection), fingerprints)
     settle_ids(sheet, whales, options)
     if sheet.blocked:
         sheet.sightings, sheet.whales, sheet.set_aside = [], [], []
@@ -134,7 +145,6 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
         sheet.refuse(refused)
         sheet.whales, plan.new_whales = new, len({record.whale for record in new} - whales.keys())
         return plan
-    fingerprints = imports.stored_fingerprints(connection)
     if sheet.kind == "genotypes":
         found = sort_samples(sheet.sightings, genotypes.all_samples(connection))
     elif sheet.kind == "surveys":
@@ -148,8 +158,10 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
     plan.duplicates, plan.additions = found.duplicates, found.additions
     fresh = {record.whale for record in sheet.sightings if record.whale} - whales.keys()
     plan.new_whales = len(fresh)
-    sheet.warnings += alias_warnings(fresh, whale_lists.alias_owners(connection))
+    plan.aliases = [record for record in plan.aliases if record.whale in fresh]
     sheet.warnings += sex_conflicts(sheet.sightings, whales)
+    regions = dict.fromkeys(map(attrgetter("region"), sheet.sightings or sheet.surveys))
+    sheet.warnings += near_regions(regions, connection.scalars(select(schema.region.c.name)))
     return plan
 
 
@@ -172,11 +184,28 @@ def _apply(editor: Editor, plan: ImportPlan) -> None:
     listed_before = imports.already_set_aside(editor.connection)
     set_aside = [row for row in sheet.set_aside if (row.reason, as_json(row.cells)) not in listed_before]
     if plan.imported or set_aside:
-        file = SourceFile(sheet.table.name, sheet.kind, sheet.table.sha256, sheet.mapping)
+        file = SourceFile(sheet.table.name, sheet.kind, sheet.table.sha256, sheet.mapping | _for_mending(sheet))
         source = imports.insert_source(editor, file, set_aside)
+    _unlist_imported(editor, sheet)
     add_records(editor, plan, source)
     if plan.imported or plan.additions:
         remember(editor, sheet)
+
+
+def _for_mending(sheet: Sheet) -> dict[str, Any]:
+    """What only the whole file shows, kept so that one of its rows can be read again alone."""
+    if not sheet.set_aside:
+        return {}
+    options = {name: getattr(sheet.options, name) for name in ("utc_offset", "unsigned_longitudes")}
+    found = {"header": sheet.table.header, "loci": sheet.loci, "aliases": sheet.alias_columns, "options": options}
+    return {WHOLE_FILE: found}
+
+
+def _unlist_imported(editor: Editor, sheet: Sheet) -> None:
+    """Rows that were set aside before, and that go in now that a question has been answered."""
+    if earlier := imports.set_aside_from(editor.connection, sheet.table.sha256, sheet.table.header):
+        added = {record.row for record in (*sheet.named, *sheet.surveys, *sheet.fixes)}
+        editor.delete(schema.set_aside, [id for id, row in earlier if row in added])
 
 
 def add_records(editor: Editor, plan: ImportPlan, source: int | None) -> None:
@@ -191,6 +220,6 @@ def add_records(editor: Editor, plan: ImportPlan, source: int | None) -> None:
         plan.matching = genotypes.insert_biopsies(editor, sheet.sightings, ids, source)
         plan.new_whales = len(imports.known_whales(editor.connection)) - whales_before
     insert_surveys(editor, sheet.surveys, source)
-    if sheet.whales:
-        whale_lists.insert_whales(editor, sheet.whales)
+    if sheet.whales or plan.aliases:
+        whale_lists.insert_whales(editor, [*sheet.whales, *plan.aliases])
     positions.insert_tracks(editor, plan.tracks, source)

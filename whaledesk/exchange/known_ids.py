@@ -68,14 +68,6 @@ def _alike(numbers: Iterable[str], simplify: Callable[[str], str]) -> dict[str, 
     return dict(groups)
 
 
-def alias_warnings(new: set[str], owners: dict[tuple[str, str], str]) -> list[str]:
-    """The same text in another catalogue is another ID, so an alias is pointed out and never followed."""
-    hits = [f"{quoted(id)} is {other}'s ID for {whale}" for (other, id), whale in owners.items() if id in new]
-    if not hits:
-        return []
-    return [f"Some new IDs are also aliases, and count as new whales: {listed(hits, 3)}. Merge any that are one."]
-
-
 def sex_conflicts(records: list[SightingRecord], whales: dict[str, KnownWhale]) -> list[str]:
     sexes = agreed(records, "sex")
     both = [n for n, sex in sexes.items() if sex is None or (n in whales and whales[n].sex not in (None, sex))]

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from whaledesk.exchange.table import Recogniser, Table, read_table
+from whaledesk.exchange.headers import Recogniser
+from whaledesk.exchange.table import Table, read_table
 
 
 def read_any_table(path: Path, recognises: Recogniser, sheet: str | None, encoding: str | None) -> Table:

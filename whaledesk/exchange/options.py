@@ -21,6 +21,7 @@ class ImportOptions:
     unsigned_longitudes: Literal["west", "east"] | None = None
     species: str | None = None
     several_ids: Literal["split", "one"] | None = None
+    ids_of: str | None = None  # another catalogue's name, or "own" or "mixed"
     utc_offset: int | None = None  # of a track's times, in minutes
 
 

@@ -14,6 +14,18 @@ _COORDINATE = re.compile(
     rf"([NSEW])?\s*([-+−–])?\s*((?:(?:{_NUMBER})(?:[{_MARKS}\s]+|-(?=\d)|(?![\d.,])))+)([NSEW])?", re.I
 )
 
+_SPELLINGS = [
+    (re.compile(pattern, re.IGNORECASE), usual)
+    for pattern, usual in (
+        (r"(?<=\d)[°º'′’\"″]([.,]\d+)", r"\1 "),  # a navigator's 18'.6
+        (r"^(\d+)\s*d\s*(\d+)\s*m\s*([\d.,]+)\s*s(?=\s*[NSEW]$)", r"\1 \2 \3"),
+        (r"(?<=\d)\s*(?:deg(?:rees)?|min|sec|[dmo])(?=[\s\d])", " "),
+        (r"\b(?:(n)orth|(s)outh|(e)ast|(w)est)$", r"\1\2\3\4"),
+        (r"^(\d+)\s*([NSEW])\s*(\d\d[.,]\d+)'?$", r"\1 \3 \2"),
+        (r"^(\d\d|[01]\d\d)(\d\d\.\d+)\s*([NSEW])$", r"\1 \2 \3"),  # a GPS receiver's ddmm.mmm
+    )
+]
+
 
 class Impossible(Unreadable):
     """A number that is no place on Earth, as opposed to a note written in a position's column."""
@@ -33,7 +45,11 @@ def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
     what, limit = ("latitude", 90) if hemispheres == "NS" else ("longitude", 180)
     if re.fullmatch(r"-?\d(\.\d+)?e[-+]\d\d?", text := narrow(text), re.IGNORECASE):
         text = f"{float(text):.9f}"
-    match = _COORDINATE.fullmatch(text) if len(text) < 40 else None
+    if re.fullmatch(r"-?9{3,}(\.9*|\.0+)?", text):
+        raise Unreadable(f"The {what} {quoted(text)} usually stands for none. Leave it blank.")
+    match = _COORDINATE.fullmatch(_respelt(text)) if len(text) < 40 else None
+    if match is None and hemispheres == "EW" and re.search(r"[\d\W]O$", text):
+        raise Unreadable(f"In {quoted(text)}, O could be west (ouest, oeste) or east (Ost). Write W or E.")
     if match is None or (match[1] and match[4]):
         raise Unreadable(f"{quoted(text)} is not a {what}. Write it like 32.31 or 32 18.6 {hemispheres[0]}.")
     parts = [float(part.replace(",", ".")) for part in re.findall(_NUMBER, match[3])]
@@ -51,21 +67,33 @@ def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
     return Coordinate(round(-degrees if south_or_west else degrees, 8) + 0.0, bool(letter or match[2]))
 
 
-def split_position(text: str) -> tuple[str, str]:
-    """The latitude and the longitude written in one cell."""
+def _respelt(text: str) -> str:
+    for pattern, usual in _SPELLINGS:
+        text = pattern.sub(usual, text)
+    return text.strip()
+
+
+def split_position(text: str, backwards: bool = False) -> tuple[str, str]:
+    """The latitude and the longitude written in one cell. `backwards` puts the longitude first, unless letters say."""
     if is_blank(text):
         return "", ""
     inner = text.strip("()[] ")
+    if point := re.fullmatch(r"POINT\s*\((\S+)\s+(\S+)", inner, re.IGNORECASE):  # as a GIS writes it
+        return point[2], point[1]
     for pattern in (
-        r"(.+?[NS])[\s,;/]*(.+[EW])",
-        r"([NS].+?)[\s,;/]*([EW].+)",
+        r"(?P<north>.+?[NS])[\s,;/]*(?P<east>.+[EW])",
+        r"(?P<north>[NS].+?)[\s,;/]*(?P<east>[EW].+)",
+        r"(?P<east>.+?[EW])[\s,;/]*(?P<north>.+[NS])",
+        r"(?P<east>[EW].+?)[\s,;/]*(?P<north>[NS].+)",
         r"([^;/]+)[;/]([^;/]+)",
         r"(.+),\s+(.+)",
         r"([^,]*\.[^,]*),([^,]+)",
         r"(\S+)\s+(\S+)",
+        r"(-?\d+°?\s+\d+[.,]\d+'?)\s+(-?\d+°?\s+\d+[.,]\d+'?)",
     ):
         if match := re.fullmatch(pattern, inner, re.IGNORECASE):
-            return match[1].strip(), match[2].strip()
+            north, east = ("north", "east") if match.groupdict() else (2, 1) if backwards else (1, 2)
+            return match[north].strip(), match[east].strip()
     raise Unreadable(f"{quoted(text)} is not a position. Write the latitude, then the longitude, like 32.31, -64.75.")
 
 

@@ -6,52 +6,59 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import fields
 from itertools import compress, repeat
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any
 
-from whaledesk._words import counted
+from whaledesk._errors import WhaledeskError
+from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records import SetAside, SightingRecord, SurveyRecord
 from whaledesk.exchange import values
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.genotype_columns import read_biopsy, unreadable_loci
+from whaledesk.exchange.id_column import odd_ids, read_typed_id
 from whaledesk.exchange.options import ImportOptions
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
+from whaledesk.exchange.survey_columns import complete_effort
 from whaledesk.exchange.suspicions import split_decimals, was_cancelled
 from whaledesk.exchange.values import Unreadable
 
 if TYPE_CHECKING:
     from whaledesk.exchange.sheet import Sheet
 
+_LABELS = ("region", "encounter", "name", "observer", "vessel")
 _READERS: dict[str, Callable[[str], Any]] = {
     "time": read_time,
     "sex": values.read_sex,
     "age_class": values.read_age_class,
     "feature": values.read_feature,
     "hours": values.read_hours,
-    "distance_km": values.read_amount,
+    "distance_km": lambda text: values.read_amount(text.removesuffix("km").strip()),
     "notes": lambda text: text or None,
-    **dict.fromkeys(("region", "encounter", "name", "observer", "vessel"), values.read_label),
+    **dict.fromkeys(_LABELS, values.read_label),
 }
 
 
 class RowReader:
     def __init__(self, sheet: "Sheet", dates: list[When | Unreadable], options: ImportOptions) -> None:
         self.sheet, self.table, self.dates = sheet, sheet.table, dates
+        readers = _READERS if self.table.keyed else _READERS | dict.fromkeys(_LABELS, _typed_label)
         self.fields: dict[str, list[Any]] = {
-            name: read_each(self.table.column(index), _READERS[name])
+            name: read_each(self.table.column(index), readers[name])
             for name, index in sheet.columns.items()
             if name in _READERS
         }
-        # A standard layout has signed degrees.
-        unsigned = options.unsigned_longitudes or (None if self.table.fields is None else "east")
-        positions, question = read_positions(self.table, sheet.columns, unsigned)
-        self.positions: list[Any] = positions
-        sheet.questions += [question] if question else []
+        if sheet.kind == "surveys":
+            sheet.warnings += complete_effort(self.table, sheet.columns, self.fields)
+        positions = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
+        self.positions: list[Any] = positions.values
+        sheet.questions += [positions.question] if positions.question else []
+        sheet.warnings += positions.warnings
         self.ids: list[Any] = [(None, True)] * len(dates)
         if "id" in sheet.columns:
-            self.ids = read_each(self.table.column(sheet.columns["id"]), values.read_id)
+            read = values.read_id if self.table.keyed else read_typed_id
+            self.ids = read_each(self.table.column(sheet.columns["id"]), read)
         self.biopsies: list[Any] = []
         if sheet.loci:
             self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows]
@@ -107,10 +114,14 @@ class RowReader:
             self.sheet.surveys = _records(SurveyRecord, columns, sound)
         else:
             self.sheet.sightings = _records(SightingRecord, columns | self._of_sightings(sound), sound)
+        if self.sheet.kind == "sightings" and not self.table.keyed:
+            named = dict.fromkeys(filter(None, map(attrgetter("whale"), self.sheet.sightings)))
+            self.sheet.warnings += odd_ids(named, quoted(self.sheet.mapping["id"]))
         for name, faults in self.unread.items():
-            number, error = faults[0]
+            (number, error), what = faults[0], name.removesuffix("_km").replace("_", " ")
+            what += " were" if name == "hours" else " was"
             self.sheet.warnings.append(
-                f"The {name.replace('_', ' ')} was left blank in {counted(len(faults), 'row')}, with the text kept "
+                f"The {what} left blank in {counted(len(faults), 'row')}, with the text kept "
                 f"as an extra column. Row {number}: {error}"
             )
 
@@ -124,8 +135,9 @@ class RowReader:
         may_lack_date = self.sheet.kind == "genotypes" or bool(self.keys and self.keys[position])
         undated = may_lack_date and all(values.is_blank(row[index]) for index in self.date_columns)
         if isinstance(date, Unreadable) and not undated:
-            repeated = all(row[index] == self.table.header[index] for index in self.sheet.columns.values())
-            return "The row repeats the header. Delete it." if repeated else str(date)
+            return "The row repeats the header. Delete it." if self._repeats_header(position) else str(date)
+        if self.table.numbers[position] in self.table.short and self._misplaced(position):
+            return "The row has fewer cells than the others, so its values seem to have shifted. Add the missing one."
         if self.sheet.kind == "surveys" and isinstance(date, When):
             if was_cancelled(self.table.header, row):
                 return "The row says that this survey did not take place, so it is not counted as effort."
@@ -137,6 +149,24 @@ class RowReader:
             if isinstance(value, Unreadable):
                 return str(value)
         return str(self.positions[position]) if isinstance(self.positions[position], Impossible) else None
+
+    def _repeats_header(self, position: int) -> bool:
+        """Under a second header whose columns differ, every row would be misread."""
+        row, header = ([cell.casefold() for cell in each] for each in (self.table.rows[position], self.table.header))
+        if all(row[index] == header[index] for index in self.sheet.columns.values()):
+            return True
+        if len({header[index] for index in self.sheet.columns.values()}.intersection(row)) > 1:
+            raise WhaledeskError(
+                f"{self.table.name}, row {self.table.numbers[position]} is a second header, with other columns than "
+                "the first. Save the rows from there on as a file of their own."
+            )
+        return False
+
+    def _misplaced(self, position: int) -> bool:
+        """Whether a value that cannot be read is followed by more, which would all be in the wrong columns."""
+        row, columns = self.table.rows[position], self.sheet.columns
+        unread = [name for name, column in self.fields.items() if isinstance(column[position], Unreadable)]
+        return any(any(row[columns[name] + 1 :]) for name in unread if name in columns)
 
     def _fingerprints(self) -> list[int]:
         # Columns in name order, so that moving one does not make an old row look new.
@@ -175,6 +205,12 @@ class RowReader:
         for locus, error in unreadable_loci(row, self.sheet.loci).items():
             self.unread["locus"].append((number, error))
             extra[locus] = "/".join(row[index] for index in self.sheet.loci[locus])
+
+
+def _typed_label(text: str) -> str | None:
+    if text.casefold() in ('"', "″", "〃", "idem", "same", "same as above", "as above", "ditto"):
+        raise Unreadable("It only says that the value is the same as above. Write the value in every row.")
+    return values.read_label(text)
 
 
 def _records(kind: type[Any], columns: dict[str, list[Any]], wanted: list[bool]) -> list[Any]:

@@ -1,13 +1,15 @@
-"""Cells that name more than one whale."""
+"""Rows that name more than one whale."""
 
 import re
 from dataclasses import replace
 
 from whaledesk._words import counted, quoted
+from whaledesk.exchange.id_column import shape, usual_shape
 from whaledesk.exchange.options import Question
 from whaledesk.exchange.table import Table
+from whaledesk.exchange.values import is_blank, plain_words
 
-_LIST = re.compile(r"\s*(?:[,;&+]|\band\b)\s*")
+_LIST = re.compile(r"\s*(?:[,;&\n]|(?<!\dE)\+|\band\b)\s*")
 # A slash or a space is often part of one ID, as in 2015/03 or HW 12.
 _LOOSE_LIST = re.compile(r"\s*(?:[,;/&+]|\band\b)\s*|\s+")
 _OF_ONE_WHALE = ("sex", "age_class", "name")
@@ -15,14 +17,22 @@ _OF_ONE_WHALE = ("sex", "age_class", "name")
 
 def settle_lists(table: Table, columns: dict[str, int], answer: str | None) -> tuple[Table, Question | None]:
     """Until the user says whether a list is several whales or one ID, its row is set aside."""
-    lists = {} if answer == "one" or table.keyed else _lists(table.column(columns["id"]))
+    if answer == "one" or table.keyed:
+        return table, None
+    cells, further = table.column(columns["id"]), further_columns(table, columns["id"])
+    lists = _lists(cells)
+    for n, row in enumerate(table.rows if further else ()):
+        if more := [row[index] for index in further if not is_blank(row[index])]:
+            ids = [*lists.get(cells[n], filter(None, [cells[n]])), *more]
+            cells[n] = ", ".join(ids)
+            lists[cells[n]] = ids
     if not lists:
         return table, None
     if answer == "split":
-        return _split(table, columns, lists), None
+        return _split(table, columns, [lists.get(cell) for cell in cells]), None
     refused = {
         number: f"{quoted(cell)} names {len(lists[cell])} whales. Give each its own row, or have the import split it."
-        for number, cell in zip(table.numbers, table.column(columns["id"]), strict=True)
+        for number, cell in zip(table.numbers, cells, strict=True)
         if cell in lists
     }
     text = (
@@ -32,21 +42,32 @@ def settle_lists(table: Table, columns: dict[str, int], answer: str | None) -> t
     return replace(table, refused={**refused, **table.refused}), Question(text, "several_ids", answers, blocking=False)
 
 
+def further_columns(table: Table, index: int) -> list[int]:
+    """After ID or Whale 1, the columns ID 2 or Whale 2 and so on."""
+    stem = re.sub(r" ?1$", "", plain_words(table.header[index]))
+    pattern = re.compile(rf"{re.escape(stem)} ?[2-9]")
+    if stem == "column" or table.fields is not None:
+        return []
+    return [n for n, name in enumerate(table.header) if pattern.fullmatch(plain_words(name))]
+
+
 def _lists(cells: list[str]) -> dict[str, list[str]]:
     alone, found = dict.fromkeys(cells), {}
+    usual = usual_shape(alone)
     for cell in filter(_LOOSE_LIST.search, alone):
         loose, strict = _LOOSE_LIST.split(cell), _LIST.split(cell)
-        if len(loose) > 1 and all(part and part in alone for part in loose):
+        lettered = len(set(map(shape, loose))) == 1 and re.fullmatch(r"[^\W\d]+-?9", shape(loose[0]))
+        if len(loose) > 1 and (lettered or all(part and (part in alone or shape(part) == usual) for part in loose)):
             found[cell] = loose
         elif len(strict) > 1 and all(re.search(r"\d", part) for part in strict):
             found[cell] = strict
     return found
 
 
-def _split(table: Table, columns: dict[str, int], lists: dict[str, list[str]]) -> Table:
+def _split(table: Table, columns: dict[str, int], lists: list[list[str] | None]) -> Table:
     rows, numbers, split = [], [], 0
-    for number, row in zip(table.numbers, table.rows, strict=True):
-        ids = lists.get(row[columns["id"]]) if len(row) == len(table.header) else None
+    for number, row, listed in zip(table.numbers, table.rows, lists, strict=True):
+        ids = listed if len(row) == len(table.header) else None
         if ids is None:
             rows.append(row)
             numbers.append(number)

@@ -11,8 +11,9 @@ from whaledesk.exchange.date_column import DateColumn, choose_dates
 from whaledesk.exchange.genotype_columns import find_loci
 from whaledesk.exchange.layouts import read_any_table
 from whaledesk.exchange.options import ImportOptions, Question
+from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.rows import RowReader
-from whaledesk.exchange.several_ids import settle_lists
+from whaledesk.exchange.several_ids import further_columns, settle_lists
 from whaledesk.exchange.suspicions import (
     other_species,
     species_column,
@@ -22,7 +23,7 @@ from whaledesk.exchange.suspicions import (
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.track_table import Fix, read_fixes
 from whaledesk.exchange.values import Unreadable, plain_words
-from whaledesk.exchange.whale_list import read_whales
+from whaledesk.exchange.whale_list import alias_columns, read_whales
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Sheet:
     whales: list[WhaleRecord] = field(default_factory=list)
     fixes: list[Fix] = field(default_factory=list)
     options: ImportOptions = field(default_factory=ImportOptions)
+    alias_columns: list[int] = field(default_factory=list)
 
     @property
     def named(self) -> list[SightingRecord | WhaleRecord]:
@@ -112,7 +114,7 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
     if kind == "sightings" and "id" not in columns:
         sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
     if kind == "genotypes":
-        if not (loci := find_loci(table)):
+        if not (loci := table.loci or find_loci(table)):
             raise WhaledeskError(
                 f"{table.name} has no microsatellite loci. Give each two columns side by side, like EV37_1 and EV37_2."
             )
@@ -130,11 +132,14 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
         sheet.questions.append(question)
     if dates and not sheet.blocked and kind == "track":
         sheet.warnings += dates.warnings
-        sheet.fixes, sheet.set_aside, questions = read_fixes(table, sheet.columns, dates.values, options)
-        sheet.questions += questions
+        positions = read_positions(table, sheet.columns, options.unsigned_longitudes)
+        sheet.fixes, sheet.set_aside, zone = read_fixes(table, sheet.columns, dates.values, positions.values, options)
+        sheet.questions += filter(None, [zone or positions.question])
+        sheet.warnings += positions.warnings
     elif dates and not sheet.blocked:
         sheet.warnings += [*dates.warnings, *(suspicions(table, sheet.columns) if kind == "sightings" else ())]
-        if kind == "sightings" and len(rivals := recognised.rivals.get("id", [])) > 1:
+        rivals = [n for n in recognised.rivals.get("id", []) if n not in further_columns(table, columns.get("id", n))]
+        if kind == "sightings" and len(rivals) > 1:
             used, *others = (quoted(table.header[index]) for index in rivals)
             sheet.warnings.append(f"Whale IDs were taken from {used}, not {listed(others, joiner='or')}.")
         RowReader(sheet, dates.values, options).read()
@@ -145,7 +150,8 @@ def read_sheet(table: Table, options: ImportOptions) -> Sheet:
 def _whale_list(table: Table, recognised: Recognised, options: ImportOptions) -> Sheet:
     sheet = Sheet(table, "whales", recognised.columns, warnings=list(table.notes), options=options)
     if "id" in sheet.columns:
-        sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns)
+        sheet.alias_columns = alias_columns(table, sheet.columns)
+        sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns, sheet.alias_columns)
         sheet.warnings += warnings
     else:
         sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))

@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
 from whaledesk.exchange.columns import is_row_count
+from whaledesk.exchange.id_column import read_typed_id
 from whaledesk.exchange.options import Question
 from whaledesk.exchange.table import Table
-from whaledesk.exchange.values import is_blank, plain_words
+from whaledesk.exchange.values import Unreadable, is_blank, plain_words
 
 EVERY_SPECIES = "all"
 
@@ -24,8 +26,12 @@ _SPECIES = (
     "espece",
     "encounter specificepithet",
 )
+_DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"-?\d{1,3}(\.\d+)?")
-_CANCELLED = re.compile(r"cancell?ed|no survey|not surveyed|off effort|no effort|did not (go|sail).*")
+_DOUBTFUL = re.compile(r"poss|prob|maybe|likely|un(sure|certain|confirmed)|doubt|low|no\b|n$|false|\?", re.IGNORECASE)
+_CANCELLED = re.compile(
+    r"cancell?ed|no survey|not surveyed|off effort|no effort|(blown|weathered) out|did not (go|sail).*"
+)
 
 
 def species_column(table: Table) -> int | None:
@@ -82,6 +88,23 @@ def split_decimals(table: Table, columns: dict[str, int]) -> dict[int, str]:
     return suspects if numbers == len(suspects) < len(table.rows) / 2 else {}
 
 
+def near_regions(names: Iterable[str | None], known: Iterable[str]) -> list[str]:
+    """Letter case never makes another region, but a stop or an accent does."""
+    held, groups = {name.casefold(): name for name in known}, defaultdict(list)
+    for name in ({name.casefold(): name for name in names if name} | held).values():
+        groups[plain_words(name).replace(" ", "")].append(name)
+    alike = [each for each in groups.values() if len(each) > 1 and any(name.casefold() not in held for name in each)]
+    pairs = listed((" and ".join(map(quoted, each)) for each in alike), 3, "and also")
+    return [f"These count as different regions: {pairs}. If they are one, correct the file."] if alike else []
+
+
+def _counts_as_a_whale(cell: str) -> bool:
+    try:
+        return bool(read_typed_id(cell))
+    except Unreadable:
+        return False
+
+
 def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
     ids, heading, found = table.column(columns["id"]), quoted(table.header[columns["id"]]), []
     if len(ids) >= 20 and is_row_count(ids):
@@ -93,7 +116,7 @@ def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
     wordy = [
         cell
         for cell in counts
-        if not re.search(r"\d", cell.strip("0") if cell.isdigit() else cell) and not is_blank(cell)
+        if not _DIGIT.search(cell.strip("0") if cell.isdigit() else cell) and _counts_as_a_whale(cell)
     ]
     if 0 < len(wordy) <= 0.1 * len(counts) or counts["0"] > 1:
         found.append(
@@ -108,6 +131,13 @@ def suspicions(table: Table, columns: dict[str, int]) -> list[str]:
             found.append(
                 f"The name {quoted(shared[0])} has several IDs in {heading}, which count as different whales. "
                 "Check that it is the right column."
+            )
+    for index, name in enumerate(table.header):
+        graded = re.search(r"certain|confiden|confirmed|match (status|quality)", plain_words(name))
+        if graded and (doubt := next(filter(_DOUBTFUL.match, set(table.column(index))), None)):
+            found.append(
+                f"The column {quoted(name)} is not used, so IDs count as certain even where it says {quoted(doubt)}. "
+                "Put a ? after each doubtful ID."
             )
     calves = [name for name in table.header if re.fullmatch(r"(is )?calf|calves", plain_words(name))]
     if calves and "age_class" not in columns:

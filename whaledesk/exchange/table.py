@@ -7,7 +7,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
@@ -15,18 +15,14 @@ from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.headers import DATE_LIKE, TITLE_ROWS, Recogniser, find_header
 from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
 
 MOST_ROWS = 2_000_000
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_TITLE_ROWS = 40
 _MOST_SHARED = 30_000  # a larger pool of cells is slow to search
-_DATE_LIKE = re.compile(r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}")
-
-# Says whether a cell is the name of a column that the caller knows.
-Recogniser = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
@@ -50,6 +46,11 @@ class Table:
     fields: Mapping[str, int] | None = None
     refused: Mapping[int, str] = field(default_factory=dict)
     keyed: bool = False
+    short: frozenset[int] = frozenset()  # the numbers of rows that had to be padded, where few did
+    occasions: tuple[str, ...] = ()  # the dates that headed a table of capture histories
+    # What its file showed, for a row that is read again alone.
+    loci: dict[str, tuple[int, ...]] | None = None
+    aliases: list[int] | None = None
 
     def find(self, name: str) -> int | None:
         """The column of this name, whatever its letter case, spaces and punctuation."""
@@ -96,49 +97,46 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
     filled = [grid[number - 1] for number in numbers]
     if not filled:
         raise WhaledeskError(f"{path.name} is empty. Choose a file with a header row and a row for each record.")
-    header, start = _header(filled[:_TITLE_ROWS], recognises)
-    if start == 0:
+    header, first, start = find_header(filled[:TITLE_ROWS], recognises)
+    if first == start:
         notes.append(f"{path.name} has no header row, so its columns are called Column 1, Column 2 and so on.")
-    elif start > 1:
-        notes.append(f"The header was found in row {numbers[start - 1]}; the text above it was not imported.")
-    rows, numbers, width = filled[start:], numbers[start:], len(header)
-    for row in [row for row in rows if len(row) != width]:
+    if first:
+        found = "The table starts" if first == start else "The header was found"
+        notes.append(f"{found} in row {numbers[first]}; the text above it was not imported.")
+    if start - first == 2:
+        notes.append(f"Rows {numbers[first]} and {numbers[first + 1]} were read together as the header.")
+    rows, numbers = filled[start:], numbers[start:]
+    if rows and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(rows, 1)):
+        header.insert(0, "Row number")  # R numbers its rows under no heading
+    short, sha256 = _even_out(rows, numbers, len(header)), hashlib.sha256(data).hexdigest()
+    return Table(path.name, sha256, header, rows, numbers, tuple(notes), sheet, sheets, encoding, short=short)
+
+
+def _even_out(rows: list[list[str]], numbers: list[int], width: int) -> frozenset[int]:
+    """Pad and trim rows to the header. Returns the numbers of those that were short in a table of full rows."""
+    uneven = [(number, row) for number, row in zip(numbers, rows, strict=True) if len(row) != width]
+    rare = len(uneven) < len(rows) / 2
+    short = frozenset(number for number, row in uneven if rare and len(row) < width)
+    # A separator inside a value pushes a row's last value into a column that the others leave empty.
+    pushed = uneven and rare and sum(len(row) == width and bool(row[-1]) for row in rows) < len(rows) / 5
+    for _, row in uneven:
         row += [""] * (width - len(row))
-        while len(row) > width and not row[-1]:
+        while len(row) > width and not row[-1] and not (pushed and row[width - 1]):
             row.pop()
-    return Table(
-        path.name, hashlib.sha256(data).hexdigest(), header, rows, numbers, tuple(notes), sheet, sheets, encoding
-    )
-
-
-def _header(top: list[list[str]], recognises: Recogniser) -> tuple[list[str], int]:
-    """The columns' names, and how many of these rows come before the data."""
-    scores = [len({cell for cell in row if recognises(cell)}) for row in top]
-    sizes = [sum(map(bool, row)) for row in top]
-    # A title or a "Date: ..." line can hold a known word too, but is narrower than the table.
-    best = max(range(len(top)), key=lambda n: (scores[n], scores[n] and sizes[n], -n))
-    data_above = any(sizes[n] >= sizes[best] and any(map(_DATE_LIKE.fullmatch, top[n])) for n in range(best))
-    if not scores[best] or (scores[best] < 2 and data_above):
-        best = next(n for n, size in enumerate(sizes) if size >= max(sizes) / 2 and size >= min(max(sizes), 2))
-        if (
-            best == 0
-            and any(_DATE_LIKE.match(cell) for cell in top[0])
-            and sum(map(bool, map(_DATE_LIKE.match, top[0]))) < 3
-        ):
-            return [f"Column {n + 1}" for n in range(max(map(len, top)))], 0
-    names, seen = [], Counter[str]()
-    for number, cell in enumerate(top[best], 1):
-        name = " ".join(cell.split()) or f"Column {number}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return names, best + 1
+    return short
 
 
 def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise WhaledeskError(
+            f"{name} is a web page or XML, not a sheet. Open it in your spreadsheet program and save it as xlsx or CSV."
+        )
     declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)  # Excel's hint
     if declared:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
+    if not declared and _plausibility(text[:100_000], delimiter, recognises)[0] < 2 <= _spaced(text, recognises):
+        delimiter = " "
     grid: list[list[str]] = []
     shared: dict[str, str] = {}  # most cells repeat, and one copy of each halves the memory
     try:
@@ -172,8 +170,15 @@ def _plausibility(sample: str, delimiter: str, recognises: Recogniser) -> tuple[
     if not any(len(row) > 1 for row in rows):
         return 0, 0.0, 0
     width, count = Counter(map(len, rows)).most_common(1)[0]
-    known = max(sum(recognises(cell) for cell in row) for row in rows[:_TITLE_ROWS])
+    known = max(sum(recognises(cell) for cell in row) for row in rows[:TITLE_ROWS])
     return known, count / len(rows) if width > 1 else 0.0, width
+
+
+def _spaced(text: str, recognises: Recogniser) -> int:
+    """How many columns are known if spaces part them, as in R's own tables, and that gives dated rows of one width."""
+    sample = re.sub(r" +(?=[\r\n])", "", text[:100_000])
+    even = _plausibility(sample.partition("\n")[2], " ", recognises)[1] > 0.9 and DATE_LIKE.search(sample)
+    return _plausibility(sample, " ", recognises)[0] if even else 0
 
 
 def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -> None:
@@ -182,7 +187,7 @@ def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -
     for number, row in enumerate(grid, 1):
         for cell in row:
             lines = cell.splitlines()[1:] if "\n" in cell or "\r" in cell else []
-            if any(line.count(delimiter) >= width[0][0] - 1 and _DATE_LIKE.search(line) for line in lines):
+            if any(line.count(delimiter) >= width[0][0] - 1 and DATE_LIKE.search(line) for line in lines):
                 raise _open_quote(name, number)
     try:
         for _ in _reader(text, delimiter, strict=True):
@@ -204,7 +209,7 @@ def _workbook(
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-        tops = {title: each.to_python(skip_empty_area=False, nrows=_TITLE_ROWS) for title, each in found.items()}
+        tops = {title: each.to_python(skip_empty_area=False, nrows=TITLE_ROWS) for title, each in found.items()}
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # the reader panics on some damaged files, and that is no Exception

@@ -1,13 +1,14 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.exchange.code_pages import WESTERN, first_word, garbled_word, readings
+from whaledesk.exchange.code_pages import WESTERN, accented_words, garbled_word, readings
 
 LARGEST_FILE = 500_000_000
 
@@ -33,9 +34,9 @@ class UnknownEncoding(WhaledeskError):
     def __init__(self, name: str, line: int, word: bytes) -> None:
         self.readings = readings(word)
         self.cause = f"{name}, line {line}: the text is not UTF-8, and the file does not say its code page."
-        options = listed((f"{reading} with {codec}" for codec, reading in self.readings.items()), 15, "or")
-        shown = f" One word reads {options}." if options else ""
-        super().__init__(f"{self.cause}{shown} Save the file as UTF-8, or import it with --encoding NAME.")
+        options = "".join(f"\n  --encoding {codec:<10} {reading}" for codec, reading in self.readings.items())
+        cure = "the encoding that spells this word rightly:" if options else "--encoding NAME."
+        super().__init__(f"{self.cause} Save the file as UTF-8, or import it with {cure}{options}")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -66,14 +67,21 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
                 f"{name}, line {line}: this is not {chosen} text. Save the file as UTF-8, or name its encoding."
             ) from None
         codec, content = WESTERN, _western(name, data, line)
+        words = listed(map(quoted, accented_words(data)[:6]), joiner="or")
         warnings.append(
-            f"{name} is not UTF-8, and was read as Western Windows text. If {quoted(first_word(data))} is "
+            f"{name} is not UTF-8, and was read as Western Windows text. If {words} is "
             "misspelt, save the file as UTF-8 or choose its encoding."
         )
     except LookupError:
         raise WhaledeskError(f"{codec!r} is not a text encoding. Try utf-8, cp1252 or cp1251.") from None
     # Old programs end a file with Ctrl-Z, and joined files can carry a mark in the middle.
     content = content.replace("\ufeff", "").rstrip("\x1a\x00")
+    if twice := re.search("Ã[\x80-\xbf]", content):
+        word = re.findall(r"\w*Ã.\w*", content[max(twice.start() - 12, 0) : twice.end() + 12])[0]
+        warnings.append(
+            f"{name} has accents that an earlier program garbled, as in {quoted(word)}. Retype them, or one name "
+            "may count as two."
+        )
     if "\x00" in content:
         raise _not_text(name, content.count("\n", 0, content.index("\x00")) + 1)
     return Text(content, codec, tuple(warnings))
@@ -82,7 +90,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Text:
 def read_json_text(path: Path) -> str:
     """JSON is Unicode by its standard, so no code page is assumed."""
     with suppress(UnknownEncoding):
-        if not (text := decode(path.name, read_bytes(path))).warnings:
+        if (text := decode(path.name, read_bytes(path))).encoding != WESTERN:
             return text.content
     raise WhaledeskError(f"{path.name} is not UTF-8, as JSON must be. Open it in a text editor and save it as UTF-8.")
 

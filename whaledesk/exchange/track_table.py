@@ -1,13 +1,14 @@
 """A boat's track as a table of times and positions."""
 
 import datetime
+import re
 from dataclasses import dataclass
 
 from whaledesk.catalogue.records import SetAside
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.options import ImportOptions, Question
-from whaledesk.exchange.position_columns import read_positions
+from whaledesk.exchange.position_columns import Position
 from whaledesk.exchange.table import Table
 from whaledesk.exchange.values import Unreadable
 
@@ -25,10 +26,16 @@ class Fix:
 
 
 def read_fixes(
-    table: Table, columns: dict[str, int], dates: list[When | Unreadable], options: ImportOptions
-) -> tuple[list[Fix], list[SetAside], list[Question]]:
+    table: Table,
+    columns: dict[str, int],
+    dates: list[When | Unreadable],
+    positions: list[Position],
+    options: ImportOptions,
+) -> tuple[list[Fix], list[SetAside], Question | None]:
     times = read_each(table.column(columns["time"]), read_time) if "time" in columns else [None] * len(dates)
-    positions, question = read_positions(table, columns, options.unsigned_longitudes)
+    offset, clock = options.utc_offset, table.header[columns.get("time", columns.get("date", 0))]
+    if offset is None and re.search(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[-+−]\s*\d)", clock, re.IGNORECASE):
+        offset = 0
     fixes, set_aside = [], []
     for n, (number, when, time, position) in enumerate(zip(table.numbers, dates, times, positions, strict=True)):
         fault = next((str(each) for each in (when, time, position) if isinstance(each, Unreadable)), None)
@@ -36,14 +43,14 @@ def read_fixes(
             fault = "The row has more cells than the header. Look for a separator inside a value."
         if not fault and isinstance(when, When) and isinstance(position, tuple) and (moment := _moment(when, time)):
             if moment.tzinfo is None:
-                if options.utc_offset is None:
-                    return [], [], [_which_zone()]
-                moment = moment.replace(tzinfo=datetime.timezone(datetime.timedelta(minutes=options.utc_offset)))
+                if offset is None:
+                    return [], [], _which_zone()
+                moment = moment.replace(tzinfo=datetime.timezone(datetime.timedelta(minutes=offset)))
             fixes.append(Fix(number, when.date, (moment.timestamp(), *position)))
         else:
             reason = fault or "A point of a track needs a full date, a time and a position. Add what it lacks."
             set_aside.append(SetAside(number, reason, table.cells(n)))
-    return fixes, set_aside, [question] if question else []
+    return fixes, set_aside, None
 
 
 def _moment(when: When, time: object) -> datetime.datetime | None:

@@ -46,12 +46,26 @@ _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _SEXES = {
     "female": ("f", "female", "fem", "♀", "femelle", "hembra", "femea"),
     "male": ("m", "male", "♂", "macho"),
-    None: ("u", "unk", "und", "undetermined", "nd"),
+    None: ("u", "unk", "und", "undetermined", "nd", "indet", "indetermine", "indeterminado", "inconnu"),
 }
 _AGES = {
-    "calf": ("c", "calf", "calves", "yoy", "young of year", "young of the year", "neonate", "newborn"),
+    "calf": (
+        "c",
+        "calf",
+        "calves",
+        "yoy",
+        "young of year",
+        "young of the year",
+        "neonate",
+        "newborn",
+        "calf of year",
+        "calf of the year",
+        "baleineau",
+        "cria",
+        "ballenato",
+    ),
     "juvenile": ("j", "juv", "juvenile", "yearling", "subadult", "sub adult", "immature"),
-    "adult": ("a", "ad", "adult", "mature", "mother", "cow", "escort"),
+    "adult": ("a", "ad", "adult", "adulte", "adulto", "mature", "mother", "cow", "escort"),
     None: ("u", "unk"),
 }
 _FEATURES = {

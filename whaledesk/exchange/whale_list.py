@@ -11,10 +11,18 @@ from whaledesk.exchange.values import Unreadable, is_blank, read_id, read_label,
 _BETWEEN_ALIASES = re.compile(r"[,;()]|\b(?:old|was|formerly|aka)\b", re.IGNORECASE)
 
 
-def read_whales(table: Table, columns: dict[str, int]) -> tuple[list[WhaleRecord], list[SetAside], list[str]]:
+def alias_columns(table: Table, columns: dict[str, int]) -> list[int]:
+    if table.aliases is not None:
+        return table.aliases
+    rest = [n for n in range(len(table.header)) if n not in columns.values()]
+    return [n for n in range(len(table.header)) if n == columns.get("alias") or (n in rest and holds_ids(table, n))]
+
+
+def read_whales(
+    table: Table, columns: dict[str, int], aliases: list[int]
+) -> tuple[list[WhaleRecord], list[SetAside], list[str]]:
     """An alias column's heading names the other catalogue. Any other column goes into the whale's notes."""
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
-    aliases = [n for n in range(len(table.header)) if n == columns.get("alias") or (n in rest and holds_ids(table, n))]
     records, set_aside = [], []
     for position, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
         cells = {name: row[index] for name, index in columns.items()}

@@ -1,5 +1,6 @@
 """The preview of a photo import: the clock, the track, and the encounters that they lead to."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -13,12 +14,15 @@ from whaledesk.catalogue import imports, photos
 from whaledesk.catalogue.records import PHOTO_FEATURES
 from whaledesk.exchange.dates import read_date
 from whaledesk.exchange.gpx import read_gpx
+from whaledesk.exchange.options import ImportOptions
 from whaledesk.exchange.photo_import import apply_photos
 from whaledesk.exchange.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
 from whaledesk.exchange.photo_scan import Scan, scan_photos
+from whaledesk.exchange.track_files import OpenQuestion, read_tracks
 from whaledesk.geography.tracks import Track
 from whaledesk.ui.desk import Desk, explain
 from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, row, scrolling, tooltip, unmnemonic
+from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.tables import TableView
@@ -41,6 +45,7 @@ class PhotoImportDialog(QDialog):
         self._scan: Scan | None = None
         self._numbers: set[str] = set()
         self._tracks: list[Track] = []
+        self._track_notes: list[str] = []
         self.plan: PhotoPlan | None = None
         self.clocks: dict[str, QLineEdit] = {}
 
@@ -49,7 +54,7 @@ class PhotoImportDialog(QDialog):
         )
         self.gap = QSpinBox(minimum=1, maximum=1440, value=10, suffix=" minutes")
         self.feature, self.ids_from = choice((name.capitalize(), name) for name in PHOTO_FEATURES), choice(_ID_SOURCES)
-        self._track_button = button("Choose a GPX file…", self._choose_track)
+        self._track_button = button("Choose a track…", self._choose_track)
         self._clock_lines, lines = form(), form()
         for heading, fields in (
             ("Positions", {"Track": self._track_button, "Clock's zone": self.zone}),
@@ -82,6 +87,7 @@ class PhotoImportDialog(QDialog):
         body = row(panel, (column(self.problem, self.warnings, (self.view, 1)), 1), spacing=12)
         self.setLayout(column(label("Import photos", "title"), (body, 1), foot, spacing=10, margins=(18, 14, 18, 14)))
         self.finished.connect(lambda: desk.tasks.cancel(self))
+        self.finished.connect(lambda: desk.tasks.cancel(self._track_button))
         desk.tasks.progressed.connect(self._show_progress)
         self._read(paths)
 
@@ -100,7 +106,7 @@ class PhotoImportDialog(QDialog):
             self.outcome.setText(f"{message} ({share:.0%})")
 
     def _scanned(self, result: tuple[Scan, set[str], list[Track]]) -> None:
-        self._scan, self._numbers, self._tracks = result
+        self._scan, self._numbers, self._tracks = result[0], result[1], self._tracks or result[2]
         for camera in self._scan.cameras:
             line = self.clocks[camera] = QLineEdit(placeholderText="Like +0:03:27 or -1:00")
             line.textChanged.connect(self._replan)
@@ -110,12 +116,29 @@ class PhotoImportDialog(QDialog):
         self._replan()
 
     def _choose_track(self) -> None:
-        try:
-            if path := ask_to_open(self, "The boat's track", "GPX tracks (*.gpx)"):
-                self._tracks = read_gpx(path)
-                self._replan()
-        except WhaledeskError as error:
-            self.problem.say(str(error), "insufficient")
+        if path := ask_to_open(self, "The boat's track", "Tracks (*.gpx *.csv *.tsv *.txt *.xlsx *.xls *.ods)"):
+            self._read_track(path, ImportOptions(kind="track"))
+
+    def _read_track(self, path: Path, options: ImportOptions) -> None:
+        def done(result: tuple[list[Track], list[str]]) -> None:
+            self._tracks, self._track_notes = result
+            self._replan()
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, OpenQuestion):
+                self.problem.say(explain(error), "insufficient")
+                return
+            question = error.question
+            box = choice([("Choose…", None), *((text, value) for value, text in question.answers.items())])
+
+            def submit() -> None:
+                if box.currentData() is None:
+                    raise WhaledeskError("Choose an answer.")
+                self._read_track(path, replace(options, **{question.option: box.currentData()}))
+
+            FormDialog(self, path.name, "Use the track", {"": box}, submit, question.text).open()
+
+        self._desk.tasks.start(self._track_button, lambda _: read_tracks(path, options), done, failed=failed)
 
     def _options(self) -> PhotoOptions:
         typed = {camera: line.text() for camera, line in self.clocks.items() if line.text().strip()}
@@ -148,7 +171,7 @@ class PhotoImportDialog(QDialog):
             if len(skipped) > 4
             else []
         )
-        self.warnings.say("\n".join([*skipped[:4], *more, *plan.warnings]))
+        self.warnings.say("\n".join([*skipped[:4], *more, *plan.warnings, *self._track_notes]))
         self.view.show_table(_encounter_table(plan))
         self.outcome.setText(plan.outcome("to import"))
         self.ok.setText(f"Import {counted(len(plan.scan.photos), 'photo')}" if plan.scan.photos else "Check the copies")
