@@ -43,7 +43,7 @@ MIGRATION = f"""from alembic import op
 import sqlalchemy as sa
 revision, down_revision = "9000", "{schema.FORMAT}"
 def upgrade():
-    with op.batch_alter_table("sighting", recreate="always") as table:
+    with op.batch_alter_table("sighting", recreate="always", table_kwargs=dict(sqlite_autoincrement=True)) as table:
         table.add_column(sa.Column("colour", sa.Text))
     op.execute("UPDATE sighting SET colour = 'black'")
 """
@@ -86,7 +86,9 @@ def state(folder):
     """Every table and every value, but for those that differ from run to run. The program's own opening recovers."""
     with transaction(open_engine(folder / DATABASE), folder, write=False) as connection:
         ask = raw(connection).execute
-        found = {"layout": ask("SELECT name, sql FROM sqlite_master ORDER BY 1").fetchall()}
+        # Alembic writes a table's constraints in no fixed order.
+        layout = ask("SELECT name, sql FROM sqlite_master ORDER BY 1")
+        found = {"layout": [(name, sorted((sql or "").replace(",", " ").split())) for name, sql in layout]}
         for (table,) in ask("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
             columns = [row[1] for row in ask(f"PRAGMA table_info({table})") if row[1] not in VARYING]
             found[table] = ask(f"SELECT {', '.join(columns)} FROM {table} ORDER BY 1").fetchall()
@@ -133,7 +135,15 @@ def trial(folder, kills, seed=1):
     prepare(folder)
     context = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
     if sys.platform == "linux":
-        context.set_forkserver_preload(["alembic.command", "tests.benchmarks.crashes"])
+        context.set_forkserver_preload(
+            [
+                "alembic.command",
+                "tests.helpers",
+                "tests.photographs",
+                "whaledesk.exchange.stations.merging",
+                "whaledesk.catalogue.check",
+            ]
+        )
     rng, none, whole, times, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()
     for number in range(kills):
         kind = ("import", "merge", "migration")[number % 3]

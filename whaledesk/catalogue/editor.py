@@ -45,7 +45,6 @@ class Editor:
         self.made_at = now()
         self.packed: list[tuple[str, bytes]] = []
         self.placer = Placer(connection)
-        raw(connection).execute("SAVEPOINT edit")
 
     def add(self, table: Table, /, **values: Any) -> int:
         return self.add_many(table, **{name: [value] for name, value in values.items()})[0]
@@ -77,8 +76,8 @@ class Editor:
         self._do(Change(table.name, names, fetch(raw(self.connection), table.name, names, ids), None))
 
     def abandon(self) -> None:
-        """Take back everything done so far, and log nothing."""
-        raw(self.connection).execute("ROLLBACK TO edit")
+        """End the edit with the file untouched, and log nothing."""
+        raw(self.connection).execute("ROLLBACK")
         self.packed.clear()
 
     def _do(self, change: Change) -> None:

@@ -1,5 +1,6 @@
 """Bringing a catalogue's file to the current format."""
 
+import sqlite3
 from pathlib import Path
 
 from sqlalchemy import Engine
@@ -37,6 +38,11 @@ def build(file: Path) -> None:
         raw(connection).execute("INSERT INTO alembic_version VALUES (?)", [schema.FORMAT])
 
 
+def _issued_ids(database: sqlite3.Connection) -> list[tuple[int, str]]:
+    exists = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'sqlite_sequence'").fetchone()
+    return database.execute("SELECT seq, name FROM sqlite_sequence").fetchall() if exists else []
+
+
 def migrate(file: Path) -> None:
     """Run every pending migration in one transaction."""
     # Alembic is slow to load, and most openings do not need it.
@@ -49,6 +55,9 @@ def migrate(file: Path) -> None:
     engine = open_engine(file, create=True, foreign_keys=False)
     with transaction(engine, file.parent, write=True) as connection:
         config.attributes["connection"] = connection
+        issued = _issued_ids(raw(connection))
         command.upgrade(config, "head")
+        # Copying a table forgets the ids of its deleted rows, which undo may yet put back.
+        raw(connection).executemany("UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?", issued)
         if raw(connection).execute("PRAGMA foreign_key_check").fetchone():
             raise WhaledeskError(f"The catalogue {file.parent} has broken links and was left as it was.")

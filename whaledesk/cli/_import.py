@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from whaledesk.cli import _arguments, _import_photos
 from whaledesk.cli._output import print_json, print_warnings
+from whaledesk.exchange.collector import without_collection
 
 if TYPE_CHECKING:
     from whaledesk.exchange.importing import ImportPlan
@@ -37,9 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.exchange.importing import import_files
-    from whaledesk.exchange.photo_plan import read_zone
-    from whaledesk.exchange.photo_scan import is_photo_source
+    with without_collection():  # loading the libraries makes no garbage either
+        from whaledesk.exchange.importing import import_files
+        from whaledesk.exchange.photo_plan import read_zone
+        from whaledesk.exchange.photo_scan import is_photo_source
 
     if any(is_photo_source(path) or path.suffix.lower() == ".gpx" for path in arguments.files):
         _import_photos.run(arguments)

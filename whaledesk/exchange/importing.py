@@ -1,8 +1,6 @@
 """Importing a sheet: first a plan that changes nothing, then one edit that carries it out."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
@@ -21,6 +19,7 @@ from whaledesk.catalogue.records import SourceFile, WhaleRecord
 from whaledesk.catalogue.store import DATABASE, Catalogue, is_catalogue, open_or_create
 from whaledesk.catalogue.surveys import insert_surveys
 from whaledesk.exchange.aliases import follow_aliases
+from whaledesk.exchange.collector import without_collection
 from whaledesk.exchange.duplicates import sort_samples, sort_sightings, sort_surveys
 from whaledesk.exchange.known_ids import settle_ids, sex_conflicts
 from whaledesk.exchange.options import ImportOptions
@@ -88,22 +87,7 @@ def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
         _apply(editor, plan)
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """An import makes millions of objects and no cycles, so searching them for garbage only takes time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            # This ages them all at once, or the next allocation would search them after all.
-            gc.freeze()
-            gc.unfreeze()
-            gc.enable()
-
-
-@_without_collection()
+@without_collection()
 def import_files(
     folder: Path, paths: Sequence[Path], options: ImportOptions, *, dry_run: bool = False
 ) -> list[ImportPlan]:
