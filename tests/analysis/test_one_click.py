@@ -24,7 +24,7 @@ from whaledesk.analysis.sources import Request, load_study
 from whaledesk.analysis.study import Provenance, Study
 from whaledesk.catalogue.pending import Pending
 from whaledesk.catalogue.review import give_verdict
-from whaledesk.estimation import CaptureHistories, estimate_abundance, fit_cjs
+from whaledesk.estimation import CaptureHistories, estimate_abundance, fit_cjs, fit_cjs_models
 from whaledesk.estimation._bootstrap import chances_alive
 from whaledesk.estimation._planning import power_to_detect, years_to_detect
 
@@ -101,20 +101,45 @@ def test_the_chances_of_being_alive_add_up_to_the_marked_animals_alive():
     seen = truth.observe(0.4, rng)
     data = CaptureHistories.from_matrix(seen)
     marked = (np.cumsum(seen, axis=1) - seen > 0) & truth.present
-    found = data.counts @ chances_alive(fit_cjs(data, "transient", "1")._solution)
+    found = data.counts @ chances_alive(fit_cjs(data, "time:transient", "1")._solution)
     assert found == pytest.approx(marked.sum(axis=0), rel=0.02)
 
 
 def test_the_bootstrap_has_the_spread_of_the_real_error_where_most_whales_are_seen():
     errors, widths = [], []
-    for seed in range(80):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         truth = simulate_population(rng, 6, 400, 0, 0.85)
         fit = fit_cjs(CaptureHistories.from_matrix(truth.observe(0.7, rng)), "1", "time")
         total = estimate_abundance(fit, bootstrap=200 * (seed < 8)).total[3]
         errors.append(total.estimate - truth.total[3])
         widths += [(total.upper - total.lower) / 3.92] * (seed < 8)
-    assert np.mean(widths) == pytest.approx(np.std(errors), rel=0.2)
+    assert np.mean(widths) == pytest.approx(np.std(errors), rel=0.15)
+
+
+def test_sparse_resightings_are_corrected_alike_whatever_the_seed():
+    study = build_study(simulate_study(SOUND["Like west South Africa"], 0)[0], Selection())
+    plain, seeded = (analyse(study, each) for each in (QUICK, Settings(bootstrap=40, seed=5)))
+    assert [total.estimate for _, total in plain.totals] == pytest.approx([each.estimate for _, each in seeded.totals])
+    fits = fit_cjs_models(plain.inputs.to_histories(), [(m.phi, m.p) for m in plain.averaged], c_hat=plain.c_hat)
+    uncorrected = estimate_abundance(fits, bootstrap=0).total[-1].estimate
+    assert plain.totals[-1][1].estimate == pytest.approx(plain.correction * uncorrected, rel=1e-3)
+    assert plain.totals[-1][1].estimate * plain.abundance.detection[-1].estimate == pytest.approx(
+        plain.inputs.seen[-1], rel=0.1
+    )
+
+
+def test_the_correction_removes_bias_where_survival_is_near_its_limit():
+    errors = []
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        truth = simulate_population(rng, 5, 300, 0, 0.99)
+        fit = fit_cjs(CaptureHistories.from_matrix(truth.observe(0.15, rng)), "transient", "1")
+        found = (estimate_abundance(fit, bootstrap=0, correct_bias=each).total[-1].estimate for each in (False, True))
+        errors.append([estimate / truth.total[-1] - 1 for estimate in found])
+    plain, corrected = np.median(errors, axis=0)
+    assert plain < -0.03
+    assert abs(corrected) < 0.75 * abs(plain)
 
 
 def test_each_alternative_is_what_that_choice_would_have_given():

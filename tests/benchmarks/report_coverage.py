@@ -78,7 +78,7 @@ def _share(values):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=300, help="a third as many where the assumptions fail")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--cohorts", default="varying")
     parser.add_argument("--only", nargs="*", default=[""], help="words of the scenarios' names")
@@ -88,7 +88,7 @@ def main():
         if not any(words in name for words in arguments.only):
             continue
         tally = Tally()
-        for seed in range(arguments.first_seed, arguments.first_seed + arguments.runs):
+        for seed in range(arguments.first_seed, arguments.first_seed + arguments.runs // (1 if name in SOUND else 3)):
             observations, totals, residents = simulate_study(design, seed)
             settings = Settings(cohorts=arguments.cohorts, seed=seed)
             tally.add(analyse(build_study(observations, Selection()), settings), totals, residents)

@@ -22,6 +22,8 @@ from whaledesk.estimation import (
 )
 
 _NOTEWORTHY_WEIGHT = 0.2
+# With more, the bias is smaller than the noise of measuring it.
+_UNBIASED_RESIGHTINGS = 150
 
 
 def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Run:
@@ -79,6 +81,7 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
         cohorts=settings.cohorts,
         seed=settings.seed,
         withhold=thin,
+        correct_bias=not settings.models and data.resightings < _UNBIASED_RESIGHTINGS,
         progress=portion(progress, 0.5, 1.0),
     )
     result, withheld = verdict.withhold_vague(result, thin)

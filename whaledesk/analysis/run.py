@@ -95,6 +95,13 @@ class Run:
         return "cjs" if self.abundance else None
 
     @property
+    def correction(self) -> float:
+        """What the latest estimate was multiplied by, for small-sample bias."""
+        if not self.abundance or not self.abundance.correction:
+            return 1.0
+        return self.abundance.correction[self.abundance.occasions.index(self.totals[-1][0])]
+
+    @property
     def has_transients(self) -> bool:
         """Whether the models clearly favour transients or, where all allow for them, test 3.SR does."""
         weight = sum(model.weight for model in self.models if "transient" in model.phi)

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed
-from whaledesk.estimation._bootstrap import Cohorts, percentile_interval, refit, share_out
+from whaledesk.estimation._bootstrap import Cohorts, bias_factors, percentile_interval, refit, share_out
 from whaledesk.estimation._cjs import CJSFit, real_parameters
 from whaledesk.estimation._comparison import average, weighted
 from whaledesk.estimation._horvitz_thompson import COUNTS, SHARES, delta_method, derive
@@ -21,6 +21,7 @@ from whaledesk.estimation._types import Estimate, EstimationError, Floats, check
 
 FEWEST_REPLICATES = 40  # with fewer, no replicate falls outside a 95 % interval
 MOST_REPLICATES = 100_000
+_BIAS_REPLICATES = 600
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Abundance:
     Standard errors are always the delta method's, unconditional where models are averaged.
     Intervals are the bootstrap's if there was one. `tau` is the transient share of new animals
     and `transient_share` that of all animals. `survival` is the residents' mean, and `real`
-    holds the best model's parameters.
+    holds the best model's parameters. `correction` is what each occasion's numbers were multiplied by, if anything.
     """
 
     occasions: tuple[int, ...]
@@ -60,6 +61,7 @@ class Abundance:
     trend: Trend | None
     bootstrap: BootstrapCounts | None
     warnings: tuple[str, ...]
+    correction: tuple[float, ...] = ()
 
 
 def estimate_abundance(
@@ -69,18 +71,20 @@ def estimate_abundance(
     cohorts: Cohorts = "varying",
     seed: int = 1,
     withhold: Collection[int] = (),
+    correct_bias: bool = False,
     progress: Progress = silent,
 ) -> Abundance:
     """Abundance under one fit, or averaged over several by their Akaike weights.
 
     The `bootstrap` replicates are shared among the models by weight, so the intervals allow for
     the choice of model; 0 gives delta-method intervals. ``cohorts="fixed"`` is Grove's bootstrap.
-    The occasions in `withhold` get no abundance, and do not steer the trend.
+    The occasions in `withhold` get no abundance, and do not steer the trend. `correct_bias` removes
+    the small-sample bias that a bootstrap of its own finds, whatever `bootstrap` and `seed` are.
     """
     _check(bootstrap, cohorts, seed)
     candidates = [fits] if isinstance(fits, CJSFit) else list(fits)
     with one_thread():
-        result = _estimate(*weighted(candidates), bootstrap, cohorts, seed, withhold, progress)
+        result = _estimate(*weighted(candidates), bootstrap, cohorts, seed, withhold, correct_bias, progress)
     result = replace(result, **_known_split(result, candidates))
     return replace(result, warnings=_warnings(result))
 
@@ -106,6 +110,7 @@ def _estimate(
     cohorts: Cohorts,
     seed: int,
     withhold: Collection[int],
+    correct_bias: bool,
     progress: Progress,
 ) -> Abundance:
     best = models[0]
@@ -119,6 +124,12 @@ def _estimate(
         moments[name][0][np.isin(data.occasions, list(withhold))] = np.nan
     floors = {"total": data.seen_by_occasion, "residents": data.seen_by_occasion - data.new_by_occasion}
 
+    correction = np.ones(len(data.occasions))
+    if correct_bias:
+        trial = _draw(models, share_out(_BIAS_REPLICATES, weights), each, moments["detection"][0], 0, silent)[0]
+        correction = bias_factors(moments["total"][0], trial["total"], data.seen_by_occasion)
+    factors = dict.fromkeys(COUNTS, correction) | {"detection": 1 / correction}
+
     draws: dict[str, Floats] = {}
     counts, real = None, dict(best.real)
     if bootstrap:
@@ -130,9 +141,12 @@ def _estimate(
 
     series = {}
     for name, (value, variance) in moments.items():
-        floor = floors.get(name, 0) if name in COUNTS else None
+        floor, factor = floors.get(name, 0) if name in COUNTS else None, factors.get(name, 1)
         if bootstrap:
-            draws[name] = _inflate(draws[name], value, c_hat, name in COUNTS)
+            spread = _inflate(draws[name], value, c_hat, name in COUNTS)
+            draws[name] = np.minimum(factor * spread, np.inf if name in COUNTS else 1)
+        value, variance = moments[name] = factor * value, factor**2 * variance
+        if bootstrap:
             lower, upper = percentile_interval(draws[name])
             # The count cannot be below the animals that were seen.
             lower, upper = np.minimum(np.maximum(lower, 0 if floor is None else floor), value), np.maximum(upper, value)
@@ -150,6 +164,7 @@ def _estimate(
         trend=fit_trend(times, np.where(usable, total, np.nan), variance, draws.get("total")),
         bootstrap=counts,
         warnings=(),
+        correction=tuple(correction.tolist()) if correct_bias else (),
         **series,
     )
 

@@ -16,6 +16,7 @@ Cohorts = Literal["varying", "fixed"]
 # Numbers in a batch's largest array: small enough to stay in the processor's cache.
 _BATCH_SIZE = 150_000
 _NEAR_BOUNDARY = 1e-3
+_GREATEST_CORRECTION = 1.25
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,22 @@ def share_out(replicates: int, weights: Floats) -> list[int]:
     shares = np.floor(exact).astype(int)
     shares[np.argsort(shares - exact, kind="stable")[: replicates - shares.sum()]] += 1
     return shares.tolist()
+
+
+def bias_factors(totals: Floats, draws: Floats, seen: np.ndarray) -> Floats:
+    """How far each total is above the middle of its replicates, and so presumably below the truth.
+
+    Survival cannot be estimated above 1, so with few resightings its errors, and those of abundance, run downwards.
+    """
+    factors = np.ones(len(totals))
+    for n, column in enumerate(draws.T):
+        # The mean of the middle half is as safe from wild replicates as the median, and steadier.
+        known = np.sort(column[~np.isnan(column)])
+        middle = known[len(known) // 4 : len(known) - len(known) // 4]
+        if len(known) > len(draws) / 2 and np.isfinite([totals[n], middle[-1]]).all():
+            least = max(1 / _GREATEST_CORRECTION, seen[n] / totals[n])
+            factors[n] = np.clip(totals[n] / np.exp(np.log(middle).mean()), least, _GREATEST_CORRECTION)
+    return factors
 
 
 def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:

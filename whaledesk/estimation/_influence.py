@@ -19,8 +19,11 @@ def totals_after(
     models: Sequence[tuple[str, str]],
     changes: Sequence[Mapping[str, int]],
     fixed: Mapping[str, float],
-) -> Floats:
-    """By model, change and occasion. A change adds so many animals with each history, or takes them away."""
+) -> tuple[Floats, Floats]:
+    """Abundance by model, change and occasion, and the log-likelihood by model and change.
+
+    A change adds so many animals with each history, or takes them away.
+    """
     counts = Counter(dict(zip(data.to_strings(), data.counts.tolist(), strict=True)))
     # Every history that a change speaks of needs a row, so one animal holds its place while the models are laid out.
     held = dict.fromkeys((history for change in changes for history in change), 1) | counts
@@ -34,7 +37,8 @@ def totals_after(
     rows = {history: n for n, history in enumerate(layout.to_strings())}
     actual = np.array([counts[history] for history in rows], dtype=float)
     found = np.full((len(models), len(changes), len(data.occasions)), np.nan)
-    for fit, totals in zip(fit_cjs_models(layout, models, fixed=fixed), found, strict=True):
+    heights = np.zeros(found.shape[:2])
+    for fit, totals, height in zip(fit_cjs_models(layout, models, fixed=fixed), found, heights, strict=True):
         solution, model = fit._solution, fit._solution.model
         for start in range(0, len(changes), _BATCH):
             batch = changes[start : start + _BATCH]
@@ -46,4 +50,5 @@ def totals_after(
             with one_thread():
                 optimum = maximise(model.likelihood(tallies), first, np.arange(len(batch)), tolerance=1e-8)
             totals[start : start + _BATCH] = derive(solution, optimum.beta, tallies)["total"]
-    return found
+            height[start : start + _BATCH] = optimum.log_likelihood
+    return found, heights

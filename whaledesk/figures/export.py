@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
+import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QCoreApplication, QEvent, QIODevice, QMarginsF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter, QPen
+from PySide6.QtWidgets import QAbstractGraphicsShapeItem, QApplication
 
 from whaledesk.figures.chart import Picture
 from whaledesk.figures.drawing import Drawing, plot_of
@@ -25,7 +26,7 @@ def chart_pdf(chart: Picture, width: int, height: int) -> bytes:
             QPageSize(QSizeF(width, height) * 0.75, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
         )
         writer.setPageMargins(QMarginsF(0, 0, 0, 0))
-        _paint(plot, writer, 1)
+        _paint(plot, writer)
         return bytes(buffer.data().data())
 
 
@@ -33,7 +34,10 @@ def chart_png(chart: Picture, width: int, height: int, scale: int = 3) -> bytes:
     with _drawn(chart, width, height) as (plot, buffer):
         image = QImage(width * scale, height * scale, QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
-        _paint(plot, image, scale)
+        # Legends and labels ignore a painter's scale, but not this.
+        image.setDevicePixelRatio(scale)
+        _thicken(plot, scale)
+        _paint(plot, image)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
         return bytes(buffer.data().data())
 
@@ -69,15 +73,31 @@ def _drawn(chart: Picture, width: int, height: int) -> Iterator[tuple[Drawing, Q
         QCoreApplication.sendPostedEvents(plot, QEvent.Type.DeferredDelete)
 
 
-def _paint(plot: Drawing, device: QPaintDevice, scale: int) -> None:
+def _thicken(plot: Drawing, scale: int) -> None:
+    """A pen's width is in the picture's own pixels, however fine those are."""
+
+    def wider(pen: object) -> QPen:
+        found = pg.mkPen(pen)
+        found.setWidthF(found.widthF() * scale)
+        return found
+
+    for item in plot.scene().items():
+        drawn = item.item if isinstance(item, pg.ItemSample) else item
+        if isinstance(drawn, pg.PlotCurveItem) or (drawn is not item and isinstance(drawn, pg.PlotDataItem)):
+            drawn.opts["pen"] = wider(drawn.opts["pen"])
+        elif isinstance(item, QAbstractGraphicsShapeItem) and item.pen().isCosmetic():
+            item.setPen(wider(item.pen()))
+
+
+def _paint(plot: Drawing, device: QPaintDevice) -> None:
     painter = QPainter(device)
     try:
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         for item in plot.scene().items():
             if hasattr(item, "setExportMode"):
-                item.setExportMode(True, {"antialias": True, "painter": painter, "resolutionScale": scale})
+                item.setExportMode(True, {"antialias": True, "painter": painter})
         plot.scene().prepareForPaint()
         source = QRectF(0, 0, plot.width(), plot.height())
-        plot.scene().render(painter, QRectF(0, 0, source.width() * scale, source.height() * scale), source)
+        plot.scene().render(painter, source, source)
     finally:
         painter.end()

@@ -144,7 +144,8 @@ class Plot(pg.GraphicsLayoutWidget):
             symbol = {"line": "o", "crosses": "x"}.get(series.style)
             size = 9 if symbol == "x" else 6 if len(x) <= 40 else 3.5
             look = {"pen": None if symbol == "x" else pen, "symbol": symbol, "symbolSize": size, "antialias": True}
-            item = pg.PlotDataItem(symbolBrush=colour, symbolPen=pg.mkPen(None), **look)
+            # Only for the legend, which takes the symbol's colour from a point.
+            item = pg.PlotDataItem([0], [0], symbolBrush=colour, symbolPen=pg.mkPen(None), **look)
             for part in self._stretches(x, y):
                 self._item.plot(x[part], y[part], symbolBrush=colour, symbolPen=pg.mkPen(None), **look)
             if series.lower and series.upper:

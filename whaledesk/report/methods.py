@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from whaledesk._words import counted, listed
 from whaledesk.analysis import answer
+from whaledesk.analysis.averaging import DRIFT
 from whaledesk.analysis.effort import LOG_EFFORT
 from whaledesk.analysis.one_click.alternatives import MATCHES, POPAN
 from whaledesk.analysis.run import Run
@@ -145,6 +146,17 @@ def _abundance(run: Run) -> str:
             )
         if any(LOG_EFFORT in model.p for model in kept):
             text += " Those with effort were refitted to its logarithm, so that detection falls to nothing with it."
+        if any(DRIFT in model.phi for model in kept):
+            text += (
+                f" Models with {DRIFT} were added, in which the share of transients among new animals drifts "
+                "steadily, as it does while the residents become known."
+            )
+    if run.abundance and run.abundance.correction:
+        text += (
+            " So few resightings bias the estimate, usually downwards, since survival cannot be put above 1. Each was "
+            "multiplied by its ratio to the middle of a separate bootstrap, the latest by "
+            f"{run.correction:.2f}, and detection was divided likewise."
+        )
     return text
 
 
@@ -198,6 +210,8 @@ def _alternatives(run: Run) -> str:
             "Under each other choice, the models with at least 1 % of the weight in the estimate were fitted and "
             "averaged again, with delta-method intervals."
         )
+        if run.abundance.correction:
+            text += " Other histories had the reported estimate's correction for bias, and other methods had none."
     if any(each.method == POPAN for each in run.alternatives):
         text += " POPAN had constant survival, the leading model's detection, and constant or varying entry."
     if any(each.topic == MATCHES for each in run.alternatives):

@@ -8,7 +8,7 @@ import numpy as np
 from whaledesk.analysis.findings import Plan
 from whaledesk.analysis.one_click.sensitivity import pooled, pooled_models
 from whaledesk.analysis.run import Run
-from whaledesk.estimation import EstimationError, fit_cjs_models
+from whaledesk.estimation import Estimate, EstimationError, estimate_abundance, fit_cjs_models
 from whaledesk.estimation._planning import precision_next
 
 _MULTIPLES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
@@ -29,7 +29,7 @@ def plan_of(run: Run) -> Plan | None:
         cvs = np.sqrt((1 - shares[-1]) * (1 - detections) / (seen[-1] * detections)).tolist()
         yearly = cvs[_MULTIPLES.index(1)]
     else:
-        yearly = float(np.median([(total.se or 0) / (total.estimate or 1) for total in recent.values()]))
+        yearly = float(np.median([_cv(total) for total in recent.values()]))
         try:
             cvs = _from_model(run, sizes[-1], detections.tolist())
         except EstimationError:
@@ -56,4 +56,12 @@ def _from_model(run: Run, population: float, detections: list[float]) -> list[fl
     # Survival that varies with time says nothing of a season to come.
     steady = ((model.phi, model.p) for model in pooled_models(run) if model.phi in ("1", "transient"))
     (fit,) = fit_cjs_models(pooled(run.inputs), [next(steady, ("transient", "time"))], c_hat=run.c_hat)
-    return precision_next(fit, population, detections)
+    # The report's own error includes the doubt between models, which one model cannot foresee.
+    occasion, reported = run.totals[-1]
+    alone = estimate_abundance(fit, bootstrap=0).total[run.inputs.occasions.index(occasion)]
+    doubt = max(_cv(reported) / _cv(alone), 1) if alone.se else 1
+    return [doubt * cv for cv in precision_next(fit, population, detections)]
+
+
+def _cv(total: Estimate) -> float:
+    return (total.se or 0) / (total.estimate or 1)

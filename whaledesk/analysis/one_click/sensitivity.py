@@ -1,9 +1,10 @@
 """The headline estimate under each alternative, and the sway of each undecided match."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
+from scipy.special import softmax
 
 from whaledesk._progress import Progress
 from whaledesk.analysis import verdict
@@ -18,6 +19,7 @@ from whaledesk.estimation._influence import totals_after
 
 # Undecided matches that could move the estimate by this share earn a caution.
 _MATERIAL = 0.1
+_MOST_MODELS = 6
 
 
 def estimate_alternatives(run: Run, progress: Progress) -> tuple[Alternative, ...]:
@@ -99,20 +101,26 @@ def _estimate(run: Run, alternative: Alternative) -> Estimate:
     settings = replace(run.settings, models=tuple(dict.fromkeys(models)), bootstrap=0)
     again = analyse_inputs(inputs, replace(run.provenance, effort=None), settings)
     # A fallback answers another question than the open models do.
-    return dict(again.totals).get(occasion, Estimate()) if bool(again.fallback) == bool(run.fallback) else Estimate()
+    found = dict(again.totals).get(occasion, Estimate()) if bool(again.fallback) == bool(run.fallback) else Estimate()
+    # Other histories are given the headline's own correction, so that only the histories differ.
+    return found if alternative.method else Estimate(*(each and each * run.correction for each in astuple(found)))
 
 
 def _totals_after(run: Run, changes: list[Counter[str]], position: int) -> np.ndarray:
     data = pooled(run.inputs)
     if run.fallback:
         return np.array([_chapman_after(run, change) for change in changes])
-    models = [model for model in pooled_models(run)[:3] if model.weight > 0]
+    models = [model for model in pooled_models(run)[:_MOST_MODELS] if model.weight > 0.01]
     if not models:
         return np.full(len(changes), np.nan)
     formulas, weights = [(model.phi, model.p) for model in models], np.array([model.weight for model in models])
-    totals = totals_after(data, formulas, changes, {} if run.inputs.groups else run.settings.fixed)[..., position]
-    known = np.isfinite(totals).all(axis=1)
-    return weights[known] @ totals[known]
+    totals, heights = totals_after(data, formulas, changes, {} if run.inputs.groups else run.settings.fixed)
+    known = np.isfinite(totals[..., position]).all(axis=1)
+    if not known.any():
+        return np.full(len(changes), np.nan)
+    # A match also moves weight between the models. The first change is none at all.
+    shares = softmax((np.log(weights)[:, None] + (heights - heights[:, :1]) / run.c_hat)[known], axis=0)
+    return np.sum(shares * totals[known, :, position], axis=0)
 
 
 def _chapman_after(run: Run, change: Counter[str]) -> float:
