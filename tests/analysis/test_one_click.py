@@ -13,7 +13,7 @@ from tests.sheets import irish_sites, sheet, two_samples
 from tests.studies import SOUND, Design, simulate_study
 from whaledesk._simulation import simulate_population
 from whaledesk.analysis import outlook
-from whaledesk.analysis.abundance import analyse
+from whaledesk.analysis.abundance import analyse, inputs_of_study
 from whaledesk.analysis.histories import build_study
 from whaledesk.analysis.observations import sightings_frame
 from whaledesk.analysis.one_click import appraise, planning
@@ -172,9 +172,17 @@ def test_undecided_matches_are_taken_each_way_and_ranked_by_their_effect():
     ends = {each.change: each.estimate.estimate for each in run.alternatives}
     assert ends["All 16 matches confirmed"] == pytest.approx(outcome(regular, *gone), rel=0.03)
     assert ends["All 16 matches rejected"] == pytest.approx(outcome(*(f"new {n}" for n in range(16))), rel=0.03)
+
+    def refitted(*whales):
+        """The models fitted afresh, under the report's own c-hat and correction."""
+        study = build_study(with_rows(observations, [(whale, "2005-07-01", True) for whale in whales]), months)
+        data = replace(inputs_of_study(study), occasion_covariates=run.inputs.occasion_covariates).to_histories()
+        fits = fit_cjs_models(data, [(model.phi, model.p) for model in run.averaged], c_hat=run.c_hat)
+        return run.correction * estimate_abundance(fits, bootstrap=0).total[-1].estimate
+
     swings = {each.title: each.swing for each in run.undecided}
-    assert swings["a.jpg"] == pytest.approx(abs(outcome(gone[0]) - outcome("new")), abs=0.5)
-    assert swings[f"{regular}? on 2005-07-01"] == pytest.approx(abs(outcome() - outcome("new")), abs=0.5)
+    assert swings["a.jpg"] == pytest.approx(abs(refitted(gone[0]) - refitted("new")), abs=0.5)
+    assert swings[f"{regular}? on 2005-07-01"] == pytest.approx(abs(refitted() - refitted("new")), abs=0.5)
     assert list(swings.values()) == sorted(swings.values(), reverse=True)
 
 

@@ -19,7 +19,7 @@ from whaledesk.estimation._influence import totals_after
 
 # Undecided matches that could move the estimate by this share earn a caution.
 _MATERIAL = 0.1
-_MOST_MODELS = 6
+_MOST_MODELS = 8
 
 
 def estimate_alternatives(run: Run, progress: Progress) -> tuple[Alternative, ...]:
