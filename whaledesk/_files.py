@@ -1,5 +1,6 @@
 """Writing files whole, and where the program keeps its own."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -29,8 +30,9 @@ def writing_whole(path: Path) -> Iterator[BinaryIO]:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
+        cure = "Free some space" if error.errno == errno.ENOSPC else "Close it if it is open"
         raise WhaledeskError(
-            f"{path} cannot be written ({error.strerror}). Close it if it is open, or choose another place."
+            f"{path} cannot be written ({error.strerror}). {cure}, or choose another place."
         ) from error
 
 

@@ -15,6 +15,17 @@ def open_export(user):
     return user.top
 
 
+def test_histories_for_mark_keep_a_winter_as_one_season(user, catalogue, write, tmp_path):
+    import_file(catalogue, write("id,date,sex\nA,2014-12-20,F\nA,2015-01-10,F\nB,2015-12-20,M\nB,2015-01-11,M"))
+    user.open(catalogue)
+    dialog = open_export(user)
+    user.choose(dialog.fields["Format"], "Capture histories")
+    user.choose(dialog.fields["Groups"], "Females")
+    user.will_pick(tmp_path / "a.inp")
+    user.click("Export")
+    assert (tmp_path / "a.inp").read_text().splitlines()[-2:] == ["/* A */ 10 1 0;", "/* B */ 11 0 1;"]
+
+
 def test_a_blurred_map_is_exported_from_the_file_menu(user, catalogue, write, tmp_path):
     import_file(catalogue, write("id,date,lat,lon\nA,2015-03-04,32.31,-64.72\nB,2016-03-04,32,-64"))
     user.open(catalogue)

@@ -2,8 +2,10 @@ import pytest
 from PySide6.QtCore import Qt
 
 from tests.helpers import import_file, query
+from tests.photographs import import_photos, photograph
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue import backups, whales
+from whaledesk.catalogue.check import find_problems
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.ui.safekeeping import claim
 
@@ -41,6 +43,17 @@ def test_out_to_a_station_and_back(user, catalogue, write, tmp_path):
     user.click("Decide")
     user.click("Accept")
     assert query(catalogue, "SELECT number, name FROM whale") == [("0001", "<b>Salt"), ("0002", None)]
+    from_file_menu(user, "Merge a station")
+    assert ("nothing new" in user.texts(), user.top.ok.text()) == (True, "Close")
+    user.top.reject()
+
+
+def test_missing_photos_are_pointed_out_on_opening(user, catalogue, tmp_path):
+    import_photos(catalogue, *(photograph(tmp_path / f"{n}.jpg", f"2024-03-01 0{n}:00:00") for n in (1, 2)))
+    (catalogue.folder / "photos").rename(tmp_path / "elsewhere")
+    user.open(catalogue)
+    assert "Connect their drive" in user.notice
+    assert [problem[:24] for problem in find_problems(catalogue)] == ["All 2 photos are missing"]
 
 
 def test_automatic_backup_and_restoring_a_damaged_catalogue(user, catalogue):

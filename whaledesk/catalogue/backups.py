@@ -66,7 +66,8 @@ def back_up(folder: Path, label: str, progress: Progress = silent) -> Path:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise WhaledeskError(
-            f"The catalogue {folder} cannot be backed up ({error.strerror}). Check that you may write to it."
+            f"The catalogue {folder} cannot be backed up ({error.strerror}). Free some space, or copy its folder to "
+            "a place where you can write. Nothing was changed."
         ) from error
     return target
 

@@ -38,6 +38,12 @@ def find_problems(catalogue: Catalogue, progress: Progress = silent) -> list[str
         pictures = [
             Picture(*row) for row in connection.execute(select(*schema.photo.c["sha256", "suffix", "file_name"]))
         ]
+        if len(pictures) > 1 and not any(picture.original(catalogue.folder).exists() for picture in pictures):
+            where = catalogue.folder / "photos"
+            return [
+                *problems,
+                f"All {len(pictures):,} photos are missing from {where}. Connect their drive, or import them again.",
+            ]
     for n, picture in enumerate(pictures):
         progress(0.3 + 0.7 * n / len(pictures), "Checking the photos")
         if fault := _fault(picture.original(catalogue.folder), picture.sha256):

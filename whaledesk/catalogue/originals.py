@@ -2,14 +2,17 @@
 
 import hashlib
 import io
+import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
+from sqlalchemy import Connection
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
+from whaledesk.catalogue.database import raw
 from whaledesk.imaging.decoding import BadPhoto, Crop, decode, read_photo_bytes
 
 THUMBNAIL, PREVIEW, DETAIL = 320, 1800, 4500
@@ -58,3 +61,9 @@ def keep_original(folder: Path, data: bytes, suffix: str, name: str) -> Picture:
     if not target.is_file() or target.read_bytes() != data:
         write_whole(target, data)
     return picture
+
+
+def photos_are_away(connection: Connection, folder: Path) -> bool:
+    """Whether the catalogue has photos, and none of the first few is there."""
+    rows = raw(connection).execute("SELECT sha256, suffix, file_name FROM photo LIMIT 10").fetchall()
+    return bool(rows) and not any(os.path.exists(Picture(*row).original(folder)) for row in rows)

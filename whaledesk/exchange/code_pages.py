@@ -56,11 +56,12 @@ def accented_words(data: bytes) -> list[str]:
 
 
 def garbled_word(data: bytes) -> tuple[int, bytes] | None:
-    """The line and the bytes of a word that is not Western text."""
-    for start, word in _words(data):
-        if _GARBLED.search(word.decode(WESTERN, "replace")):
-            return data.count(b"\n", 0, start) + 1, word
-    return None
+    """The line and the bytes of a word that is not Western text: of the first few, the most telling."""
+    garbled = [each for each in _words(data) if _GARBLED.search(each[1].decode(WESTERN, "replace"))]
+    if not garbled:
+        return None
+    start, word = max(garbled[:20], key=lambda each: min(sum(byte > 127 for byte in each[1]), 6))
+    return data.count(b"\n", 0, start) + 1, word
 
 
 def readings(word: bytes) -> dict[str, str]:

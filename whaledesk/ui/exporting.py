@@ -31,6 +31,7 @@ _FORMATS = {
 _BLURS = {"Exact": None, "Blurred to 0.01° (1 km)": 0.01, "Blurred to 0.1° (11 km)": 0.1, "Blurred to 1° (111 km)": 1.0}
 # The rows that only some formats have.
 _ONLY = {
+    **dict.fromkeys(("Season", "Groups"), ("inp",)),
     "Positions": ("sightings", "dwca", "wildbook", "socprog", "geojson"),
     "Species": ("dwca", "wildbook"),
     **dict.fromkeys(("Publisher", "Contact", "Licence"), ("dwca",)),
@@ -48,6 +49,8 @@ class ExportDialog(FormDialog):
         publisher = QLineEdit(desk.preferences.text("publisher"), placeholderText="Your organisation")
         contact = QLineEdit(desk.preferences.text("contact"), placeholderText="Its email address")
         licence = choice([("Not chosen", None), *((title, key) for key, (title, _) in LICENCES.items())])
+        season = choice([("Chosen from when the whales are seen", False), ("These months", True)])
+        groups = choice([("None", False), ("Females and males", True)])
         pick(last, 12)
         with desk.catalogue.read() as connection:
             picker.offer(sorted(regions.members(regions.all_regions(connection)), key=str.casefold))
@@ -55,9 +58,10 @@ class ExportDialog(FormDialog):
         def submit() -> None:
             name, suffix = kind.currentData().split(".")
             selection = Selection(
-                SeasonRule(first.currentData(), last.currentData()),
+                SeasonRule(first.currentData(), last.currentData()) if name != "inp" or season.currentData() else None,
                 parse_seasons(seasons.text()) if seasons.text().strip() else None,
                 picker.chosen,
+                by_sex=name == "inp" and groups.currentData(),
             )
             about = [each.text().strip() if name == "dwca" else "" for each in (publisher, contact)]
             scientific_name = species.text().strip() if name in _ONLY["Species"] else HUMPBACK
@@ -72,20 +76,23 @@ class ExportDialog(FormDialog):
 
         fields = {
             "Format": kind,
+            "Season": season,
             "Months": holding(row((first, 1), label("to"), (last, 1))),
             "Seasons": seasons,
             "Regions": picker,
+            "Groups": groups,
             "Positions": blur,
+            "": label("Notes and extra columns are left out too, as they may repeat a position.", "quiet", wrap=True),
             "Species": species,
             "Publisher": publisher,
             "Contact": contact,
             "Licence": licence,
         }
-        about = "Blurring positions also leaves out notes and extra columns, which may repeat them."
-        super().__init__(parent, "Export", "Export…", fields, submit, about)
-        self._kind, self._chosen = kind, None
+        super().__init__(parent, "Export", "Export…", fields, submit)
+        self._kind, self._season, self._blur, self._chosen = kind, season, blur, None
         self.setMinimumWidth(480)
-        kind.currentIndexChanged.connect(self._show_rows)
+        for box in (kind, season, blur):
+            box.currentIndexChanged.connect(self._show_rows)
         self._show_rows()
 
     def accept(self) -> None:
@@ -94,9 +101,11 @@ class ExportDialog(FormDialog):
             super().accept()
 
     def _show_rows(self) -> None:
-        lines = self.findChildren(QFormLayout)[0]
+        lines, kind = self.findChildren(QFormLayout)[0], self._kind.currentData().split(".")[0]
         for name, formats in _ONLY.items():
-            lines.setRowVisible(self.fields[name], self._kind.currentData().split(".")[0] in formats)
+            lines.setRowVisible(self.fields[name], kind in formats)
+        lines.setRowVisible(self.fields["Months"], kind != "inp" or self._season.currentData())
+        lines.setRowVisible(self.fields[""], kind in _ONLY["Positions"] and self._blur.currentData() is not None)
         self.adjustSize()
 
 

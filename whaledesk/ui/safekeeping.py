@@ -7,13 +7,14 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QSize, QTimer
 from PySide6.QtWidgets import QListWidget, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import user_folder
 from whaledesk.catalogue import backups
 from whaledesk.catalogue.database import DATABASE
+from whaledesk.catalogue.originals import photos_are_away
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.tasks import Tasks
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -47,6 +48,14 @@ class Safekeeper(QObject):
             desk.changed.connect(self.timer.start)
         else:
             desk.notice.emit("This catalogue is read-only. To change it, copy its folder and open the copy.", "caution")
+        # A damaged catalogue is reported by whichever screen opens.
+        with suppress(WhaledeskError), desk.catalogue.read() as connection:
+            if photos_are_away(connection, self._folder):
+                desk.notice.emit(
+                    f"The photos are missing from {self._folder / 'photos'}. Connect their drive, or put that folder "
+                    "back. Everything else works, and nothing has been lost from the records.",
+                    "caution",
+                )
 
     def back_up_now(self) -> None:
         self._desk.tasks.start(
@@ -77,6 +86,8 @@ def ask_to_restore(parent: QWidget, folder: Path, restore: Callable[[Path], None
     choices = QListWidget()
     choices.setObjectName("entries")
     choices.addItems([f"{b.made_at:%Y-%m-%d %H:%M} · {b.label.replace('-', ' ')}\n{b.describe()}" for b in found])
+    for n in range(choices.count()):  # the style's padding is not counted for two lines
+        choices.item(n).setSizeHint(QSize(0, 2 * choices.fontMetrics().lineSpacing() + 18))
     choices.setCurrentRow(0)
     about = "The catalogue goes back to how it was then. It is first backed up as it is now, so nothing is lost."
     title, fields = f"Restore {folder.name}", {"": choices}

@@ -1,5 +1,7 @@
 """A catalogue for a station to match against: every identified sighting, with each whale's best photos."""
 
+import errno
+import os
 import shutil
 import sqlite3
 from contextlib import closing, suppress
@@ -64,6 +66,9 @@ def make_field_copy(
 
 def _fill(catalogue: Catalogue, folder: Path, name: str, photos_each: int, progress: Progress) -> FieldCopy:
     progress(0.0, "Copying the records")
+    # Checked first, since a failed copy does not say which of the two disks was full.
+    if shutil.disk_usage(folder).free < 2 * (catalogue.folder / DATABASE).stat().st_size:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
     with catalogue.read() as connection, closing(sqlite3.connect(folder / DATABASE)) as file:
         raw(connection).backup(file)
     with Catalogue(folder).write() as connection:

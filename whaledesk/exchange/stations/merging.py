@@ -43,6 +43,10 @@ class Merge:
     warnings: list[str] = field(default_factory=list)
 
     @property
+    def is_new(self) -> bool:
+        return any(self.added.values()) or bool(self.numbers or self.revised or self.to_review)
+
+    @property
     def effects(self) -> list[str]:
         additions = [counted(self.added[name], noun) for name, noun in _NOUNS.items() if self.added.get(name)]
         renumbered = listed((f"{old} becomes {new}" for old, new in self.numbers.items()), 6)

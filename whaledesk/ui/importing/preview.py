@@ -24,8 +24,8 @@ class PreviewModel(QAbstractTableModel):
         self._fields = {index: field_title(field) for field, index in sheet.columns.items()}
         self._fields |= {index: "Allele" for pair in sheet.loci.values() for index in pair}
         records: list[Any] = [*sheet.named, *sheet.surveys, *sheet.fixes]
-        self._added = {record.row: getattr(record, "date", None) for record in records}
-        self._undated = "Import" if sheet.kind == "whales" else "Import, with no date"
+        self._added = {record.row: record for record in records}
+        self._id = sheet.columns.get("id")
         self._duplicates = set(plan.duplicates)
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
         self._positions = [
@@ -51,7 +51,7 @@ class PreviewModel(QAbstractTableModel):
             )
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        text = self._outcome(number) if section < 0 else self._table.rows[position][section]
+        text = self._outcome(position) if section < 0 else self._table.rows[position][section]
         return text if role == Qt.ItemDataRole.DisplayRole else tooltip(text) if len(text) > 24 else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
@@ -63,9 +63,25 @@ class PreviewModel(QAbstractTableModel):
             return "What will happen\n"
         return f"{self._table.header[section - 1]}\n({self._fields.get(section - 1, 'kept as it is')})"
 
-    def _outcome(self, number: int) -> str:
+    def _outcome(self, position: int) -> str:
+        number = self._table.numbers[position]
         if number in self._reasons:
             return f"Set aside: {self._reasons[number]}"
         if number in self._added:
-            return f"Import, dated {self._added[number]}" if self._added[number] else self._undated
+            return self._as_read(self._added[number], position)
         return "Duplicate" if number in self._duplicates else ""
+
+    def _as_read(self, record: Any, position: int) -> str:
+        """What was made of the cells, so that a misreading shows before it goes in."""
+        numbers = self._table.numbers
+        if numbers[position] in (*numbers[max(position - 1, 0) : position], *numbers[position + 1 : position + 2]):
+            return "Import"  # one of several sightings from one row
+        parts = ["Import"]
+        if (whale := getattr(record, "whale", None)) and self._id is not None:
+            whale += "" if getattr(record, "confirmed", True) else "?"
+            parts[0] += "" if whale == self._table.rows[position][self._id] else f" as {whale}"
+        if hasattr(record, "date"):
+            parts.append(f"dated {record.date}" if record.date else "with no date")
+        if getattr(record, "latitude", None) is not None:
+            parts.append(f"at {record.latitude:.4f}, {record.longitude:.4f}")
+        return ", ".join(parts)

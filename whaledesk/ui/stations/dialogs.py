@@ -11,7 +11,6 @@ from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import Merge, merge_parcel
 from whaledesk.exchange.stations.parcel import SUFFIX, hand_back
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import column, holding, label
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open, ask_to_save
 
@@ -39,7 +38,7 @@ def hand_out(desk: Desk, parent: QWidget) -> None:
 
     about = "A catalogue of its own, with every identified sighting and each whale's best photos, ready to match."
     FormDialog(
-        parent, "Hand out a field copy", "Make it…", {"Station": name, "Photos a feature": photos}, submit, about
+        parent, "Hand out a field copy", "Make it…", {"Station": name, "Photos of each feature": photos}, submit, about
     ).open()
 
 
@@ -67,22 +66,21 @@ def preview_merge(desk: Desk, path: Path, parent: QWidget) -> None:
         desk.edit_slowly(
             "Merging",
             lambda catalogue, progress: merge_parcel(catalogue, path, progress=progress),
-            lambda result: " ".join([f"Merged the work of {result.station}.", *result.warnings]),
+            lambda result: " ".join([f"Merged the work of {result.station}.", *_waiting(result), *result.warnings]),
             cancellable=True,
         )
 
     def show(result: Merge) -> None:
-        lines = [label(text, wrap=True) for text in result.effects]
-        lines += [label(text, "quiet", wrap=True) for text in result.warnings]
-        FormDialog(
-            parent,
-            "Merge a station's work",
-            "Merge",
-            {"": holding(column(*lines))},
-            submit,
-            f"{path.name}, from {result.station}:",
-        ).open()
+        about = "\n\n".join([f"{path.name}, from {result.station}:", *result.effects, *result.warnings])
+        verb, act = ("Merge", submit) if result.is_new else ("", lambda: None)
+        FormDialog(parent, "Merge a station's work", verb, {}, act, about).open()
 
     desk.tasks.start(
         preview_merge, lambda _: merge_parcel(desk.catalogue, path, dry_run=True), show, title="Reading the work"
+    )
+
+
+def _waiting(result: Merge) -> list[str]:
+    return [f"{counted(result.to_review, 'question waits', 'questions wait')} in Review, under Stations."] * bool(
+        result.to_review
     )
