@@ -4,6 +4,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 
 from tests.helpers import contents, import_file, query
 from whaledesk._errors import WhaledeskError
@@ -219,3 +220,18 @@ def test_an_old_excel_workbook(catalogue):
     """The file is an invented sheet, saved by LibreOffice as Excel 97: a title, text IDs, true dates and times."""
     import_file(catalogue, Path(__file__).with_name("excel_97.xls"))
     assert query(catalogue, SEEN) == [("007", "2015-03-04", "09:30", -64.75), ("Bahía 2", "2016-12-01", "14:05", None)]
+
+
+def test_a_stray_cell_far_from_the_table_is_refused_before_it_takes_the_memory(catalogue, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "far.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["id", "date"])
+        sheet.write("XFD1048576", "x")
+    with pytest.raises(WhaledeskError, match="1,048,576 rows by 16,384 columns"):
+        import_file(catalogue, tmp_path / "far.xlsx")
+    with xlsxwriter.Workbook(tmp_path / "coloured.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["id", "A"])
+        sheet.write_column(0, 1, ["date", "2015"])
+        sheet.write_blank("XFD1048576", None, book.add_format({"bold": True}))
+    assert import_file(catalogue, tmp_path / "coloured.xlsx").imported == 1

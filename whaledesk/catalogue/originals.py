@@ -66,4 +66,4 @@ def keep_original(folder: Path, data: bytes, suffix: str, name: str) -> Picture:
 def photos_are_away(connection: Connection, folder: Path) -> bool:
     """Whether the catalogue has photos, and none of the first few is there."""
     rows = raw(connection).execute("SELECT sha256, suffix, file_name FROM photo LIMIT 10").fetchall()
-    return bool(rows) and not any(os.path.exists(Picture(*row).original(folder)) for row in rows)
+    return bool(rows) and not any(Picture(*row).original(folder).exists() for row in rows)

@@ -18,10 +18,10 @@ from whaledesk._words import listed, quoted
 from whaledesk.exchange.headers import DATE_LIKE, TITLE_ROWS, Recogniser, find_header
 from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
+from whaledesk.exchange.workbook import WORKBOOK_MARKS, read_workbook
 
 MOST_ROWS = 2_000_000
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_SHARED = 30_000  # a larger pool of cells is slow to search
 
 
@@ -86,8 +86,8 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
     data = read_bytes(path)
     notes: list[str] = []
     sheets: tuple[str, ...] = ()
-    if data.startswith(_WORKBOOK_MARKS):
-        grid, sheet, sheets = _workbook(path.name, data, recognises, sheet, notes)
+    if data.startswith(WORKBOOK_MARKS):
+        grid, sheet, sheets = read_workbook(path.name, data, recognises, sheet, notes)
         encoding = None
     else:
         text = decode(path.name, data, encoding)
@@ -131,6 +131,8 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
         raise WhaledeskError(
             f"{name} is a web page or XML, not a sheet. Open it in your spreadsheet program and save it as xlsx or CSV."
         )
+    if '"' not in text and text.count("\n") > MOST_ROWS:
+        raise _too_long(name)
     declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)  # Excel's hint
     if declared:
         text = text[declared.end() :]
@@ -146,7 +148,7 @@ def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
             if len(shared) > _MOST_SHARED:
                 shared.clear()
             if len(grid) > MOST_ROWS:
-                raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+                raise _too_long(name)
     except csv.Error:
         raise _open_quote(name, len(grid) + 1) from None
     if '"' in text:
@@ -197,48 +199,9 @@ def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -
             raise _open_quote(name, len(grid)) from None
 
 
+def _too_long(name: str) -> WhaledeskError:
+    return WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+
+
 def _open_quote(name: str, row: int) -> WhaledeskError:
     return WhaledeskError(f'{name}, row {row}: a quotation mark (") is opened and never closed. Remove it or close it.')
-
-
-def _workbook(
-    name: str, data: bytes, recognises: Recogniser, sheet: str | None, notes: list[str]
-) -> tuple[list[list[str]], str, tuple[str, ...]]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        found = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-        tops = {title: each.to_python(skip_empty_area=False, nrows=TITLE_ROWS) for title, each in found.items()}
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # the reader panics on some damaged files, and that is no Exception
-        raise WhaledeskError(
-            f"{name} cannot be read as a workbook; it may be damaged or have a password. "
-            "Open it in your spreadsheet program and save it again."
-        ) from error
-    if sheet is not None and sheet not in found:
-        raise WhaledeskError(f"{name} has no sheet {quoted(sheet)}. It has {listed(map(quoted, found))}.")
-    filled = tuple(title for title, each in found.items() if each.height) or tuple(found)
-
-    def score(title: str) -> int:
-        return min(max((sum(recognises(_text(cell)) for cell in row) for row in tops[title]), default=0), 2)
-
-    chosen = sheet or max(filled, key=score)
-    if sheet is None and len(filled) > 1:
-        others = listed(quoted(title) for title in filled if title != chosen)
-        notes.append(f"Only the sheet {quoted(chosen)} was read, not {others}. Import each sheet in turn.")
-    if found[chosen].height > MOST_ROWS:
-        raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
-    return [[_text(cell) for cell in row] for row in found[chosen].to_python(skip_empty_area=False)], chosen, filled
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    if isinstance(cell, datetime.datetime):
-        cell += datetime.timedelta(milliseconds=500)  # a spreadsheet's 10:00 can be 09:59:59.999
-        return f"{cell:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
-    if isinstance(cell, datetime.date | datetime.time):
-        return cell.isoformat()
-    return str(cell).strip()

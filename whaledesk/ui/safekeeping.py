@@ -49,7 +49,7 @@ class Safekeeper(QObject):
         else:
             desk.notice.emit("This catalogue is read-only. To change it, copy its folder and open the copy.", "caution")
         # A damaged catalogue is reported by whichever screen opens.
-        with suppress(WhaledeskError), desk.catalogue.read() as connection:
+        with suppress(WhaledeskError, OSError), desk.catalogue.read() as connection:
             if photos_are_away(connection, self._folder):
                 desk.notice.emit(
                     f"The photos are missing from {self._folder / 'photos'}. Connect their drive, or put that folder "
