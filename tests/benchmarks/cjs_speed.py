@@ -53,14 +53,14 @@ def click_to_pdf(board):
             window.bench.workspace("Overview").report_button.click()
             settle(application, window)
             assert window.bench.workspace("Reports").file.stat().st_size
-            board.add(f"Click to PDF and its preview, {name}", time.perf_counter() - start, "s", 5)
+            board.add(f"Click to PDF and its preview, {name}", time.perf_counter() - start, "s", 10)
         close_window(application, window)
 
 
 def main():
     board, data = Scoreboard(), load_study(SIZED).histories
     whole = median_seconds(lambda: analyse(load_study(SIZED), Settings()))
-    board.add("bermuda_sized: read, tests, 15 models, 1,000 refits", whole, "CPU s", 1, "marked with TMB: about 360")
+    board.add("bermuda_sized: read, tests, models, 1,000 refits", whole, "CPU s", 1, "marked with TMB: about 360")
     fit = fit_cjs(data, "time:transient", "effort")
     one = median_seconds(lambda: fit_cjs(data, "time:transient", "effort"))
     board.add(

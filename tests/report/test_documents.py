@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import shutil
 import zipfile
 from html.parser import HTMLParser
 
@@ -161,6 +162,12 @@ def altered(cli, write, tmp_path):
 def test_a_figure_that_does_not_come_out_again_is_named(altered, capsys):
     assert main(["reproduce", str(altered("run.json", b"189.09", b"289.09"))]) == 1
     assert "abundance 2003 estimate was 289.09" in capsys.readouterr().out
+
+
+def test_a_bundle_that_was_unpacked_or_zipped_again_is_read(cli, altered, tmp_path):
+    shutil.unpack_archive(altered("run.json", b"{", b"{"), tmp_path / "downloads" / "bundle")
+    assert cli.json("reproduce", tmp_path / "downloads" / "bundle")["same"]
+    assert cli.json("reproduce", shutil.make_archive(tmp_path / "again", "zip", tmp_path / "downloads"))["same"]
 
 
 def test_an_edited_or_damaged_bundle_is_refused(cli, altered, write):

@@ -16,7 +16,8 @@ from whaledesk.report.letterhead import Letterhead
 
 _SOUND = (
     "The resightings are ample, the estimate is reasonably precise, "
-    "and the fit tests found nothing that the models do not allow for."
+    "and the fit tests found nothing that the models do not allow for. "
+    "They can miss a mild fault: see the assumptions, under Methods."
 )
 SIMULATED = Notice(
     "simulated",

@@ -5,7 +5,7 @@ import io
 import math
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -70,10 +70,7 @@ def bundle_bytes(run: Run, letterhead: Letterhead) -> bytes:
 
 def read_bundle(path: Path) -> Bundle:
     try:
-        with zipfile.ZipFile(path) as archive:
-            content, settings, histories = (
-                _member(archive, name) for name in ("run.json", "settings.json", "histories.csv")
-            )
+        content, settings, histories = _members(path, ("run.json", "settings.json", "histories.csv"))
         if msgspec.json.decode(content, type=dict[str, Any]).get("format", 0) > _FORMAT:
             raise WhaledeskError(f"{path.name} was made by a newer whaledesk. Upgrade to open it.")
         bundle = msgspec.json.decode(content, type=Bundle)
@@ -84,7 +81,7 @@ def read_bundle(path: Path) -> Bundle:
                 "To analyse edited histories, give the .inp file to whaledesk report."
             )
     except OSError as error:
-        raise WhaledeskError(f"{path} cannot be read ({error.strerror}). Check its name.") from error
+        raise WhaledeskError(f"{error.filename or path} cannot be read ({error.strerror}). Check its name.") from error
     except (
         zipfile.BadZipFile,
         zlib.error,
@@ -115,10 +112,15 @@ def differences(stored: Run, again: Run) -> list[str]:
     return found
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
-    if archive.getinfo(name).file_size > _LARGEST_MEMBER:
-        raise ValueError(f"{name} is over {_LARGEST_MEMBER // 10**6} MB")
-    return archive.read(name)
+def _members(path: Path, names: Sequence[str]) -> list[bytes]:
+    """A browser may have unpacked the bundle, and its reader may have zipped that folder again."""
+    if path.is_dir():
+        return [(path / name).read_bytes() for name in names]
+    with zipfile.ZipFile(path) as archive:
+        entries = {entry.filename.rpartition("/")[2]: entry for entry in archive.infolist()}
+        if any(entries[name].file_size > _LARGEST_MEMBER for name in names):
+            raise ValueError(f"it holds a file of over {_LARGEST_MEMBER // 10**6} MB")
+        return [archive.read(entries[name]) for name in names]
 
 
 def _agree(histories: bytes, inputs: Inputs) -> bool:

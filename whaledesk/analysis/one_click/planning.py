@@ -24,12 +24,11 @@ def plan_of(run: Run) -> Plan | None:
     seen = np.array([run.inputs.seen[run.inputs.occasions.index(occasion)] for occasion in recent])
     shares = np.minimum(seen / sizes, 0.95)
     detections = (1 - np.exp(np.log1p(-shares).mean() * np.array(_MULTIPLES))).clip(1e-3, 0.995)
+    yearly = float(np.median([_cv(total) for total in recent.values()]))
     if run.fallback:
         # Next season and this one would be Chapman's two samples.
         cvs = np.sqrt((1 - shares[-1]) * (1 - detections) / (seen[-1] * detections)).tolist()
-        yearly = cvs[_MULTIPLES.index(1)]
     else:
-        yearly = float(np.median([_cv(total) for total in recent.values()]))
         try:
             cvs = _from_model(run, sizes[-1], detections.tolist())
         except EstimationError:
