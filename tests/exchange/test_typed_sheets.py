@@ -34,7 +34,8 @@ def seen(sheet, *names):
         ("Lat,Min,Sec,Long,Min,Sec", "-22,30,0,-64,45,0"),
         ("Lat,Long,Lat hemisphere,Lon hemisphere", "22.5,64.75,South,West"),
         ("Lat,Long,Min", "-22.5,-64.75,3"),
-        ("Lat,Long,Wind", "-22.5,-64.75,E"),
+        ("Calf,Lat,Long,Wind", "N,-22.5,-64.75,E"),
+        ("Lat,,Long,", "22.5,S,64.75,W"),
         ("Position,\n,,Lat,Long", "-22.5,-64.75"),
         ("Lat,Long\n,yyyy-mm-dd,deg S,deg W", "22.5,64.75"),
         ("Latitude,,Longitude,\n,,Deg,Min,Deg,Min", "-22,30,-64,45"),
@@ -132,6 +133,11 @@ def test_shifted_rows_and_a_second_header(read):
     assert [(row.row, "shifted" in row.reason) for row in sheet.set_aside] == [(8, True), (9, True)]
     with pytest.raises(WhaledeskError, match="row 3 is a second header"):
         read("id,date,lat,lon\nA1,2015,32.3,-44.5\nid,date,lon,lat\nA2,2016,-44.6,32.4")
+
+
+def test_a_row_of_words_or_a_short_row_is_still_a_row(read):
+    assert read("ID,Date,Notes\nSalt,,local pod\nA1,2015,\nA2,2015,").set_aside[0].row == 2
+    assert read("ID,Date,Sex,Area,Notes\nA1,2015,F?,Bank\n" + "A2,2015,F,Bank,x\n" * 3).set_aside == []
 
 
 def test_what_is_written_beside_an_id_does_not_make_a_whale():

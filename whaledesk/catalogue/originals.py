@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path

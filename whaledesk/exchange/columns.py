@@ -125,7 +125,7 @@ def _by_letters(table: Table, columns: dict[str, int], taken: set[str], fields: 
         if len(found) < len(letters) or not letters.keys() <= fields or taken & {rival, *letters}:
             continue
         # X and Y can be metres on a grid.
-        if rival == "date" or not any(re.match(r"-?\d{4}", row[found["latitude"]]) for row in table.rows[:50]):
+        if rival == "date" or any(re.fullmatch(r"-?\d\d?[.,]\d+", row[found["latitude"]]) for row in table.rows[:50]):
             columns |= found
             return
 

@@ -65,7 +65,8 @@ def _is_lower_half(upper: list[str], lower: list[str], recognises: Recogniser) -
     if _has_figures(lower) or lower == upper:
         return False
     under_a_gap = any(recognises(b) and not a for a, b in zip_longest(upper, lower, fillvalue=""))
-    return under_a_gap or any(map(_UNITS.fullmatch, lower))
+    fitting = [recognises(cell) or bool(_UNITS.fullmatch(cell)) for cell in lower if cell]
+    return (under_a_gap or any(map(_UNITS.fullmatch, lower))) and sum(fitting) > len(fitting) / 2
 
 
 def _has_figures(row: list[str]) -> bool:

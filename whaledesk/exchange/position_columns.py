@@ -102,9 +102,9 @@ def _whole_cells(table: Table, columns: dict[str, int], name: str, warnings: lis
         if finer is None or not _mostly(table.column(parts[-1]), r"[NSEW]?\s*[-+]?\d{1,3}(\.0+)?°?"):
             break
         parts.append(finer)
-    beside = [n for n in free if n in (parts[-1] + 1, parts[0] - 1) or _names_hemisphere(table.header[n])]
-    if (side := next((n for n in beside if _holds_hemispheres(table, n, name)), None)) is not None:
-        parts.append(side)
+    # Another column of N or S could be a yes and no, a size or the wind, so its heading must say.
+    sides = [n for n in free if _names_hemisphere(table.header[n], follows=n == parts[-1] + 1)]
+    parts += [n for n in sides if _mostly(table.column(n), "|".join(_HEMISPHERES[name]))][:1]
     if len(parts) == 1:
         return cells
     warnings.append(f"The {name} was put together from {listed(quoted(table.header[n]) for n in parts)}.")
@@ -120,15 +120,10 @@ def _joined(texts: list[str], hemispheres: tuple[str, ...]) -> str:
     return " ".join(text for text in texts if not is_blank(text))
 
 
-def _names_hemisphere(heading: str) -> bool:
-    return bool(re.search(r"hemi|^(n ?s|e ?w)$|\b(lat|lon)\w* (ref|dir|n ?s|e ?w)", plain_words(heading)))
-
-
-def _holds_hemispheres(table: Table, index: int, name: str) -> bool:
-    """A wind or a whale's heading can be N or S too."""
-    if re.search(r"wind|heading|travel|swell|bearing|course|^dir", plain_words(table.header[index])):
-        return False
-    return _mostly(table.column(index), "|".join(_HEMISPHERES[name]))
+def _names_hemisphere(heading: str, follows: bool) -> bool:
+    words = plain_words(heading)
+    named = r"\bhem|^(n|north) ?(or )?(s|south)$|^(e|east) ?(or )?(w|west)$|^w ?e$|^(lat|lon)\w* ?(ref|dir|n ?s|e ?w)"
+    return bool(re.search(named, words) or (follows and re.fullmatch(r"column \d+|[nsew]|dir( 2)?", words)))
 
 
 def _mostly(cells: list[str], pattern: str) -> bool:

@@ -16,7 +16,7 @@ from whaledesk.exchange import values
 from whaledesk.exchange.date_column import read_each
 from whaledesk.exchange.dates import When, read_time
 from whaledesk.exchange.genotype_columns import read_biopsy, unreadable_loci
-from whaledesk.exchange.id_column import odd_ids, read_typed_id
+from whaledesk.exchange.id_column import odd_ids, read_typed_id, shape
 from whaledesk.exchange.options import ImportOptions
 from whaledesk.exchange.position_columns import read_positions
 from whaledesk.exchange.positions import Impossible
@@ -163,10 +163,14 @@ class RowReader:
         return False
 
     def _misplaced(self, position: int) -> bool:
-        """Whether a value that cannot be read is followed by more, which would all be in the wrong columns."""
+        """Whether a value that cannot be read is written as those of the next column are."""
         row, columns = self.table.rows[position], self.sheet.columns
         unread = [name for name, column in self.fields.items() if isinstance(column[position], Unreadable)]
-        return any(any(row[columns[name] + 1 :]) for name in unread if name in columns)
+        return any(
+            shape(row[index]) in {shape(other[index + 1]) for other in self.table.rows[:200] if other is not row}
+            for index in (columns[name] for name in unread if name in columns)
+            if any(row[index + 1 :]) and index + 1 < len(self.table.header)
+        )
 
     def _fingerprints(self) -> list[int]:
         # Columns in name order, so that moving one does not make an old row look new.

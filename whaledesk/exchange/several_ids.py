@@ -48,7 +48,7 @@ def further_columns(table: Table, index: int) -> list[int]:
     pattern = re.compile(rf"{re.escape(stem)} ?[2-9]")
     if stem == "column" or table.fields is not None:
         return []
-    return [n for n, name in enumerate(table.header) if pattern.fullmatch(plain_words(name))]
+    return [n for n, name in enumerate(table.header) if pattern.fullmatch(plain_words(name)) and name[-1] != ")"]
 
 
 def _lists(cells: list[str]) -> dict[str, list[str]]:
@@ -56,7 +56,7 @@ def _lists(cells: list[str]) -> dict[str, list[str]]:
     usual = usual_shape(alone)
     for cell in filter(_LOOSE_LIST.search, alone):
         loose, strict = _LOOSE_LIST.split(cell), _LIST.split(cell)
-        lettered = len(set(map(shape, loose))) == 1 and re.fullmatch(r"[^\W\d]+-?9", shape(loose[0]))
+        lettered = all(re.fullmatch(r"[^\W\d]+-?9", shape(part)) for part in loose)
         if len(loose) > 1 and (lettered or all(part and (part in alone or shape(part) == usual) for part in loose)):
             found[cell] = loose
         elif len(strict) > 1 and all(re.search(r"\d", part) for part in strict):

@@ -1,7 +1,6 @@
 """A CSV file or a spreadsheet as rows of text under a header."""
 
 import csv
-import datetime
 import hashlib
 import io
 import itertools
@@ -14,7 +13,6 @@ from operator import itemgetter
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import listed, quoted
 from whaledesk.exchange.headers import DATE_LIKE, TITLE_ROWS, Recogniser, find_header
 from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes

@@ -56,7 +56,9 @@ def _require_modest(name: str, data: bytes) -> None:
     """The reader sets aside memory for the whole rectangle of a sheet, and ends the program if there is not enough."""
     with suppress(zipfile.BadZipFile, zlib.error, RuntimeError, EOFError), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
-            raise WhaledeskError(f"{name} unpacks to over {_LARGEST_UNPACKED // 10**9} GB. Split it, or save it as CSV.")
+            raise WhaledeskError(
+                f"{name} unpacks to over {_LARGEST_UNPACKED // 10**9} GB. Split it, or save it as CSV."
+            )
         for member in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 continue

@@ -31,7 +31,7 @@ _FORMATS = {
 _BLURS = {"Exact": None, "Blurred to 0.01° (1 km)": 0.01, "Blurred to 0.1° (11 km)": 0.1, "Blurred to 1° (111 km)": 1.0}
 # The rows that only some formats have.
 _ONLY = {
-    **dict.fromkeys(("Season", "Groups"), ("inp",)),
+    **dict.fromkeys(("A season is", "Groups"), ("inp",)),
     "Positions": ("sightings", "dwca", "wildbook", "socprog", "geojson"),
     "Species": ("dwca", "wildbook"),
     **dict.fromkeys(("Publisher", "Contact", "Licence"), ("dwca",)),
@@ -76,7 +76,7 @@ class ExportDialog(FormDialog):
 
         fields = {
             "Format": kind,
-            "Season": season,
+            "A season is": season,
             "Months": holding(row((first, 1), label("to"), (last, 1))),
             "Seasons": seasons,
             "Regions": picker,

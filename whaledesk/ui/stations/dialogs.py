@@ -14,6 +14,7 @@ from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open, ask_to_save
 
+_WIDTH = 480
 _KINDS = f"A station's work (*{SUFFIX})"
 
 
@@ -73,7 +74,9 @@ def preview_merge(desk: Desk, path: Path, parent: QWidget) -> None:
     def show(result: Merge) -> None:
         about = "\n\n".join([f"{path.name}, from {result.station}:", *result.effects, *result.warnings])
         verb, act = ("Merge", submit) if result.is_new else ("", lambda: None)
-        FormDialog(parent, "Merge a station's work", verb, {}, act, about).open()
+        dialog = FormDialog(parent, "Merge a station's work", verb, {}, act, about)
+        dialog.resize(_WIDTH, dialog.heightForWidth(_WIDTH))
+        dialog.open()
 
     desk.tasks.start(
         preview_merge, lambda _: merge_parcel(desk.catalogue, path, dry_run=True), show, title="Reading the work"
