@@ -14,7 +14,7 @@ TARGETS = {40_000: 3, 400_000: 30}
 
 
 def write_sheet(path, rows):
-    """Every row has its own time and position, which is the slowest case."""
+    """Every row has its own time and position, so that little is read only once."""
     pick = random.Random(1)
     with path.open("w", encoding="utf-8") as file:
         file.write("id,date,time,latitude,longitude,region,age class,observer,photo\n")

@@ -41,6 +41,7 @@ _CLOCK = r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s
 _TIME = re.compile(_CLOCK, re.IGNORECASE)
 _TIME_AFTER_DATE = re.compile(rf"(?:(?<=\d)T|,?\s+(?:at\s+)?)({_CLOCK})$", re.IGNORECASE)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
+_ORDERED = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -61,6 +62,8 @@ class NeedsOrder(Unreadable):
 def read_date(text: str, order: Order | None = None) -> When:
     if iso := _ISO.fullmatch(text):  # the usual case, quickly
         return When(compose(text, int(iso[1]), int(iso[2]), int(iso[3])))
+    if ordered := _ORDERED.fullmatch(text):  # and the next most usual
+        return When(_in_order(text, int(ordered[1]), int(ordered[2]), int(ordered[3]), order), None, "ordered")
     if is_blank(text):
         raise Unreadable("There is no date. Enter at least the year.")
     if serial := _SERIAL.fullmatch(text):

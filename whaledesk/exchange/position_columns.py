@@ -135,7 +135,7 @@ def _plain_degrees(cells: list[list[str]], unsigned: str | None) -> list[Positio
     """Whole columns of decimal degrees on one side of Greenwich, which are read far faster together."""
     if not cells[0] or not all(all(map(DECIMAL.fullmatch, each)) for each in cells):
         return None
-    north, east = ([float(cell) + 0.0 for cell in each] for each in cells)
+    north, east = ([float(cell.replace(",", ".")) + 0.0 for cell in each] for each in cells)
     least, most = min(east), max(east)
     one_side = most < 0 or (least > 0 and unsigned != "west")
     if not one_side or max(map(abs, north)) > 90 or max(-least, most) > 180:

@@ -9,7 +9,7 @@ from whaledesk.exchange.values import Unreadable, is_blank, narrow
 # Besides the proper signs, what a degree sign becomes in the wrong code page.
 _MARKS = "°º˚∞¡ÁÂø\ufffd?*:'′’‘´`\"″”“"
 _NUMBER = r"\d+(?:[.,]\d*)?|[.,]\d+"
-DECIMAL = re.compile(r"-?[0-9]{1,3}\.[0-9]{1,8}")
+DECIMAL = re.compile(r"-?[0-9]{1,3}[.,][0-9]{1,8}")
 _COORDINATE = re.compile(
     rf"([NSEW])?\s*([-+−–])?\s*((?:(?:{_NUMBER})(?:[{_MARKS}\s]+|-(?=\d)|(?![\d.,])))+)([NSEW])?", re.I
 )
@@ -38,7 +38,7 @@ class Coordinate(NamedTuple):
 
 def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
     """`hemispheres` is "NS" for a latitude and "EW" for a longitude."""
-    if DECIMAL.fullmatch(text) and abs(plain := float(text)) <= (90 if hemispheres == "NS" else 180):
+    if DECIMAL.fullmatch(text) and abs(plain := float(text.replace(",", "."))) <= (90 if hemispheres == "NS" else 180):
         return Coordinate(plain + 0.0, text[0] == "-")  # the usual case, quickly
     if is_blank(text):
         return None
