@@ -6,7 +6,7 @@ _PACKAGE = Path(__file__).resolve().parent
 
 
 def bundled(folder: str) -> Path:
-    """The `resources` or `migrations` folder. A checkout's own wins over an installed copy."""
+    """The `resources`, `migrations` or `docs` folder. A checkout's own wins over an installed copy."""
     checkout = _PACKAGE.parent
     if (checkout / "pyproject.toml").is_file() and (checkout / folder).is_dir():
         return checkout / folder

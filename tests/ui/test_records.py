@@ -3,6 +3,8 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.helpers import contents, import_file, query
+from tests.photographs import import_photos, photograph
+from whaledesk.catalogue.review import give_verdict
 
 SHEET = "id,date,notes\nA1,2015-03-04,=1+1\nB2,2016-03-04,\nA1,2017-03-04,\n"
 
@@ -125,3 +127,42 @@ def test_a_folder_that_is_no_catalogue_is_explained(user, tmp_path):
     user.will_pick(tmp_path)
     user.click("Open a catalogue")
     assert "There is no catalogue at" in user.texts()
+
+
+def test_a_sighting_says_when_its_whale_was_seen_before(user, catalogue, write):
+    import_file(catalogue, write(f"{SHEET}C3,2014,\nC3,2018-03-04,\nA1,2019-03-04,\n"))
+    user.open(catalogue)
+    table = user.go("Sightings").table
+    assert column(table, 3) == ["2017-03-04", "2014", "2015-03-04", "new", "new", ""]
+
+
+def test_history_tells_verdicts_apart_but_keeps_a_second_review_blind(user, catalogue, tmp_path):
+    import_photos(catalogue, photograph(tmp_path / "W1" / "old.jpg", "2023-04-01 10:00:00"), ids_from="folder")
+    import_photos(catalogue, photograph(tmp_path / "fresh.jpg", "2024-04-01 10:00:00"))
+    catalogue.author = "Ana"
+    give_verdict(catalogue, 2, "different", 1)
+    give_verdict(catalogue, 2, "new")
+    user.open(catalogue)
+    table = user.go("History")
+    assert column(table, 3)[:2] == ["Review fresh.jpg: verdict hidden until the second review"] * 2
+    user.press("Ctrl+U")
+    user.fill(Name="Ana")
+    user.press("Return")
+    verdicts = [f"Review fresh.jpg: {words} (first review)" for words in ("a new whale", "different from W1")]
+    assert column(table, 3)[:2] == verdicts
+    user.press("Ctrl+Z")
+    assert column(table, 3)[:3] == [f"Undo: {verdicts[0]}", *verdicts]
+
+
+def test_enter_does_not_merge_past_a_warning(user, catalogue, write):
+    import_file(catalogue, write("id,date,sex\nA1,2015-03-04,f\nB2,2016-03-04,m\n"))
+    user.open(catalogue)
+    user.click_cell(user.go("Whales").table.view, 0)
+    user.click("Open its page")
+    user.click("Merge…")
+    user.fill(**{"The other whale": "B2"})
+    user.press("Return")
+    assert query(catalogue, "SELECT count(*) FROM whale WHERE retired") == [(0,)]
+    user.click("Cancel")
+    user.press("Esc")
+    assert "2 whales" in user.texts()

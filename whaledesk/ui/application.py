@@ -19,6 +19,7 @@ def run(folder: Path | None) -> int:
     """Open a catalogue, or the last one, or the welcome page."""
     application = QApplication(["whaledesk"])
     application.setApplicationName("whaledesk")
+    application.setDesktopFileName("whaledesk")  # Wayland finds the icon by this
     with suppress(OSError):
         user_folder().mkdir(parents=True, exist_ok=True)
         handler = RotatingFileHandler(

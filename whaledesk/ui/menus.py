@@ -8,10 +8,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QMenu
 
-from whaledesk import __version__
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue import history
 from whaledesk.catalogue.station import read_station
+from whaledesk.ui.help import WALK_THROUGHS, licences_file
 from whaledesk.ui.widgets.basics import unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import show_outside
@@ -21,10 +21,6 @@ if TYPE_CHECKING:
     from whaledesk.ui.window import MainWindow
 
 _Key = QKeySequence.StandardKey
-_ABOUT = (
-    "An offline desk for humpback photo-identification: a catalogue that never loses an edit, and abundance "
-    "estimates by the methods of Grove et al. (2023) and Madon et al. (2013)."
-)
 
 
 class Menus(QObject):
@@ -37,6 +33,8 @@ class Menus(QObject):
 
         self._add(file, "&New catalogue…", window.new_catalogue, _Key.New)
         self._add(file, "&Open a catalogue…", window.choose_catalogue, _Key.Open)
+        self._recent = file.addMenu("Open a recen&t one")
+        self._recent.aboutToShow.connect(self._list_recent)
         self._add(file, "Open the simulated &demo", window.open_demo)
         file.addSeparator()
         self._imports = [
@@ -75,7 +73,18 @@ class Menus(QObject):
             action.setCheckable(True)
             action.setChecked(choice == window.theme.choice)
             looks.addAction(action)
-        self._add(about, "&About whaledesk", self._about)
+
+        self._add(about, "&Manual", window.help.show_manual, "F1")
+        self._need_catalogue.append(self._add(about, "About this &screen", window.help.explain_screen, "Shift+F1"))
+        about.addSeparator()
+        for title, page in WALK_THROUGHS.items():
+            self._add(about, title, partial(window.help.show_manual, page))
+        self._add(about, "Save the sample &files…", window.help.save_samples)
+        self._add(about, "Start the &demo afresh", window.renew_demo)
+        about.addSeparator()
+        if licences_file().is_file():
+            self._add(about, "Third-party &licences", window.help.licences)
+        self._add(about, "&About whaledesk", window.help.about)
 
     def update(self) -> None:
         bench = self._window.bench
@@ -134,6 +143,13 @@ class Menus(QObject):
             action.setShortcut(QKeySequence(key))
         return action
 
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for folder in self._window.preferences.recent:
+            self._add(self._recent, unmnemonic(folder.name), partial(self._window.open_folder, folder))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
+
     def _go(self, name: str) -> None:
         if self._window.bench:
             self._window.bench.desk.notice.emit("", "")
@@ -170,6 +186,3 @@ class Menus(QObject):
     def _back_up(self) -> None:
         if self._window.safekeeper:
             self._window.safekeeper.back_up_now()
-
-    def _about(self) -> None:
-        FormDialog(self._window, f"whaledesk {__version__}", "", {}, lambda: None, _ABOUT).open()

@@ -23,6 +23,7 @@ _COLOURS = {
     "border": ("#C3CCD5", "#465461"),
     "hover": ("#EAF1F6", "#2A3642"),
     "selected": ("#D6E9F6", "#27465E"),
+    "mark": ("#FFE69A", "#6B5415"),
     "accent": ("#0B6BA3", "#6DBDEB"),
     "button": ("#0B6BA3", "#1B74AB"),
     "button_hover": ("#095987", "#2384C0"),

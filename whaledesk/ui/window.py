@@ -1,5 +1,6 @@
 """The main window: which catalogue is open, and the commands that act on it as a whole."""
 
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QLockFile, QSize
@@ -11,6 +12,7 @@ from whaledesk._files import demo_folder
 from whaledesk.catalogue import backups
 from whaledesk.catalogue.store import Catalogue, is_catalogue
 from whaledesk.ui.desk import EDITING, Desk, explain
+from whaledesk.ui.help import Help
 from whaledesk.ui.memory import return_large_blocks
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
@@ -20,6 +22,7 @@ from whaledesk.ui.welcome import welcome_page
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
 from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open, ask_to_save
 from whaledesk.ui.widgets.notice import Notice
+from whaledesk.ui.widgets.waiting import wait_for
 from whaledesk.ui.workbench import Workbench
 
 
@@ -36,7 +39,8 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(program_icon())
         self.setAcceptDrops(True)
         self.setMinimumSize(1000, 600)
-        self.resize(QGuiApplication.primaryScreen().availableSize().boundedTo(QSize(1360, 800)))
+        # The title bar and the borders are extra, and would push the status bar off a small screen.
+        self.resize((QGuiApplication.primaryScreen().availableSize() - QSize(8, 40)).boundedTo(QSize(1360, 800)))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.text("geometry").encode()))
 
         self._doing, self._bar = label(role="quiet"), QProgressBar(textVisible=False, maximum=1000)
@@ -48,6 +52,7 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setFixedHeight(28)
         self.statusBar().setSizeGripEnabled(False)
+        self.help = Help(self)
         self.menus = Menus(self)
         self.close_catalogue()
 
@@ -86,16 +91,13 @@ class MainWindow(QMainWindow):
     def close_catalogue(self) -> None:
         self._leave()
         self.problem = Notice()
-        page = welcome_page(
-            self.preferences.recent, self.new_catalogue, self.choose_catalogue, self.open_demo, self.open_folder
-        )
-        self.setCentralWidget(holding(column(self.problem, (page, 1), margins=(20, 12, 20, 12))))
+        self.setCentralWidget(holding(column(self.problem, (welcome_page(self), 1), margins=(20, 12, 20, 12))))
         self.setWindowTitle("whaledesk")
         self.menus.update()
 
-    def new_catalogue(self) -> None:
+    def new_catalogue(self, name: str = "Humpback catalogue") -> None:
         try:
-            if folder := ask_to_save(self, "Name the new catalogue's folder", "Humpback catalogue"):
+            if folder := ask_to_save(self, "Name the new catalogue's folder", name):
                 self.show_catalogue(Catalogue.create(folder))
         except WhaledeskError as error:
             self.complain(error)
@@ -108,9 +110,28 @@ class MainWindow(QMainWindow):
         from whaledesk.analysis.demo import open_demo
 
         try:
-            self.show_catalogue(open_demo(demo_folder()))
+            self.show_catalogue(wait_for(self, "Preparing the simulated demo…", lambda: open_demo(demo_folder())))
         except WhaledeskError as error:
             self.complain(error)
+
+    def renew_demo(self) -> None:
+        """The old one is kept, since someone may have put real work into it."""
+        folder = demo_folder()
+        kept = folder.with_name(f"{folder.name} until {datetime.now():%Y-%m-%d %H.%M.%S}")
+        self.close_catalogue()
+        if used := folder.exists():
+            lock = claim(folder)
+            try:
+                folder.rename(kept)
+            except OSError as error:
+                raise WhaledeskError(
+                    f"{folder} cannot be moved aside ({error.strerror}). Close any file of it, and try again."
+                ) from error
+            finally:
+                lock.unlock()
+        self.open_demo()
+        if used and self.bench:
+            self.say(f"This is a fresh demo. The old one is at {kept}", "sound")
 
     def choose_backup(self) -> None:
         """With no catalogue open, as when it is too damaged to open, ask which."""
@@ -127,14 +148,19 @@ class MainWindow(QMainWindow):
 
     def import_files(self, paths: list[Path]) -> None:
         """Preview each file in turn, once the one before it is in, so that duplicates between them show."""
+        if paths and self.bench is None:
+            self.new_catalogue(f"{paths[0].stem} catalogue")
         self._waiting = paths
         self._next_import()
 
-    def complain(self, error: BaseException) -> None:
+    def say(self, text: str, tone: str) -> None:
         if self.bench:
-            self.bench.desk.notice.emit(explain(error), "insufficient")
+            self.bench.desk.notice.emit(text, tone)
         else:
-            self.problem.say(explain(error), "insufficient")
+            self.problem.say(text, tone)
+
+    def complain(self, error: BaseException) -> None:
+        self.say(explain(error), "insufficient")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -144,13 +170,12 @@ class MainWindow(QMainWindow):
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if paths and is_catalogue(paths[0]):
             self.open_folder(paths[0])
-        elif self.bench is None:
-            self.complain(WhaledeskError("Make or open a catalogue first, then drop the file again."))
         else:
             self.import_files(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
+        self.help.close()
         self._finish()
         super().closeEvent(event)
 

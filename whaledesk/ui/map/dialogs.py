@@ -34,7 +34,7 @@ def new_region(desk: Desk, parent: QWidget, outline: Outline | None) -> FormDial
         desk.edit_slowly(
             "Assigning sightings",
             lambda catalogue, _: regions.add_regions(catalogue, [record]),
-            lambda _: f"Added {record.name}.",
+            lambda _: f"Added {record.name}, and assigned the sightings again.",
         )
 
     fields: dict[str, QWidget] = {

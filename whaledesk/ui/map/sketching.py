@@ -49,10 +49,10 @@ class SketchingBox(pg.ViewBox):
             self._open.pop()
             self._draw()
 
-    def mouseClickEvent(self, event: Any) -> None:
-        if self.polygons is None:
+    def take_click(self, event: Any) -> None:
+        """Clicks come from the scene, since a sighting's dot would keep one that lands on it."""
+        if self.polygons is None or not self.sceneBoundingRect().contains(event.scenePos()):
             return
-        event.accept()
         if self._open is not None and event.button() == Qt.MouseButton.LeftButton:
             if event.double() and self._open and self._nearest([self._open[-1]], event.scenePos()) is not None:
                 self.finished.emit()

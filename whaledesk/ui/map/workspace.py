@@ -23,7 +23,7 @@ from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.importing.routing import import_regions
 from whaledesk.ui.map import dialogs
 from whaledesk.ui.map.sketching import SketchingBox
-from whaledesk.ui.records.table import Shortlist
+from whaledesk.ui.records.table import UNDO_HINT, Shortlist
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, holding, label, row, tick_box, tooltip
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.keys import bind
@@ -52,6 +52,7 @@ class MapWorkspace(Workspace):
         self.map = Map(desk.theme.inks, self.box)
         self.map.setAccessibleName("Map of the sightings and regions")
         self.box.finished.connect(self._finish)
+        self.map.scene().sigMouseClicked.connect(self.box.take_click)
         self.map.scene().sigMouseMoved.connect(self._hover)
         desk.theme.changed.connect(self._recolour)
 
@@ -68,6 +69,7 @@ class MapWorkspace(Workspace):
             button("Reshape", partial(self._begin, False)),
             button("Hole or part", partial(self._begin, True)),
         ]
+        self._of_outline[1].setToolTip(tooltip("Draw inside the region to cut a hole, or outside it to add a part."))
         self._of_region = [button("Details…", self._details), button("Delete", self._delete)]
         self.unassigned, self.on_land = (
             button("", partial(self._list, name), "link") for name in ("in no region", "on land")
@@ -176,7 +178,7 @@ class MapWorkspace(Workspace):
         for each in self._of_outline:
             each.setEnabled(region is not None)
         facts = region and [
-            region.role,
+            region.role and f"Role: {region.role}",
             region.pool and f"in the group {region.pool}",
             "approximate outline" if region.approximate else "" if region.outline else "no outline yet",
         ]
@@ -224,7 +226,9 @@ class MapWorkspace(Workspace):
     def _delete(self) -> None:
         if region := self.region:
             self.desk.edit_slowly(
-                "Assigning sightings", lambda catalogue, _: regions.delete_region(catalogue, region.id), lambda _: ""
+                "Assigning sightings",
+                lambda catalogue, _: regions.delete_region(catalogue, region.id),
+                lambda _: f"Removed {region.name} from the map. {UNDO_HINT}",
             )
 
     def _draw_new(self) -> None:

@@ -1,11 +1,12 @@
 """The History workspace: every edit, and a way to take any of them back."""
 
 from whaledesk._words import quoted
-from whaledesk.catalogue import imports, listings
+from whaledesk.catalogue import imports
 from whaledesk.catalogue.history import Blocked
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.records.verdicts import history_with_verdicts
 from whaledesk.ui.widgets.basics import empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -21,7 +22,8 @@ class History(RecordTable):
     def __init__(self, desk: Desk) -> None:
         text = "Every import and edit is listed here with who made it, and can be undone at any time."
         empty = empty_state("history", "Nothing has been done yet", text)
-        super().__init__(desk, "History", "step", listings.HISTORY, _COLUMNS, empty, "id", descending=True)
+        steps = history_with_verdicts(lambda: desk.catalogue.author)
+        super().__init__(desk, "History", "step", steps, _COLUMNS, empty, "id", descending=True)
         self._undo = self.add_button("Undo this step", "undo", self._undo_selected)
         self._redo = self.add_button("Redo this step", "redo", self._redo_selected)
         self.selection_changed.connect(self._offer)

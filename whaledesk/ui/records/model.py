@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, Qt
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from whaledesk._errors import WhaledeskError
@@ -21,7 +22,10 @@ _MOST_CACHED = 5000
 
 @dataclass(frozen=True)
 class Column:
-    """`save` makes a column editable: it is given the catalogue, the row's id and what was typed."""
+    """`save` makes a column editable: it is given the catalogue, the row's id and what was typed.
+
+    `hint` explains the heading, and a cell whose text is `stressed` stands out.
+    """
 
     key: str
     title: str
@@ -30,6 +34,8 @@ class Column:
     choices: Sequence[str] = ()
     numeric: bool = False
     show: Callable[[dict[str, Any]], str] | None = None
+    hint: str = ""
+    stressed: str | None = None
 
     def text(self, record: dict[str, Any]) -> str:
         if self.show:
@@ -85,6 +91,10 @@ class RecordModel(QAbstractTableModel):
         column = self.columns[index.column()]
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return RIGHT if column.numeric else LEFT
+        if role == Qt.ItemDataRole.FontRole and column.stressed and self.data(index) == column.stressed:
+            font = QFont()
+            font.setWeight(QFont.Weight.DemiBold)
+            return font
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole):
             return None
         record = self.record(index.row())
@@ -102,6 +112,8 @@ class RecordModel(QAbstractTableModel):
             return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return RIGHT if self.columns[section].numeric else LEFT
+        if role == Qt.ItemDataRole.ToolTipRole and self.columns[section].hint:
+            return tooltip(self.columns[section].hint)
         return self.columns[section].title if role == Qt.ItemDataRole.DisplayRole else None
 
 

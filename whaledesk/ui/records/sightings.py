@@ -1,6 +1,7 @@
 """The Sightings workspace, and the rows that imports set aside."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -17,8 +18,8 @@ from whaledesk.exchange.values import read_id, read_label
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.importing.mending import mending_dialog
 from whaledesk.ui.records.model import Column
-from whaledesk.ui.records.table import RecordTable
-from whaledesk.ui.widgets.basics import button, choice, empty_state
+from whaledesk.ui.records.table import UNDO_HINT, RecordTable
+from whaledesk.ui.widgets.basics import button, choice, empty_state, tooltip
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 SET_ASIDE = object()
@@ -46,13 +47,20 @@ def _show_position(record: dict[str, Any]) -> str:
     return "" if record["latitude"] is None else f"{record['latitude']:.8g}, {record['longitude']:.9g}"
 
 
+# The whale's last date before this one. It is new only if no sighting of it could be earlier.
+_SEEN_BEFORE = """CASE WHEN w.id NOT NULL AND length(e.date) = 10 THEN (
+    SELECT coalesce(max(x.date), CASE WHEN count(*) THEN 'undated' ELSE 'new' END)
+    FROM sighting s JOIN encounter x ON x.id = s.encounter_id
+    WHERE s.whale_id = w.id AND (x.date IS NULL OR x.date < e.date)) END"""
+_LISTING = replace(listings.SIGHTINGS, columns={**listings.SIGHTINGS.columns, "before": _SEEN_BEFORE})
 _COLUMNS = (
     Column("whale", "Whale", 105, _saves(_identity)),
     Column("date", "Date", 100, _field("date", lambda text: read_date(text).date)),
     Column("time", "Time", 75, _field("time", read_time)),
+    Column("before", "Seen before", 110, hint="When this whale was last seen before that day.", stressed="new"),
     Column("latitude", "Position", 150, _saves(_position), show=_show_position),
     Column("region", "Region", 115, _field("region")),
-    Column("placed", "Assigned", 95),
+    Column("placed", "Assigned", 95, hint="How the region was chosen: from the position, by an import, or by hand."),
     Column("feature", "Feature", 100, _field("feature"), ("", *FEATURES)),
     Column("age_class", "Age class", 90, _field("age_class"), ("", *AGE_CLASSES)),
     Column("sex", "Sex noted", 90, _field("sex"), ("", *SEXES)),
@@ -81,11 +89,12 @@ class Sightings(Workspace):
         empty = empty_state(
             "binoculars", "No sightings yet", text, button("Import a sheet…", desk.import_wanted.emit, "primary")
         )
-        self.table = RecordTable(
-            desk, "Sightings", "sighting", listings.SIGHTINGS, _COLUMNS, empty, "date", descending=True
-        )
-        self.table.add_button("Whale's page", "card-account-details-outline", self._open_whale, needs_rows=True)
-        self.table.add_button("Same animal", "link-variant", self._join, needs_rows=True)
+        self.table = RecordTable(desk, "Sightings", "sighting", _LISTING, _COLUMNS, empty, "date", descending=True)
+        self._to_whale = self.table.add_button("Whale's page", "card-account-details-outline", self._open_whale)
+        self._same = self.table.add_button("Same animal", "link-variant", self._join)
+        self._same.setToolTip(tooltip("Makes one sighting of two or more that are the same animal in one encounter."))
+        self.table.selection_changed.connect(self._offer)
+        self._offer()
         self.table.add_button("Delete", "trash-can-outline", self._delete, needs_rows=True, key=Qt.Key.Key_Delete)
         self.table.add_button("Add sighting…", "plus", self._add)
         self._to_set_aside = button("", lambda: self.present(SET_ASIDE), "link")
@@ -112,6 +121,11 @@ class Sightings(Workspace):
             self._pages.setCurrentWidget(self.set_aside if subject is SET_ASIDE else self.table)
             self.table.present(subject)
 
+    def _offer(self) -> None:
+        self._to_whale.setEnabled(bool((self.table.current() or {}).get("whale")))
+        spans = self.table.view.selectionModel().selection()
+        self._same.setEnabled(spans.count() > 1 or (spans.count() == 1 and spans.at(0).height() > 1))
+
     def _open_whale(self) -> None:
         if number := (self.table.current() or {}).get("whale"):
             with self.desk.catalogue.read() as connection:
@@ -119,14 +133,16 @@ class Sightings(Workspace):
             self.desk.go.emit("Whales", whale_id)
 
     def _join(self) -> None:
-        self.desk.edit(lambda catalogue: identity.join_sightings(catalogue, self.table.selected_ids()))
+        ids = self.table.selected_ids()
+        if self.desk.edit(lambda catalogue: identity.join_sightings(catalogue, ids)):
+            self.desk.notice.emit(f"Joined {counted(len(ids), 'sighting')} as one. {UNDO_HINT}", "sound")
 
     def _delete(self) -> None:
         ids = self.table.selected_ids()
         self.desk.edit_slowly(
             "Deleting",
             lambda catalogue, _: sightings.delete_sightings(catalogue, ids),
-            lambda _: f"Deleted {counted(len(ids), 'sighting')}. Undo, in the Edit menu, reverses that.",
+            lambda _: f"Deleted {counted(len(ids), 'sighting')}. {UNDO_HINT}",
         )
 
     def _mend(self) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
+from whaledesk._words import counted
 from whaledesk.catalogue import listings, surveys
 from whaledesk.catalogue.records import SurveyRecord
 from whaledesk.catalogue.store import Catalogue
@@ -12,7 +13,7 @@ from whaledesk.exchange.dates import read_date
 from whaledesk.exchange.values import Unreadable, read_amount, read_hours, read_label
 from whaledesk.ui.desk import Desk
 from whaledesk.ui.records.model import Column
-from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.records.table import UNDO_HINT, RecordTable
 from whaledesk.ui.widgets.basics import button, empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -56,11 +57,18 @@ class Surveys(RecordTable):
             "ferry", "No survey log yet", text, button("Import a log…", desk.import_wanted.emit, "primary")
         )
         super().__init__(desk, "Surveys", "survey", listings.SURVEYS, _COLUMNS, empty, "date", descending=True)
+        self.add_button("Who was seen", "binoculars", self._show_sightings, needs_rows=True)
         self.add_button("Delete", "trash-can-outline", self._delete, needs_rows=True, key=Qt.Key.Key_Delete)
         self.add_button("Add survey…", "plus", self._add)
 
+    def _show_sightings(self) -> None:
+        if survey := self.current():
+            self.desk.go.emit("Sightings", f"date:{survey['date']}")
+
     def _delete(self) -> None:
-        self.desk.edit(lambda catalogue: surveys.delete_surveys(catalogue, self.selected_ids()))
+        ids = self.selected_ids()
+        if self.desk.edit(lambda catalogue: surveys.delete_surveys(catalogue, ids)):
+            self.desk.notice.emit(f"Deleted {counted(len(ids), 'survey')}. {UNDO_HINT}", "sound")
 
     def _add(self) -> None:
         lines = {name: QLineEdit() for name in ("Date", "Hours", "Distance, km", "Vessel", "Region")}

@@ -18,6 +18,8 @@ from whaledesk.ui.theme import icon
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
 from whaledesk.ui.widgets.tables import TableView, selected_rows
 
+UNDO_HINT = "Undo, in the Edit menu, reverses that."
+
 
 @dataclass(frozen=True)
 class Shortlist:

@@ -20,6 +20,7 @@ from whaledesk.ui.photos.workspace import thumbnail
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, clear, column, form, label, row, tooltip, unmnemonic
 from whaledesk.ui.widgets.chart_card import ChartCard
+from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.tables import TableView
 
@@ -56,6 +57,7 @@ class WhalePage(Workspace):
         summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
         body = row((tabs, 3), (column((self.timeline, 1), (self._map_card, 1)), 2), spacing=12)
         self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
+        bind(self, {"Esc": self.closed.emit})
         desk.pictures.loaded.connect(self._show_photos)
         desk.theme.changed.connect(self._recolour)
 
@@ -107,9 +109,9 @@ class WhalePage(Workspace):
         while self._facts.rowCount():
             self._facts.removeRow(0)
         facts, samples = whale.facts, ", ".join(each.sample for each in whale.evidence if each.sample)
-        seen = counted(facts["sightings"], "time") + (
-            f", {facts['first']} to {facts['last']}" if facts["first"] else ""
-        )
+        times = "once" if facts["sightings"] == 1 else counted(facts["sightings"], "time")
+        dates = " to ".join(dict.fromkeys(filter(None, [facts["first"], facts["last"]])))
+        seen = f"{times}, {dates}" if dates else times
         for name, text in (
             ("Seen", seen), ("Sex", facts["sex"] or "unknown"), ("Died", facts["died"]),
             ("Other IDs", facts["aliases"]),

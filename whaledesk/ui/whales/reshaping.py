@@ -7,16 +7,21 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
 from whaledesk.catalogue import identity, whales
-from whaledesk.catalogue.dossier import Dossier
+from whaledesk.catalogue.dossier import Dossier, dossier
 from whaledesk.exchange.values import read_id
 from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import choice, label
+from whaledesk.ui.records.table import UNDO_HINT
+from whaledesk.ui.whales.portrait import Portrait
+from whaledesk.ui.widgets.basics import choice, holding, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 
 def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str = "") -> FormDialog:
     number, effects = whale.facts["number"], label(wrap=True)
     other, kept = QLineEdit(other_number), choice([(number, True), ("The other whale's", False)])
+    ours, theirs = Portrait(desk), Portrait(desk)
+    ours.show_whale(whale)
+    portraits = holding(row(ours, theirs))
 
     def pair() -> tuple[int, int]:
         with desk.catalogue.read() as connection:
@@ -28,21 +33,27 @@ def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str 
             ids = pair()
             with desk.catalogue.read() as connection:
                 found = identity.preview_merge(connection, *ids)
+                theirs.show_whale(dossier(connection, ids[kept.currentData()]))
         except WhaledeskError:
             found = identity.MergePreview(["Enter another whale's number."], [])
+            theirs.show_whale(None)
         effects.setText("\n".join(found.effects))
         dialog.problem.say(" ".join(["If these are one whale:", *found.conflicts[:4]]) if found.conflicts else "")
         dialog.ok.setText("Merge all the same" if found.conflicts else "Merge")
+        # Enter after typing the number must not carry anyone past a warning.
+        dialog.ok.setDefault(not found.conflicts)
         dialog.adjustSize()
 
     def submit() -> None:
         identity.merge_whales(desk.catalogue, *pair())
+        desk.notice.emit(f"Merged {number} and {other.text().strip()}. {UNDO_HINT}", "sound")
         desk.changed.emit()
 
-    fields = {"The other whale": other, "Number to keep": kept, "What will happen": effects}
+    fields = {"The other whale": other, "Number to keep": kept, "Photos": portraits, "What will happen": effects}
     dialog = FormDialog(
         parent, f"Merge {number} with another whale", "Merge", fields, submit, "History can undo this at any time."
     )
+    dialog.setMinimumWidth(700)
     other.textChanged.connect(preview)
     kept.currentIndexChanged.connect(preview)
     preview()
@@ -59,6 +70,7 @@ def ask_to_split(desk: Desk, parent: QWidget, whale: Dossier, sighting_ids: Sequ
 
     def submit() -> None:
         identity.split_whale(desk.catalogue, whale.id, sighting_ids, read_id(number.text())[0])
+        desk.notice.emit(f"Split {number.text().strip()} from {whale.facts['number']}. {UNDO_HINT}", "sound")
         desk.changed.emit()
 
     dates = listed(whale.sightings[id]["date"] or "no date" for id in sighting_ids)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
+from whaledesk._words import counted, quoted
 from whaledesk.catalogue import listings, whales
 from whaledesk.catalogue.records import SEXES
 from whaledesk.catalogue.store import Catalogue
@@ -15,7 +15,7 @@ from whaledesk.exchange.dates import read_date
 from whaledesk.exchange.values import read_id, tidy
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.records.model import Column
-from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.records.table import UNDO_HINT, RecordTable
 from whaledesk.ui.widgets.basics import button, choice, empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -41,21 +41,27 @@ def _save_aliases(catalogue: Catalogue, id: int, text: str) -> None:
 
 _COLUMNS = (
     Column("number", "Number", 120),
-    Column("name", "Name", 120, _field("name")),
+    Column("name", "Name", 105, _field("name")),
     Column("sex", "Sex", 85, _field("sex"), ("", *SEXES)),
     Column("sightings", "Sightings", 95, numeric=True),
-    Column("first", "First seen", 110),
-    Column("last", "Last seen", 110),
-    Column("aliases", "Other IDs", 150, _save_aliases),
-    Column("mother", "Mother", 100, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
+    Column("first", "First seen", 100),
+    Column("last", "Last seen", 100),
+    Column(
+        "aliases",
+        "Other IDs",
+        130,
+        _save_aliases,
+        hint="Its IDs in other catalogues, like NAHWC: 1234; Happywhale: 56.",
+    ),
+    Column("mother", "Mother", 95, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
     Column(
         "died",
         "Died",
         100,
         lambda catalogue, id, text: whales.edit_whale(catalogue, id, died=read_date(text).date if text else None),
     ),
-    Column("formerly", "Formerly", 100),
-    Column("notes", "Notes", 120, _field("notes")),
+    Column("formerly", "Formerly", 95, hint="The numbers that were merged into this one."),
+    Column("notes", "Notes", 70, _field("notes")),
 )
 
 
@@ -81,9 +87,11 @@ class Whales(Workspace):
             self._pages.addWidget(self.page)
         self.page.present(subject)
         self._pages.setCurrentWidget(self.page)
+        self.setFocusProxy(self.page.sightings)
 
     def _back(self) -> None:
         self._pages.setCurrentWidget(self.table)
+        self.setFocusProxy(self.table.view)
         self.table.view.setFocus()
 
 
@@ -102,7 +110,9 @@ class _WhaleTable(RecordTable):
             self.desk.go.emit("Whales", ids[0])
 
     def _retire(self) -> None:
-        self.desk.edit(lambda catalogue: whales.retire_whales(catalogue, self.selected_ids()))
+        ids = self.selected_ids()
+        if self.desk.edit(lambda catalogue: whales.retire_whales(catalogue, ids)):
+            self.desk.notice.emit(f"Retired {counted(len(ids), 'number')}. {UNDO_HINT}", "sound")
 
     def _add(self) -> None:
         with self.desk.catalogue.read() as connection:

@@ -42,6 +42,10 @@ def show_outside(path: Path) -> None:
         raise WhaledeskError(f"No program on this computer would open {path}. Open it from your file manager.")
 
 
+def start_next_in(folder: Path) -> None:
+    Preferences().set_text("folder", str(folder))
+
+
 def _start() -> Path:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     return next(Path(p) for p in (Preferences().text("folder"), documents, Path.home(), ".") if p and Path(p).is_dir())
@@ -50,5 +54,5 @@ def _start() -> Path:
 def _remembered(name: str) -> Path | None:
     if not name:
         return None
-    Preferences().set_text("folder", str(Path(name).parent))
+    start_next_in(Path(name).parent)
     return Path(name)

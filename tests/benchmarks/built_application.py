@@ -1,0 +1,154 @@
+"""Try the built application as a user would get it: moved, with no Python on the path and no network.
+
+python -m tests.benchmarks.built_application [dist/whaledesk]
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from pathlib import Path
+
+from PIL import ImageGrab
+from pypdf import PdfReader
+
+from tests.benchmarks.measuring import Scoreboard
+from tests.photographs import photograph
+from whaledesk.analysis.demo.samples import write_samples
+
+ROOT = Path(__file__).resolve().parents[2]
+# The C library is the system's to provide, and so is Wayland's where there is a Wayland.
+SYSTEM_LIBRARIES = re.compile(r"(ld-linux|lib(c|m|dl|rt|util|resolv|pthread|mvec)\.|libwayland-)")
+
+
+class Application:
+    def __init__(self, built, scratch):
+        self.folder, self.scratch, self.board = scratch / "Moved é folder" / built.name, scratch, Scoreboard()
+        shutil.copytree(built, self.folder, symlinks=True)
+        name = {"win32": "whaledesk-cli.exe", "darwin": "Contents/MacOS/whaledesk"}.get(sys.platform, "whaledesk")
+        self.offline = without_network()
+        self.command = [*self.offline, self.folder / name]
+        self.environment = dict.fromkeys(("HOME", "USERPROFILE", "TEMP", "WHALEDESK_HOME"), str(scratch))
+        self.environment |= {"PATH": str(scratch / "nothing"), "LANG": "C.UTF-8"}
+        self.environment["SYSTEMROOT"] = os.environ.get("SYSTEMROOT", "")
+
+    def run(self, title, *words):
+        start = time.perf_counter()
+        done = subprocess.run(
+            [*self.command, *words, "--json"], cwd=self.scratch, env=self.environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0 and not done.stderr, f"{title}: status {done.returncode}\n{done.stderr}"
+        self.board.add(title, time.perf_counter() - start, "s")
+        return json.loads(done.stdout)
+
+
+def without_network():
+    """The words that run a command in a network namespace of its own, if this system allows one."""
+    unshare = shutil.which("unshare")
+    for options in ("-n", "-rn") if unshare else ():
+        if subprocess.run([unshare, options, "true"], capture_output=True).returncode == 0:
+            return [unshare, options]
+    return []
+
+
+def check_commands(application):
+    scratch, run = application.scratch, application.run
+    samples = write_samples(scratch, 1)
+    imported = run("Import a workbook", "import", "own", samples / "Simulated ten years.xlsx")
+    assert imported["imported"] == imported["rows"] > 600
+    shutil.copy(ROOT / "tests" / "imaging" / "turned.heic", samples / "Simulated photos")
+    run("Import JPEG and HEIC photos", "import", "own", samples / "Simulated photos")
+    assert len([file for file in (scratch / "own" / "photos").rglob("*") if file.is_file()]) == 5
+
+    for whale in range(6):
+        photograph(scratch / "gallery" / f"{whale}.jpg", whale=whale)
+        photograph(scratch / "queries" / f"again-{whale}.jpg", whale=whale)
+    matches = run("Match 6 drawn flukes", "match", "--gallery", "gallery", "--queries", "queries")["matches"]
+    assert [matches[f"again-{whale}.jpg"][0]["file"] for whale in range(6)] == [f"{whale}.jpg" for whale in range(6)]
+
+    for suffix, read in REPORTS.items():
+        assert run(f"Report as {suffix}", "report", "own", "-o", f"report{suffix}")["individuals"] == 600
+        assert "600 whales" in " ".join(read(scratch / f"report{suffix}").split())
+    run("Make the demo", "demo", "demo", "--no-window")
+    assert run("Fit POPAN", "fit", "popan", "demo", "--bootstrap", "0")["converged"]
+    assert run("Check the demo", "check", "demo")["problems"] == []
+    run("Export a workbook", "export", "demo", "--format", "sightings", "-o", "sightings.xlsx")
+    shutil.unpack_archive(ROOT / "tests" / "formats" / "0001.zip", scratch / "old")
+    oldest = next((scratch / "old").rglob("catalogue.sqlite")).parent
+    assert run("Open the oldest format", "summary", oldest)["individuals"] > 0
+
+
+def word_text(path):
+    with zipfile.ZipFile(path) as file:
+        return re.sub("<[^>]+>", "", file.read("word/document.xml").decode())
+
+
+REPORTS = {
+    ".pdf": lambda path: " ".join(page.extract_text() for page in PdfReader(path).pages),
+}
+
+
+def check_libraries(folder):
+    """A library that only the building machine has would not be missed here, so look at what each file asks for."""
+    files = [file for file in folder.rglob("*.so*") if not file.is_symlink()]
+    headers = subprocess.run(["objdump", "-p", *files], capture_output=True, text=True).stdout
+    needed = set(re.findall(r"NEEDED +(\S+)", headers)) - {file.name for file in folder.rglob("*.so*")}
+    assert not (missing := [name for name in needed if not SYSTEM_LIBRARIES.match(name)]), missing
+    return max(int(minor) for minor in re.findall(r"0x\w+ 0x\w+ \d+ GLIBC_2\.(\d+)", headers))
+
+
+def check_window(application, picture):
+    """Visit every workspace and the manual by their keys. Whatever fails there is written to the log."""
+    screen = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1366x768x24"]
+    with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        display = {"DISPLAY": f":{server.stdout.readline().strip()}"}
+        window = subprocess.Popen(
+            [*application.command, "demo", "demo"], cwd=application.scratch, env=application.environment | display
+        )
+
+        def xdotool(*words):
+            subprocess.run(["xdotool", *words], env=os.environ | display, check=True, timeout=90, capture_output=True)
+
+        try:
+            xdotool("search", "--sync", "--onlyvisible", "--name", "demo.*whaledesk", "windowfocus", "--sync")
+            for key in "2345678901":
+                xdotool("sleep", "2", "key", f"ctrl+{key}")
+            xdotool("sleep", "3", "key", "F1", "search", "--sync", "--onlyvisible", "--name", "whaledesk manual")
+            time.sleep(2)
+            ImageGrab.grab(xdisplay=display["DISPLAY"]).save(picture)
+            xdotool("search", "--onlyvisible", "--name", "demo.*whaledesk", "windowfocus", "--sync", "key", "ctrl+q")
+            assert window.wait(60) == 0
+        finally:
+            window.kill()
+            server.terminate()
+    log = application.scratch / "whaledesk.log"
+    assert not log.exists(), log.read_text()
+
+
+def main():
+    default = ROOT / "dist" / ("whaledesk.app" if sys.platform == "darwin" else "whaledesk")
+    built = Path(sys.argv[1]) if sys.argv[1:] else default
+    if not built.is_dir():
+        sys.exit(f"There is no {built}. Build it with: python3 packaging/build.py")
+    with tempfile.TemporaryDirectory() as scratch:
+        application = Application(built, Path(scratch))
+        print("The network is cut off." if application.offline else "The network could NOT be cut off here.")
+        size = sum(file.lstat().st_size for file in built.rglob("*"))
+        application.board.add("Size", size / 1e6, "MB")
+        check_commands(application)
+        if sys.platform == "linux":
+            print(f"It needs glibc 2.{check_libraries(application.folder)} or later, and no other library.")
+        if shutil.which("Xvfb") and shutil.which("xdotool"):
+            check_window(application, picture := built.parent / "window.png")
+            print(f"Every workspace and the manual opened. See {picture}")
+        else:
+            print("The window was NOT tried: that needs Xvfb and xdotool.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QTextTable
+
+from tests.helpers import query
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import demo_folder
+from whaledesk.analysis.demo import open_demo
+from whaledesk.analysis.demo.samples import write_samples
+from whaledesk.ui.help import TOPICS, WALK_THROUGHS
+from whaledesk.ui.manual.pages import Page, anchors, folder, read_pages, search
+from whaledesk.ui.manual.typesetting import runs
+from whaledesk.ui.workbench import WORKSPACES
+
+PAGES = {page.name: page for page in read_pages()}
+
+
+@pytest.fixture
+def manual(user):
+    user.press("F1")
+    opened = user.window.help.manual
+    user.qtbot.waitUntil(opened.isActiveWindow)
+    return opened
+
+
+def top_line(manual):
+    return manual.reader.cursorForPosition(QPoint(40, 12)).block().text()
+
+
+def click_link(user, manual, address):
+    reader = manual.reader
+    link = next(cursor for cursor, style in runs(reader.document()) if style.anchorHref() == address)
+    link.setPosition(link.selectionStart() + 1)
+    reader.setTextCursor(link)
+    user.qtbot.mouseClick(reader.viewport(), Qt.MouseButton.LeftButton, pos=reader.cursorRect(link).center())
+
+
+def test_every_link_and_picture_of_the_manual_leads_somewhere():
+    addresses = [(folder(), address) for address in (*TOPICS.values(), *WALK_THROUGHS.values())]
+    for page in PAGES.values():
+        prose = re.sub(r"```.*?```|`[^`]*`", "", page.markdown, flags=re.DOTALL)
+        addresses += [((folder() / page.name).parent, each) for each in re.findall(r"\]\((?!http)(\S+?)\)", prose)]
+    for place, address in (each for each in addresses if not each[1].startswith("#")):
+        name, _, anchor = address.partition("#")
+        file = (place / name).resolve()
+        assert file.is_file() or name == "index.md", address
+        assert not anchor or anchor in [s.anchor for s in PAGES[file.relative_to(folder()).as_posix()].sections], (
+            address
+        )
+    assert set(TOPICS) == set(WORKSPACES)
+
+
+def test_sections_are_named_as_on_github_and_code_has_none():
+    page = Page("p.md", "P", "# A whale's `page`\n\n```\n# a comment\n```\n\n## Speed\n\n**Fast**\n\n## Speed\n")
+    assert [(each.anchor, each.text) for each in page.sections] == [
+        ("a-whales-page", "# a comment"),
+        ("speed", "Fast"),
+        ("speed-1", ""),
+    ]
+    assert list(anchors(["Goodness-of-fit, and ĉ"])) == ["goodness-of-fit-and-ĉ"]
+
+
+@given(st.text(max_size=4))
+def test_a_search_finds_only_sections_with_every_word(text):
+    for hit in search([Page("p.md", "P", "# İ a\n\nß (b) *c*\n\n## 0\n\n| d | 1 |\n")], text):
+        assert all(word in f"{hit.section.heading} {hit.section.text}".lower() for word in text.lower().split())
+
+
+def test_links_lead_to_their_section_and_back_returns_to_the_place(user, manual):
+    click_link(user, manual, "importing.md")
+    click_link(user, manual, "curating.md#genotypes")
+    assert (manual.page, top_line(manual)) == ("curating.md", "Genotypes")
+    user.qtbot.mouseClick(manual.back, Qt.MouseButton.LeftButton)
+    assert (manual.entries.currentItem().text(), manual.reader.verticalScrollBar().value() > 500) == ("Importing", True)
+    user.qtbot.mouseClick(manual.forward, Qt.MouseButton.LeftButton)
+    assert (top_line(manual), manual.forward.isEnabled()) == ("Genotypes", False)
+
+
+def test_a_search_opens_the_section_with_its_words_marked(user, manual):
+    user.type(manual.search, "THINNED backups")
+    user.qtbot.keyClick(manual.search, Qt.Key.Key_Return)
+    assert manual.page == "stations.md"
+    assert {each.cursor.selectedText().lower() for each in manual.reader.extraSelections()} == {"thinned", "backups"}
+    user.type(manual.search, "narwhal")
+    assert (manual.entries.count(), manual.found.text()) == (0, "No section has all of these words.")
+
+
+def test_every_page_shows_its_tables_and_pictures_within_the_window(user, manual):
+    user.window.theme.choose("dark")
+    reader = manual.reader
+    for page in PAGES.values():
+        manual.go(page.name)
+        document = reader.document()
+        tables = [frame for frame in document.rootFrame().childFrames() if isinstance(frame, QTextTable)]
+        assert len(tables) == len(re.findall(r"^ *\|[-:| ]+$", page.markdown, re.MULTILINE)), page.name
+        shown = [style.toImageFormat().width() for _, style in runs(document) if style.isImageFormat()]
+        assert [0 < width < reader.width() for width in shown] == [True] * page.markdown.count("!["), page.name
+        links = {style.foreground().color().name() for _, style in runs(document) if style.anchorHref()}
+        assert links <= {user.window.theme.colour("accent").name()}
+    user.window.theme.choose("light")
+
+
+def test_help_on_a_screen_opens_its_section(user, catalogue):
+    user.open(catalogue)
+    user.go("Surveys")
+    user.press("Shift+F1")
+    assert top_line(user.window.help.manual) == "Effort"
+
+
+def test_starting_the_demo_afresh_keeps_the_old_one(user, monkeypatch):
+    monkeypatch.setattr("whaledesk.analysis.demo.WHALES", 3)
+    user.open(open_demo(demo_folder(), 2))
+    user.window.renew_demo()
+    user.wait()
+    (kept,) = demo_folder().parent.glob("Simulated demo until *")
+    assert str(kept) in user.notice
+    assert query(user.window.bench.desk.catalogue, "SELECT count(*) FROM whale") == [(3,)]
+    assert query(open_demo(kept), "SELECT count(*) FROM whale") == [(2,)]
+
+
+def test_sample_files_replace_nothing(tmp_path):
+    (tmp_path / "whaledesk samples").mkdir()
+    with pytest.raises(WhaledeskError, match="already exists"):
+        write_samples(tmp_path, 1)

@@ -1,0 +1,190 @@
+"""Each step of docs/walk-throughs, with what the page says will happen. tests/pictures.py takes its pictures here."""
+
+import math
+import shutil
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QCheckBox, QMenu, QTabBar
+
+from tests import pictures
+from tests.helpers import query
+from whaledesk._files import demo_folder
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Reader:
+    """The gestures that the walk-throughs need, beyond those of `user`."""
+
+    def __init__(self, user):
+        self._user, self.mouse = user, user.qtbot.mouseClick
+
+    def menu(self, text):
+        actions = [action for menu in self._user.window.menuBar().findChildren(QMenu) for action in menu.actions()]
+        (action,) = [each for each in actions if each.text().replace("&", "").startswith(text)]
+        assert action.isEnabled(), text
+        action.trigger()
+        self._user.wait()
+
+    def tab(self, text):
+        (bar,) = [each for each in self._user.window.findChildren(QTabBar) if each.isVisible()]
+        self.mouse(bar, LEFT, pos=bar.tabRect([bar.tabText(n) for n in range(bar.count())].index(text)).center())
+        self._user.wait()
+
+    def wait_for_the_index(self):
+        self._user.qtbot.waitUntil(lambda: self._user.window.bench.desk.indexer.tasks.idle, timeout=90_000)
+        self._user.wait()
+
+    def picture(self, name, height=None):
+        self._user.wait()
+        pictures.save(self._user.top, name, height)
+
+
+@pytest.fixture
+def reader(user):
+    user.window.resize(1120, 640)
+    user.press("Ctrl+U")
+    user.fill(Name="You")
+    user.press("Return")
+    return Reader(user)
+
+
+@pytest.fixture
+def samples(user, reader, tmp_path):
+    user.will_pick(tmp_path)
+    reader.menu("Save the sample files")
+    return tmp_path / "whaledesk samples"
+
+
+@pytest.fixture
+def in_demo(user, samples, pristine_demo):
+    shutil.copytree(pristine_demo, demo_folder())
+    user.click("Try the simulated demo")
+
+
+def cells(table, title):
+    column = [each.title for each in table.model.columns].index(title)
+    return [table.model.index(row, column).data() for row in range(table.model.rowCount())]
+
+
+def test_a_day_at_a_field_station(user, reader, samples, in_demo):
+    reader.menu("Hand out a field copy")
+    user.fill(Station="Reef")
+    user.will_pick(samples / "Simulated demo for Reef")
+    user.click("Make it")
+    reader.menu("Open a catalogue")
+    assert "Field copy: Reef" in user.texts()
+
+    user.will_pick(samples / "Simulated photos")
+    reader.menu("Import photos")
+    user.click("Import 4 photos")
+    reader.wait_for_the_index()
+    photos = user.go("Photos")
+    user.click_cell(photos.view, 1)
+    user.press("Shift+Right", photos.view)
+    reader.picture("station-photos")
+    user.click("Same animal")
+    assert "now one sighting" in user.notice
+
+    user.will_pick(samples / "Simulated day.csv")
+    reader.menu("Import a sheet")
+    user.click("Import 2 rows")
+    sightings = user.go("Sightings")
+    user.click("1 row set aside")
+    user.click_cell(sightings.set_aside.view, 0)
+    user.click("Mend")
+    user.fill(Date="2024-05-28")
+    user.click("Import the row")
+    surveys = user.go("Surveys")
+    user.click("Add survey")
+    user.fill(Date="2024-05-28", Hours="7")
+    user.click("Add")
+
+    user.go("Review")
+    user.click("Rules")
+    (alone,) = [box for box in user.top.findChildren(QCheckBox) if box.text().startswith("I work alone")]
+    user.press("Space", alone)
+    user.click("Save")
+    reader.tab("Matches")
+    reader.picture("station-match")
+    user.press("S")
+    assert "Confirmed as whale SIM-0894" in user.texts()
+    user.press("N")
+    user.press("N")
+    assert "Reef P0001" in user.texts()
+    user.press("S")
+    assert "Confirmed as whale SIM-0896" in user.texts()
+
+    user.go("Surveys")
+    user.click_cell(surveys.view, 0)
+    user.click("Who was seen")
+    before = dict(zip(cells(sightings.table, "Whale"), cells(sightings.table, "Seen before"), strict=True))
+    assert (len(before), [whale for whale in before if before[whale] == "new"]) == (6, ["Reef P0001"])
+    reader.picture("station-new", 312)
+
+    user.will_pick(samples / "day.whalework")
+    reader.menu("Hand back new work")
+    assert "6 new sightings and 4 photos" in user.notice
+    reader.menu("Open the simulated demo")
+    reader.menu("Merge a station's work")
+    user.click("Merge")
+    assert "Reef P0001" in cells(user.go("Whales").table, "Other IDs")[-1]
+
+
+def test_curating_the_catalogue(user, reader, samples, in_demo):
+    catalogue = user.window.bench.desk.catalogue
+    reader.picture("overview")
+    review = user.go("Review")
+    reader.wait_for_the_index()
+    user.press("1")
+    reader.picture("curator-quality")
+    user.press("A")
+    user.press("Return")
+    assert "5 photos left" in user.texts()
+
+    reader.tab("Matches")
+    assert "Second review: simulated-022.jpg" in user.texts()
+    reader.picture("review")
+    user.press("S")
+    assert "Confirmed as whale SIM-0030" in user.texts()
+    user.choose(review.matching.queue, "Consensus")
+    assert all(f"Simulated curator {name}" in user.texts() for name in "AB")
+    user.press("S")
+    assert "Confirmed as whale SIM-0899" in user.texts()
+
+    user.will_pick(samples / "Simulated old catalogue")
+    reader.menu("Import photos")
+    user.choose(user.top.ids_from, "Each folder")
+    user.click("Import 1 photo")
+    reader.tab("Audit")
+    user.click("Audit this catalogue")
+    user.click("Merge them")
+    assert "The number OLD-17 is retired" in user.texts()
+    reader.picture("curator-merge")
+    user.click("Merge")
+
+    chart = user.go("Map")
+    (bank,) = chart.tree.findItems("South Bank", Qt.MatchFlag.MatchRecursive)
+    for gesture in (reader.mouse, user.qtbot.mouseDClick):
+        gesture(chart.tree.viewport(), LEFT, pos=chart.tree.visualItemRect(bank).center())
+    user.click("Draw a region")
+    # The first corner is on a sighting's dot.
+    places = query(catalogue, "SELECT longitude, latitude FROM encounter WHERE latitude NOT NULL")
+    dot = min(places, key=lambda place: math.dist(place, (-65.06, 32.09)))
+    for corner in (dot, (-64.99, 32.04), (-64.99, 32.14)):
+        reader.mouse(chart.map.viewport(), LEFT, pos=chart.map.mapFromScene(chart.box.mapViewToScene(QPointF(*corner))))
+    user.press("Return", chart.map)
+    user.fill(Name="East Bank")
+    user.click("Add")
+    reader.picture("curator-map")
+    (drawn,) = chart.tree.findItems("East Bank", Qt.MatchFlag.MatchRecursive)
+    assert (drawn.parent().text(0), int(drawn.text(1)) > 100) == ("South Bank", True)
+
+    history = user.go("History")
+    assert cells(history, "What")[4] == "Review simulated-022.jpg: same as SIM-0030 (second review)"
+    user.click_cell(history.view, 1)
+    reader.picture("curator-history", 312)
+    user.click("Undo this step")
+    assert query(catalogue, "SELECT retired FROM whale WHERE number = 'OLD-17'") == [(0,)]
+    assert query(catalogue, "SELECT count(*) FROM region WHERE name = 'East Bank'") == [(1,)]
