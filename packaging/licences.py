@@ -25,7 +25,7 @@ def licences(sources: Iterable[str], fonts: Path) -> str:
     python = (Path(folder, "LICENSE.txt") for folder in (sysconfig.get_path("stdlib"), sys.base_prefix))
     sections = [
         (f"Python {sys.version.split()[0]}", _read(python)),
-        ("Typefaces", _read(file for file in sorted(fonts.iterdir()) if file.suffix == ".txt")),
+        ("Typefaces", _read(sorted(fonts.rglob("*.txt")))),
         *_of_packages(bundled),
         *_of_system(bundled),
     ]

@@ -1,8 +1,11 @@
 """Try the built application as a user would get it: moved, with no Python on the path and no network.
 
-python -m tests.benchmarks.built_application [dist/whaledesk]
+python -m tests.benchmarks.built_application           builds it first
+python -m tests.benchmarks.built_application FOLDER    tries one that is built already
 """
 
+import csv
+import html
 import json
 import os
 import re
@@ -12,18 +15,23 @@ import sys
 import tempfile
 import time
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 
-from PIL import ImageGrab
+from PIL import Image, ImageGrab
 from pypdf import PdfReader
 
 from tests.benchmarks.measuring import Scoreboard
 from tests.photographs import photograph
+from tests.shared_data import DATA
 from whaledesk.analysis.demo.samples import write_samples
 
 ROOT = Path(__file__).resolve().parents[2]
 # The C library is the system's to provide, and so is Wayland's where there is a Wayland.
 SYSTEM_LIBRARIES = re.compile(r"(ld-linux|lib(c|m|dl|rt|util|resolv|pthread|mvec)\.|libwayland-)")
+MAIN_WINDOW = ("search", "--onlyvisible", "--name", "demo.*whaledesk")
+PAIRS = 20
+ORGANISATION = "Ωμέγα 鲸 #1 <b>"
 
 
 class Application:
@@ -65,15 +73,19 @@ def check_commands(application):
     run("Import JPEG and HEIC photos", "import", "own", samples / "Simulated photos")
     assert len([file for file in (scratch / "own" / "photos").rglob("*") if file.is_file()]) == 5
 
-    for whale in range(6):
-        photograph(scratch / "gallery" / f"{whale}.jpg", whale=whale)
-        photograph(scratch / "queries" / f"again-{whale}.jpg", whale=whale)
-    matches = run("Match 6 drawn flukes", "match", "--gallery", "gallery", "--queries", "queries")["matches"]
-    assert [matches[f"again-{whale}.jpg"][0]["file"] for whale in range(6)] == [f"{whale}.jpg" for whale in range(6)]
+    kind = lay_out_pairs(scratch / "gallery", scratch / "queries")
+    matches = run(f"Match {PAIRS} pairs of {kind}", "match", "--gallery", "gallery", "--queries", "queries")["matches"]
+    right = sum(found[0]["file"] == name for name, found in matches.items() if found)
+    application.board.add("  The right whale is first for", right, f"of {PAIRS}")
+    assert right >= 0.7 * PAIRS
 
+    Image.new("RGB", (120, 60), "navy").save(scratch / "logo.png")
+    letterhead = ["--organisation", ORGANISATION, "--logo", "logo.png"]
     for suffix, read in REPORTS.items():
-        assert run(f"Report as {suffix}", "report", "own", "-o", f"report{suffix}")["individuals"] == 600
-        assert "600 whales" in " ".join(read(scratch / f"report{suffix}").split())
+        result = run(f"Report as {suffix}", "report", "own", "-o", f"report{suffix}", *letterhead)
+        text = " ".join(read(scratch / f"report{suffix}").split())
+        assert result["individuals"] == 600 and "600 whales" in text and ORGANISATION in text, suffix
+    assert run("Reproduce it from its bundle", "reproduce", result["bundle"])["same"]
     run("Make the demo", "demo", "demo", "--no-window")
     assert run("Fit POPAN", "fit", "popan", "demo", "--bootstrap", "0")["converged"]
     assert run("Check the demo", "check", "demo")["problems"] == []
@@ -83,13 +95,36 @@ def check_commands(application):
     assert run("Open the oldest format", "summary", oldest)["individuals"] > 0
 
 
+def lay_out_pairs(gallery, queries):
+    """Two photos of each whale, under one name. The matcher was trained on these: this is no measure of accuracy."""
+    if not (listed := DATA / "flukes" / "train.csv").is_file():
+        for whale in range(PAIRS):
+            for folder in (gallery, queries):
+                photograph(folder / f"{whale}.jpg", whale=whale)
+        return "drawn flukes"
+    photos = defaultdict(list)
+    for row in csv.DictReader(listed.read_text().splitlines()):
+        photos[row["whale"]].append(listed.with_suffix("") / row["file"])
+    for whale in [whale for whale in photos if len(photos[whale]) > 1][:PAIRS]:
+        for folder, file in zip((gallery, queries), photos[whale], strict=False):
+            folder.mkdir(exist_ok=True)
+            shutil.copyfile(file, folder / f"{whale}.jpg")
+    return "real flukes"
+
+
+def untagged(markup):
+    return html.unescape(re.sub("<[^>]+>", "", markup))
+
+
 def word_text(path):
     with zipfile.ZipFile(path) as file:
-        return re.sub("<[^>]+>", "", file.read("word/document.xml").decode())
+        return untagged(file.read("word/document.xml").decode())
 
 
 REPORTS = {
     ".pdf": lambda path: " ".join(page.extract_text() for page in PdfReader(path).pages),
+    ".docx": word_text,
+    ".html": lambda path: untagged(path.read_text(encoding="utf-8")),
 }
 
 
@@ -102,26 +137,41 @@ def check_libraries(folder):
     return max(int(minor) for minor in re.findall(r"0x\w+ 0x\w+ \d+ GLIBC_2\.(\d+)", headers))
 
 
-def check_window(application, picture):
-    """Visit every workspace and the manual by their keys. Whatever fails there is written to the log."""
+def check_window(application, folder):
+    """Make a report, and visit every workspace and the manual. Whatever fails there is written to the log."""
     screen = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1366x768x24"]
     with subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         display = {"DISPLAY": f":{server.stdout.readline().strip()}"}
+        start = time.perf_counter()
         window = subprocess.Popen(
             [*application.command, "demo", "demo"], cwd=application.scratch, env=application.environment | display
         )
 
-        def xdotool(*words):
-            subprocess.run(["xdotool", *words], env=os.environ | display, check=True, timeout=90, capture_output=True)
+        def xdotool(*words, check=True):
+            options = {"env": os.environ | display, "timeout": 90, "capture_output": True}
+            return subprocess.run(["xdotool", *words], check=check, **options).returncode
+
+        def wait_until(done):
+            deadline = time.perf_counter() + 90
+            while not done():
+                assert window.poll() is None and time.perf_counter() < deadline, "The window ended, or stalled."
+                time.sleep(0.1)
 
         try:
-            xdotool("search", "--sync", "--onlyvisible", "--name", "demo.*whaledesk", "windowfocus", "--sync")
-            for key in "2345678901":
+            wait_until(lambda: xdotool(*MAIN_WINDOW, check=False) == 0)
+            application.board.add("From launch to the window", time.perf_counter() - start, "s")
+            xdotool(*MAIN_WINDOW, "windowfocus", "--sync", "sleep", "4", "key", "alt+a")
+            start = time.perf_counter()
+            wait_until(lambda: any((application.scratch / "demo" / "reports").glob("*.pdf")))
+            application.board.add("From the click to the demo's PDF", time.perf_counter() - start, "s")
+            for key in "1234567809":
                 xdotool("sleep", "2", "key", f"ctrl+{key}")
-            xdotool("sleep", "3", "key", "F1", "search", "--sync", "--onlyvisible", "--name", "whaledesk manual")
             time.sleep(2)
-            ImageGrab.grab(xdisplay=display["DISPLAY"]).save(picture)
-            xdotool("search", "--onlyvisible", "--name", "demo.*whaledesk", "windowfocus", "--sync", "key", "ctrl+q")
+            ImageGrab.grab(xdisplay=display["DISPLAY"]).save(folder / "window.png")
+            xdotool("key", "F1", "search", "--sync", "--onlyvisible", "--name", "whaledesk manual")
+            time.sleep(2)
+            ImageGrab.grab(xdisplay=display["DISPLAY"]).save(folder / "manual.png")
+            xdotool(*MAIN_WINDOW, "windowfocus", "--sync", "key", "ctrl+q")
             assert window.wait(60) == 0
         finally:
             window.kill()
@@ -133,6 +183,10 @@ def check_window(application, picture):
 def main():
     default = ROOT / "dist" / ("whaledesk.app" if sys.platform == "darwin" else "whaledesk")
     built = Path(sys.argv[1]) if sys.argv[1:] else default
+    if not sys.argv[1:]:
+        start = time.perf_counter()
+        subprocess.run([sys.executable, ROOT / "packaging" / "build.py", "--no-archive"], check=True)
+        Scoreboard().add("Build", time.perf_counter() - start, "s")
     if not built.is_dir():
         sys.exit(f"There is no {built}. Build it with: python3 packaging/build.py")
     with tempfile.TemporaryDirectory() as scratch:
@@ -144,8 +198,8 @@ def main():
         if sys.platform == "linux":
             print(f"It needs glibc 2.{check_libraries(application.folder)} or later, and no other library.")
         if shutil.which("Xvfb") and shutil.which("xdotool"):
-            check_window(application, picture := built.parent / "window.png")
-            print(f"Every workspace and the manual opened. See {picture}")
+            check_window(application, built.parent)
+            print(f"Every workspace and the manual opened. See window.png and manual.png in {built.parent}")
         else:
             print("The window was NOT tried: that needs Xvfb and xdotool.")
 

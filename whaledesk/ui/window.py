@@ -3,7 +3,7 @@
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QLockFile, QSize
+from PySide6.QtCore import QByteArray, QLockFile, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QProgressBar
 
@@ -17,6 +17,7 @@ from whaledesk.ui.memory import return_large_blocks
 from whaledesk.ui.menus import Menus
 from whaledesk.ui.preferences import Preferences
 from whaledesk.ui.safekeeping import Safekeeper, ask_to_restore, claim
+from whaledesk.ui.starting import ask_for_catalogue
 from whaledesk.ui.theme import Theme, program_icon
 from whaledesk.ui.welcome import welcome_page
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
@@ -95,9 +96,9 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("whaledesk")
         self.menus.update()
 
-    def new_catalogue(self, name: str = "Humpback catalogue") -> None:
+    def new_catalogue(self) -> None:
         try:
-            if folder := ask_to_save(self, "Name the new catalogue's folder", name):
+            if folder := ask_to_save(self, "Name the new catalogue's folder", "Humpback catalogue"):
                 self.show_catalogue(Catalogue.create(folder))
         except WhaledeskError as error:
             self.complain(error)
@@ -148,10 +149,16 @@ class MainWindow(QMainWindow):
 
     def import_files(self, paths: list[Path]) -> None:
         """Preview each file in turn, once the one before it is in, so that duplicates between them show."""
+
+        def start(catalogue: Catalogue) -> None:
+            self.show_catalogue(catalogue)
+            QTimer.singleShot(0, self, lambda: self.import_files(paths))  # once the dialog has gone
+
         if paths and self.bench is None:
-            self.new_catalogue(f"{paths[0].stem} catalogue")
-        self._waiting = paths
-        self._next_import()
+            ask_for_catalogue(self, paths[0], start)
+        else:
+            self._waiting = paths
+            self._next_import()
 
     def say(self, text: str, tone: str) -> None:
         if self.bench:

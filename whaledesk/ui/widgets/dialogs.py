@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from whaledesk._errors import WhaledeskError
@@ -51,6 +51,10 @@ class FormDialog(QDialog):
                 margins=(18, 16, 18, 16),
             )
         )
+
+    def sizeHint(self) -> QSize:
+        """Qt would reckon the height of wrapped text for a narrower dialog, and leave a gap."""
+        return super().sizeHint().expandedTo(self.minimumSize())
 
     def _try(self) -> None:
         try:

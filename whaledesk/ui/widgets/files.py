@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from whaledesk._errors import WhaledeskError
 from whaledesk.ui.preferences import Preferences
 
+FORBIDDEN = '\\/:*?"<>|'  # in a file's name, on Windows
 SHEETS = "Sheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 IMPORTS = (
     "Sheets, tracks and regions (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.gpx *.geojson *.kml *.kmz "
@@ -21,7 +22,7 @@ def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
 
 
 def ask_to_save(parent: QWidget, title: str, name: str, kinds: str = "") -> Path | None:
-    safe = "".join("-" if character in '\\/:*?"<>|' else character for character in name)
+    safe = safe_name(name)
     path = _remembered(QFileDialog.getSaveFileName(parent, title, str(_start() / safe), kinds)[0])
     suffix = Path(safe).suffix if kinds else ""
     if path and suffix and path.suffix.lower() != suffix:
@@ -46,9 +47,18 @@ def start_next_in(folder: Path) -> None:
     Preferences().set_text("folder", str(folder))
 
 
+def safe_name(name: str) -> str:
+    return "".join("-" if character in FORBIDDEN else character for character in name)
+
+
+def documents() -> Path:
+    own = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return next(Path(p) for p in (own, Path.home(), Path.cwd()) if p and Path(p).is_dir())
+
+
 def _start() -> Path:
-    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    return next(Path(p) for p in (Preferences().text("folder"), documents, Path.home(), ".") if p and Path(p).is_dir())
+    last = Preferences().text("folder")
+    return Path(last) if last and Path(last).is_dir() else documents()
 
 
 def _remembered(name: str) -> Path | None:
