@@ -135,7 +135,7 @@ def test_merging_and_splitting_on_a_whales_page(user, catalogue, write):
     user.click("Merge…")
     user.fill(**{"The other whale": "W2"})
     assert all(words in user.texts() for words in ("W1 gains 2 sightings", "too fast"))
-    user.click("Merge all the same")
+    user.click("Merge anyway")
     assert (len(whales.page.whale.sightings), "too fast" in whales.page.conflicts.text) == (3, True)
     user.click_cell(whales.page.sightings, 1)
     user.click("Split…")

@@ -29,6 +29,10 @@ from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
 
+_NO_POSITIONS = (
+    "No sighting has a position yet. Import a sheet with latitude and longitude, or photos with GPS. "
+    "A report needs none."
+)
 _FILES = "Regions (*.geojson *.json *.kml *.kmz *.shp *.zip *.csv);;All files (*)"
 _DRAWING = "Click each corner. Backspace takes one back, Enter finishes, Esc cancels."
 _RESHAPING = "Drag a corner to move it, or a dot to add one; right-click removes one. Enter finishes, Esc cancels."
@@ -77,6 +81,7 @@ class MapWorkspace(Workspace):
         self.tracks = tick_box("Tracks", True)
         self.tracks.toggled.connect(self._draw_tracks)
         self.sketching = Notice(button("Finish", self._finish, "primary"), button("Cancel", self._cancel))
+        self._unplaced = Notice()
         panel = card(
             (self.tree, 1),
             self._about,
@@ -88,7 +93,7 @@ class MapWorkspace(Workspace):
         panel.setFixedWidth(310)
         foot = row(self.tracks, button("Show everything", self._frame_all, "link"), None, self._where)
         self._tools = holding(row(*self._buttons()))
-        body = row(panel, (column(self.sketching, (card(self.map), 1), foot, spacing=6), 1), spacing=12)
+        body = row(panel, (column(self._unplaced, self.sketching, (card(self.map), 1), foot, spacing=6), 1), spacing=12)
         self.setLayout(
             column(row(label("Map", "title"), None, self._tools), (body, 1), spacing=10, margins=PAGE_MARGINS)
         )
@@ -163,7 +168,8 @@ class MapWorkspace(Workspace):
             (self.on_land, contents.on_land, "on land"),
         ):
             widget.setText(f"{counted(len(ids), 'position')} {words}")
-            widget.setEnabled(len(ids) > 0)
+            widget.setVisible(len(ids) > 0)
+        self._unplaced.say("" if len(contents.positions.sightings) else _NO_POSITIONS)
         self.map.show_points(contents.positions.longitudes, contents.positions.latitudes)
         self._draw_tracks()
         self._select()

@@ -72,7 +72,8 @@ class RecordBrowser(Workspace):
         self._pages.addWidget(empty)
         self._title = label(title, "title")
         self.heading, self.body = row(self._title, None), row((self._pages, 1), spacing=12)
-        foot = row(self.count, None, label(hint, "quiet"))
+        self._hint = label(hint, "quiet")
+        foot = row(self.count, None, self._hint)
         self.setLayout(column(self.heading, self._tools, (self.body, 1), foot, spacing=10, margins=PAGE_MARGINS))
 
     def add_button(
@@ -140,6 +141,7 @@ class RecordBrowser(Workspace):
     def _indexed(self, index: Index) -> None:
         self._index = index
         self._pages.setCurrentIndex(0 if len(index.ids) else 1)
+        self._hint.setVisible(not self.is_empty)
         self._filter()
         if self._wanted is not None:
             self._select(self._wanted, 0)

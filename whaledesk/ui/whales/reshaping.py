@@ -39,7 +39,7 @@ def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str 
             theirs.show_whale(None)
         effects.setText("\n".join(found.effects))
         dialog.problem.say(" ".join(["If these are one whale:", *found.conflicts[:4]]) if found.conflicts else "")
-        dialog.ok.setText("Merge all the same" if found.conflicts else "Merge")
+        dialog.ok.setText("Merge anyway" if found.conflicts else "Merge")
         # Enter after typing the number must not carry anyone past a warning.
         dialog.ok.setDefault(not found.conflicts)
         dialog.adjustSize()
