@@ -46,13 +46,17 @@ class Application:
         self.environment["SYSTEMROOT"] = os.environ.get("SYSTEMROOT", "")
 
     def run(self, title, *words):
-        start = time.perf_counter()
+        start, before = time.perf_counter(), sum(os.times()[2:4])
         done = subprocess.run(
             [*self.command, *words, "--json"], cwd=self.scratch, env=self.environment, capture_output=True, text=True
         )
         assert done.returncode == 0 and not done.stderr, f"{title}: status {done.returncode}\n{done.stderr}"
-        self.board.add(title, time.perf_counter() - start, "s")
+        self.board.add(title, time.perf_counter() - start, "s", note=cpu_since(before))
         return json.loads(done.stdout)
+
+
+def cpu_since(before):
+    return f"{sum(os.times()[2:4]) - before:.1f} CPU s"
 
 
 def without_network():
@@ -186,7 +190,7 @@ def main():
     if not sys.argv[1:]:
         start = time.perf_counter()
         subprocess.run([sys.executable, ROOT / "packaging" / "build.py", "--no-archive"], check=True)
-        Scoreboard().add("Build", time.perf_counter() - start, "s")
+        Scoreboard().add("Build", time.perf_counter() - start, "s", note=cpu_since(0))
     if not built.is_dir():
         sys.exit(f"There is no {built}. Build it with: python3 packaging/build.py")
     with tempfile.TemporaryDirectory() as scratch:

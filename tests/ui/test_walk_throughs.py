@@ -5,10 +5,10 @@ import shutil
 
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QCheckBox, QMenu, QTabBar
+from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QTabBar
 
 from tests import pictures
-from tests.helpers import query
+from tests.helpers import pdf_text, query
 from whaledesk._files import demo_folder
 
 LEFT = Qt.MouseButton.LeftButton
@@ -188,3 +188,41 @@ def test_curating_the_catalogue(user, reader, samples, in_demo):
     user.click("Undo this step")
     assert query(catalogue, "SELECT retired FROM whale WHERE number = 'OLD-17'") == [(0,)]
     assert query(catalogue, "SELECT count(*) FROM region WHERE name = 'East Bank'") == [(1,)]
+
+
+def test_from_a_spreadsheet_to_a_report(user, reader, samples, pristine_demo):
+    user.will_pick(samples / "Simulated ten years.xlsx")
+    user.click("Start from a spreadsheet")
+    user.fill(Name="Simulated bay")
+    user.will_pick(samples)
+    user.click("Change…")
+    user.click("Continue")
+    assert [user.top.columns[field].currentText() for field in ("id", "date")] == ["Whale ID", "Date"]
+    user.top.resize(1000, 460)
+    reader.picture("report-import")
+    user.click("Import")
+
+    user.click("Abundance report")
+    reports = user.window.bench.workspace("Reports")
+    user.click("Name, logo and aims")
+    user.fill(Organisation="Your organisation")
+    user.click("Save")
+    reader.picture("report-first-page", 570)
+    assert reports.file.parent == samples / "Simulated bay" / "reports"
+    promised = ("Your organisation", "600 whales", "Verdict", "What would change the answer", "What to do next season")
+    assert [words for words in promised if words not in pdf_text(reports.file)] == []
+
+    user.will_pick(samples / "report.html")
+    user.menu("Save as", "Web page")
+    user.will_pick(samples / "report.html.bundle.zip")
+    user.menu("More", "Check a bundle")
+    assert "every figure is the same" in user.notice
+
+    shutil.copytree(pristine_demo, demo_folder())
+    reader.menu("Open the simulated demo")
+    user.click("Abundance report")
+    undecided = user.window.bench.workspace("Reports").undecided
+    pictures.save(undecided, "report-undecided")
+    first = undecided.findChild(QPushButton).text()
+    user.click(first)
+    assert (user.window.bench.current, first in user.texts()) == ("Review", True)

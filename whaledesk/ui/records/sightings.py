@@ -158,9 +158,9 @@ class Sightings(Workspace):
     def _add(self) -> None:
         hints = {
             "Whale": "Its catalogue number",
-            "Date": "2024-03-28",
-            "Time": "14:30",
-            "Position": "32.09, -65.06",
+            "Date": "Like 2024-03-28",
+            "Time": "Like 14:30",
+            "Position": "Like 32.09, -65.06",
             "Region": "",
             "Notes": "",
         }

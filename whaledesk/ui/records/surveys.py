@@ -72,7 +72,7 @@ class Surveys(RecordTable):
 
     def _add(self) -> None:
         lines = {name: QLineEdit() for name in ("Date", "Hours", "Distance, km", "Vessel", "Region")}
-        lines["Date"].setPlaceholderText("2024-03-28")
+        lines["Date"].setPlaceholderText("Like 2024-03-28")
 
         def submit() -> None:
             date, hours, distance, vessel, region = (line.text().strip() for line in lines.values())
