@@ -16,8 +16,12 @@ from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import tooltip
 from whaledesk.ui.widgets.tables import LEFT, RIGHT, ROOT, AnyIndex
 
-_PAGE = 100
+_PAGE = 48
 _MOST_CACHED = 5000
+# Looked up once: Qt asks for these thousands of times in each painting of a table.
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+_HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,10 @@ class RecordModel(QAbstractTableModel):
                 self._desk.complain(error)
         return self._cache[id]
 
+    def text(self, row: int, column: Column) -> str:
+        record = self.record(row)
+        return column.text(record) if record else ""
+
     def rowCount(self, parent: AnyIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self.ids)
 
@@ -84,21 +92,12 @@ class RecordModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def flags(self, index: AnyIndex) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags | Qt.ItemFlag.ItemIsEditable if index.isValid() and self.columns[index.column()].save else flags
+        return _EDITABLE if index.isValid() and self.columns[index.column()].save else _FIXED
 
     def data(self, index: AnyIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        column = self.columns[index.column()]
-        if role == Qt.ItemDataRole.TextAlignmentRole:
-            return RIGHT if column.numeric else LEFT
-        if role == Qt.ItemDataRole.FontRole and column.stressed and self.data(index) == column.stressed:
-            font = QFont()
-            font.setWeight(QFont.Weight.DemiBold)
-            return font
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        record = self.record(index.row())
-        text = column.text(record) if record else ""
+        text = self.text(index.row(), self.columns[index.column()])
         return text if role != Qt.ItemDataRole.ToolTipRole else tooltip(text) if len(text) > 20 else None
 
     def setData(self, index: AnyIndex, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
@@ -120,9 +119,19 @@ class RecordModel(QAbstractTableModel):
 class RecordDelegate(QStyledItemDelegate):
     """Edits a column that has choices with a list, and any other with a line of text."""
 
-    def __init__(self, columns: Sequence[Column], parent: QWidget) -> None:
+    def __init__(self, model: RecordModel, parent: QWidget) -> None:
         super().__init__(parent)
-        self._columns = columns
+        self._model, self._columns = model, model.columns
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: AnyIndex) -> None:
+        """Qt's own would call into Python seven times a cell, each time waiting its turn behind the workers."""
+        column = self._columns[index.column()]
+        text = self._model.text(index.row(), column)
+        option.text = text.replace("\n", " ")
+        option.features |= _HAS_TEXT
+        option.displayAlignment = RIGHT if column.numeric else LEFT
+        if text == column.stressed:
+            option.font.setWeight(QFont.Weight.DemiBold)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: AnyIndex) -> QWidget:
         choices = self._columns[index.column()].choices

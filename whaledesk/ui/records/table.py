@@ -192,7 +192,7 @@ class RecordTable(RecordBrowser):
     ) -> None:
         view = TableView()
         super().__init__(desk, title, noun, RecordModel(desk, listing, columns), view, empty, sort, descending)
-        view.setItemDelegate(RecordDelegate(columns, view))
+        view.setItemDelegate(RecordDelegate(self.model, view))
         view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
         view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
         header = view.horizontalHeader()
