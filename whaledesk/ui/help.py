@@ -32,7 +32,7 @@ TOPICS = {
     "Review": "curating.md",
     "Map": "curating.md#regions",
     "Analysis": "methods.md",
-    "Reports": "walk-throughs/report.md#make-the-report",
+    "Reports": "reports.md",
     "History": "curating.md#undo",
 }
 _ABOUT = (

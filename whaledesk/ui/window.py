@@ -39,7 +39,7 @@ class MainWindow(QMainWindow):
         self._waiting: list[Path] = []
         self.setWindowIcon(program_icon())
         self.setAcceptDrops(True)
-        self.setMinimumSize(1000, 600)
+        self.setMinimumSize(1000, 540)  # 1366 by 768 at 125 %, less a title bar and a task bar
         # The title bar and the borders are extra, and would push the status bar off a small screen.
         self.resize((QGuiApplication.primaryScreen().availableSize() - QSize(8, 40)).boundedTo(QSize(1360, 800)))
         self.restoreGeometry(QByteArray.fromHex(self.preferences.text("geometry").encode()))

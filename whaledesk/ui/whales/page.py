@@ -18,7 +18,19 @@ from whaledesk.figures.map import Map
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.photos.workspace import thumbnail
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
-from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, clear, column, form, label, row, tooltip, unmnemonic
+from whaledesk.ui.widgets.basics import (
+    PAGE_MARGINS,
+    button,
+    card,
+    clear,
+    column,
+    form,
+    label,
+    row,
+    scrolling,
+    tooltip,
+    unmnemonic,
+)
 from whaledesk.ui.widgets.chart_card import ChartCard
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
@@ -55,7 +67,7 @@ class WhalePage(Workspace):
             spacing=10,
         )
         summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
-        body = row((tabs, 3), (column((self.timeline, 1), (self._map_card, 1)), 2), spacing=12)
+        body = row((tabs, 3), (scrolling(column((self.timeline, 1), (self._map_card, 1))), 2), spacing=12)
         self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
         bind(self, {"Esc": self.closed.emit})
         desk.pictures.loaded.connect(self._show_photos)
