@@ -82,8 +82,13 @@ def archive() -> Path:
         run("hdiutil", "create", "-ov", "-volname", "whaledesk", "-srcfolder", DIST / "whaledesk.app", image)
         return image
     with tarfile.open(DIST / f"{name}.tar.gz", "w:gz", compresslevel=6) as file:
-        file.add(DIST / "whaledesk", "whaledesk", filter=lambda entry: entry.replace(uid=0, gid=0, uname="", gname=""))
+        file.add(DIST / "whaledesk", "whaledesk", filter=unowned)
     return DIST / f"{name}.tar.gz"
+
+
+def unowned(entry: tarfile.TarInfo) -> tarfile.TarInfo:
+    entry.uid, entry.gid, entry.uname, entry.gname = 0, 0, "", ""
+    return entry
 
 
 def run(*words: str | Path) -> None:

@@ -4,6 +4,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+import tarfile
 import zipfile
 from pathlib import Path
 
@@ -95,6 +96,17 @@ def test_the_build_collects_what_is_loaded_by_name_and_leaves_training_out():
 )
 def test_the_build_keeps_what_each_system_needs(file, wanted):
     assert runpy.run_path(str(ROOT / "packaging" / "contents.py"))["is_wanted"](file) == wanted
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="the other systems have other archives")
+def test_the_archive_keeps_the_installer_runnable_and_names_no_builder(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "packaging")
+    build = importlib.import_module("build")
+    monkeypatch.setattr(build, "DIST", tmp_path)
+    shutil.copytree(ROOT / "packaging" / "linux", tmp_path / "whaledesk")
+    with tarfile.open(build.archive()) as archive:
+        installer = archive.getmember("whaledesk/install.sh")
+    assert (installer.mode & 0o100, installer.uname) == (0o100, "")
 
 
 @pytest.mark.skipif(not sys.platform.startswith("linux"), reason="the installer is Linux's")
