@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, Qt
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from whaledesk._errors import WhaledeskError
@@ -15,13 +16,20 @@ from whaledesk.ui.desk import Desk
 from whaledesk.ui.widgets.basics import tooltip
 from whaledesk.ui.widgets.tables import LEFT, RIGHT, ROOT, AnyIndex
 
-_PAGE = 100
+_PAGE = 48
 _MOST_CACHED = 5000
+# Looked up once: Qt asks for these thousands of times in each painting of a table.
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+_HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 
 
 @dataclass(frozen=True)
 class Column:
-    """`save` makes a column editable: it is given the catalogue, the row's id and what was typed."""
+    """`save` makes a column editable: it is given the catalogue, the row's id and what was typed.
+
+    `hint` explains the heading, and a cell whose text is `stressed` stands out.
+    """
 
     key: str
     title: str
@@ -30,6 +38,8 @@ class Column:
     choices: Sequence[str] = ()
     numeric: bool = False
     show: Callable[[dict[str, Any]], str] | None = None
+    hint: str = ""
+    stressed: str | None = None
 
     def text(self, record: dict[str, Any]) -> str:
         if self.show:
@@ -71,6 +81,10 @@ class RecordModel(QAbstractTableModel):
                 self._desk.complain(error)
         return self._cache[id]
 
+    def text(self, row: int, column: Column) -> str:
+        record = self.record(row)
+        return column.text(record) if record else ""
+
     def rowCount(self, parent: AnyIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self.ids)
 
@@ -78,17 +92,12 @@ class RecordModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def flags(self, index: AnyIndex) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return flags | Qt.ItemFlag.ItemIsEditable if index.isValid() and self.columns[index.column()].save else flags
+        return _EDITABLE if index.isValid() and self.columns[index.column()].save else _FIXED
 
     def data(self, index: AnyIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        column = self.columns[index.column()]
-        if role == Qt.ItemDataRole.TextAlignmentRole:
-            return RIGHT if column.numeric else LEFT
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.EditRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        record = self.record(index.row())
-        text = column.text(record) if record else ""
+        text = self.text(index.row(), self.columns[index.column()])
         return text if role != Qt.ItemDataRole.ToolTipRole else tooltip(text) if len(text) > 20 else None
 
     def setData(self, index: AnyIndex, value: Any, role: int = Qt.ItemDataRole.EditRole) -> bool:
@@ -102,15 +111,27 @@ class RecordModel(QAbstractTableModel):
             return None
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return RIGHT if self.columns[section].numeric else LEFT
+        if role == Qt.ItemDataRole.ToolTipRole and self.columns[section].hint:
+            return tooltip(self.columns[section].hint)
         return self.columns[section].title if role == Qt.ItemDataRole.DisplayRole else None
 
 
 class RecordDelegate(QStyledItemDelegate):
     """Edits a column that has choices with a list, and any other with a line of text."""
 
-    def __init__(self, columns: Sequence[Column], parent: QWidget) -> None:
+    def __init__(self, model: RecordModel, parent: QWidget) -> None:
         super().__init__(parent)
-        self._columns = columns
+        self._model, self._columns = model, model.columns
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: AnyIndex) -> None:
+        """Qt's own would call into Python seven times a cell, each time waiting its turn behind the workers."""
+        column = self._columns[index.column()]
+        text = self._model.text(index.row(), column)
+        option.text = text.replace("\n", " ")
+        option.features |= _HAS_TEXT
+        option.displayAlignment = RIGHT if column.numeric else LEFT
+        if text == column.stressed:
+            option.font.setWeight(QFont.Weight.DemiBold)
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: AnyIndex) -> QWidget:
         choices = self._columns[index.column()].choices
