@@ -49,8 +49,8 @@ def answer(run: Run) -> str:
     kind = "credible" if run.method == "multisite" else "confidence"
     calves = ", not counting recorded calves" if selection and not selection.calves else ""
     return (
-        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % {kind} interval is "
-        f"{total.lower:,.0f} to {total.upper:,.0f}. Of these, {seen:,} were identified."
+        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}, and {seen:,} of them were identified. "
+        f"The 95 % {kind} interval is {total.lower:,.0f} to {total.upper:,.0f}."
     )
 
 

@@ -87,7 +87,10 @@ def effort_needed(run: Run, precision: float) -> str:
     assert plan is not None
     aim = f"a standard error of {_percent(precision)} of the estimate"
     usual = f"The recent {_effort(run, 1)} a {run.unit}" if plan.days else "Recent effort"
-    now = f"{usual} would give about {_percent(plan.cvs[plan.multiples.index(1)])}."
+    expected, (occasion, latest) = plan.cvs[plan.multiples.index(1)], run.totals[-1]
+    now = f"{usual} would give about {_percent(expected)}."
+    if (today := (latest.se or 0) / (latest.estimate or 1)) > 1.15 * expected:
+        now += f" The {_percent(today)} of {occasion} came from its own effort, when fewer {run.animal}s were known."
     if (multiple := effort_for(plan, precision)) is None:
         return (
             f"One more {run.unit} cannot bring {aim}: even {_effort(run, plan.multiples[-1])} would give about "

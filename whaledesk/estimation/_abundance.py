@@ -124,7 +124,7 @@ def _estimate(
         moments[name][0][np.isin(data.occasions, list(withhold))] = np.nan
     floors = {"total": data.seen_by_occasion, "residents": data.seen_by_occasion - data.new_by_occasion}
 
-    correction = np.ones(len(data.occasions))
+    correction: Floats = np.ones(len(data.occasions))
     if correct_bias:
         trial = _draw(models, share_out(_BIAS_REPLICATES, weights), each, moments["detection"][0], 0, silent)[0]
         correction = bias_factors(moments["total"][0], trial["total"], data.seen_by_occasion)

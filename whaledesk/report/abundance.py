@@ -8,6 +8,7 @@ from whaledesk._words import MONTH_NAMES
 from whaledesk.analysis import answer, outlook, tables
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.run import Run
+from whaledesk.analysis.verdict import GHOSTS
 from whaledesk.figures import abundance as charts
 from whaledesk.figures import outlook as outlook_charts
 from whaledesk.report import methods
@@ -52,13 +53,14 @@ def _first_page(run: Run) -> Iterator[Block]:
         return
     yield Paragraph(answer.population(run), f"Which {run.animal}s.")
     yield Paragraph(answer.trend(run), "The trend.")
-    yield Paragraph(answer.certainty(run), "How sure.")
+    yield Paragraph(answer.certainty(run) + f" {GHOSTS}" * (GHOSTS in run.warnings), "How sure.")
     yield evidence
     verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
     yield verdict
     if chart := charts.total_chart(run):
         # The figure gives way to the verdict's reasons, so that both stay on the page.
         lines = sum(1 + len(reason) // 95 for reason in verdict.items) + 4 * bool(run.provenance.truth)
+        lines += 2 * (GHOSTS in run.warnings)
         yield Figure(chart.caption, [chart], max(min(400 - 21 * lines, 300), 170))
     yield PageBreak()
 
@@ -126,9 +128,14 @@ def _data(run: Run) -> Iterator[Block]:
     if run.provenance.sightings:
         yield Heading("What was left out")
         yield tables.ledger_table(run.provenance)
-    if run.warnings:
+    if plain := [warning for warning in run.warnings if not _is_technical(warning) and warning != GHOSTS]:
         yield Heading("Warnings")
-        yield Bullets(run.warnings)
+        yield Bullets(plain)
+
+
+def _is_technical(warning: str) -> bool:
+    """Of one model or of the bootstrap, and so for the appendix."""
+    return "phi(" in warning or "bootstrap replicate" in warning
 
 
 def _appendix(run: Run) -> Iterator[Block]:
@@ -140,6 +147,8 @@ def _appendix(run: Run) -> Iterator[Block]:
         "MARK file. The command whaledesk reproduce, followed by that file's name, works the numbers out again.",
         "Checking the numbers.",
     )
+    if technical := [warning for warning in run.warnings if _is_technical(warning)]:
+        yield Paragraph(" ".join(technical), "Warnings from the fits.")
     if run.alternatives:
         yield outlook.alternatives_table(run)
     if run.gof:

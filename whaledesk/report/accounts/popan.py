@@ -24,7 +24,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"About {size.estimate:,.0f} {animals} in all",
         f"An estimated {size.estimate:,.0f} different {animals} were present at some time in these "
         f"{counted(len(occasions), provenance.unit)}; they were not all there at once. {interval(size)} "
-        f"Of these, {total.individuals:,} were identified.",
+        f"In all, {total.individuals:,} were identified.",
     )
     pages: dict[str, Sequence[Exhibit | None]] = {
         "Abundance": [_chart(result, provenance), _numbers(result, provenance), _superpopulation(result)],
