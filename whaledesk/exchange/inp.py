@@ -9,7 +9,7 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
-from whaledesk.exchange.text import decode, read_bytes
+from whaledesk.exchange.text import figures_only, read_bytes
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _STATES = re.compile(r"[0-9A-Za-z.]+")
@@ -30,7 +30,7 @@ class InpRecords:
 def read_inp(
     path: Path, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = (), *, states: bool = False
 ) -> InpRecords:
-    text = decode(path.name, read_bytes(path)).content
+    text = figures_only(path.name, read_bytes(path))
     return parse_inp(path.name, text, group_labels, covariate_names, states=states)
 
 

@@ -23,12 +23,16 @@ from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.importing.routing import import_regions
 from whaledesk.ui.map import dialogs
 from whaledesk.ui.map.sketching import SketchingBox
-from whaledesk.ui.records.table import Shortlist
+from whaledesk.ui.records.table import UNDO_HINT, Shortlist
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, holding, label, row, tick_box, tooltip
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
 
+_NO_POSITIONS = (
+    "No sighting has a position yet. Import a sheet with latitude and longitude, or photos with GPS. "
+    "A report needs none."
+)
 _FILES = "Regions (*.geojson *.json *.kml *.kmz *.shp *.zip *.csv);;All files (*)"
 _DRAWING = "Click each corner. Backspace takes one back, Enter finishes, Esc cancels."
 _RESHAPING = "Drag a corner to move it, or a dot to add one; right-click removes one. Enter finishes, Esc cancels."
@@ -52,6 +56,7 @@ class MapWorkspace(Workspace):
         self.map = Map(desk.theme.inks, self.box)
         self.map.setAccessibleName("Map of the sightings and regions")
         self.box.finished.connect(self._finish)
+        self.map.scene().sigMouseClicked.connect(self.box.take_click)
         self.map.scene().sigMouseMoved.connect(self._hover)
         desk.theme.changed.connect(self._recolour)
 
@@ -68,6 +73,7 @@ class MapWorkspace(Workspace):
             button("Reshape", partial(self._begin, False)),
             button("Hole or part", partial(self._begin, True)),
         ]
+        self._of_outline[1].setToolTip(tooltip("Draw inside the region to cut a hole, or outside it to add a part."))
         self._of_region = [button("Details…", self._details), button("Delete", self._delete)]
         self.unassigned, self.on_land = (
             button("", partial(self._list, name), "link") for name in ("in no region", "on land")
@@ -75,6 +81,7 @@ class MapWorkspace(Workspace):
         self.tracks = tick_box("Tracks", True)
         self.tracks.toggled.connect(self._draw_tracks)
         self.sketching = Notice(button("Finish", self._finish, "primary"), button("Cancel", self._cancel))
+        self._unplaced = Notice()
         panel = card(
             (self.tree, 1),
             self._about,
@@ -86,7 +93,7 @@ class MapWorkspace(Workspace):
         panel.setFixedWidth(310)
         foot = row(self.tracks, button("Show everything", self._frame_all, "link"), None, self._where)
         self._tools = holding(row(*self._buttons()))
-        body = row(panel, (column(self.sketching, (card(self.map), 1), foot, spacing=6), 1), spacing=12)
+        body = row(panel, (column(self._unplaced, self.sketching, (card(self.map), 1), foot, spacing=6), 1), spacing=12)
         self.setLayout(
             column(row(label("Map", "title"), None, self._tools), (body, 1), spacing=10, margins=PAGE_MARGINS)
         )
@@ -161,7 +168,8 @@ class MapWorkspace(Workspace):
             (self.on_land, contents.on_land, "on land"),
         ):
             widget.setText(f"{counted(len(ids), 'position')} {words}")
-            widget.setEnabled(len(ids) > 0)
+            widget.setVisible(len(ids) > 0)
+        self._unplaced.say("" if len(contents.positions.sightings) else _NO_POSITIONS)
         self.map.show_points(contents.positions.longitudes, contents.positions.latitudes)
         self._draw_tracks()
         self._select()
@@ -176,7 +184,7 @@ class MapWorkspace(Workspace):
         for each in self._of_outline:
             each.setEnabled(region is not None)
         facts = region and [
-            region.role,
+            region.role and f"Role: {region.role}",
             region.pool and f"in the group {region.pool}",
             "approximate outline" if region.approximate else "" if region.outline else "no outline yet",
         ]
@@ -224,7 +232,9 @@ class MapWorkspace(Workspace):
     def _delete(self) -> None:
         if region := self.region:
             self.desk.edit_slowly(
-                "Assigning sightings", lambda catalogue, _: regions.delete_region(catalogue, region.id), lambda _: ""
+                "Assigning sightings",
+                lambda catalogue, _: regions.delete_region(catalogue, region.id),
+                lambda _: f"Removed {region.name} from the map. {UNDO_HINT}",
             )
 
     def _draw_new(self) -> None:
