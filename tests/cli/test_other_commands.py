@@ -59,4 +59,4 @@ def test_popan_totals_its_groups(cli):
     assert found["superpopulation"]["estimate"] == pytest.approx(total)
     assert ([each["occasion"] for each in found["abundance"]], len(found["real"]["pent"])) == ([*range(1, 8)], 6)
     assert "Super-population, Female" in cli.text("fit", "popan", dipper, "--groups", "sex=Female,Male")
-    assert "Only POPAN" in cli.refusal("fit", "cjs", dipper, "--pent", "1")
+    assert "use fit popan" in cli.refusal("fit", "cjs", dipper, "--pent", "1")

@@ -30,7 +30,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     finding = (
         f"{'About' if size.lower else 'At least'} {animals}{when}",
         f"An estimated {animals} were present throughout these {counted(len(inputs.occasions), provenance.unit)}. "
-        f"{interval(size)} Of these, {inputs.individuals:,} were identified.{not_closed(result.closure)}",
+        f"{interval(size)} In all, {inputs.individuals:,} were identified.{not_closed(result.closure)}",
     )
     fits = [fit for fit, _ in result.weights()]
     columns = {

@@ -28,7 +28,7 @@ def latest(result: Result, provenance: Provenance, were: str = "were present") -
     seen = result.inputs.seen[result.inputs.occasions.index(occasion)]
     return (
         f"{'About' if size.lower else 'At least'} {animals} {when}",
-        f"An estimated {animals} {were} {when}. {interval(size)} Of these, {seen:,} were identified.",
+        f"An estimated {animals} {were} {when}. {interval(size)} In all, {seen:,} were identified.",
     )
 
 
