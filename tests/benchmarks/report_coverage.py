@@ -87,8 +87,9 @@ def main():
     for name, design in (SOUND | FAULTY).items():
         if not any(words in name for words in arguments.only):
             continue
-        tally = Tally()
-        for seed in range(arguments.first_seed, arguments.first_seed + arguments.runs // (1 if name in SOUND else 3)):
+        # A fallback gives one estimate a study, so it needs more studies to be judged as closely.
+        tally, runs = Tally(), arguments.runs * (4 if len(design.days) < 3 else 1) // (1 if name in SOUND else 3)
+        for seed in range(arguments.first_seed, arguments.first_seed + runs):
             observations, totals, residents = simulate_study(design, seed)
             settings = Settings(cohorts=arguments.cohorts, seed=seed)
             tally.add(analyse(build_study(observations, Selection()), settings), totals, residents)

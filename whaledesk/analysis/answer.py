@@ -138,7 +138,7 @@ def season_rule(provenance: Provenance) -> str:
         return ""
     if selection.occasions:
         kind = {"months": "calendar month", "days": "day"}.get(selection.occasions, "range of dates")
-        return f"An occasion is a {kind}, within {selection.months}. Rates are by the {provenance.time_unit}."
+        return f"An occasion is a {kind}, within {selection.months}. Any rate is by the {provenance.time_unit}."
     named = ", and is named for the year in which it ends" if selection.months.crosses_new_year else ""
     chosen = " The rule was chosen from the months in which whales are seen." if provenance.rule_chosen else ""
     return f"A season is {selection.months}{named}.{chosen}"

@@ -1,10 +1,12 @@
 """Results as tables of text, shared by the window, the command line and the report."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from whaledesk._tables import Table, number, p_value
 from whaledesk._words import listed
 from whaledesk.analysis.answer import with_interval
+from whaledesk.analysis.model_table import model_table as compared
 from whaledesk.analysis.run import Inputs, ModelRow, Run
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
@@ -106,19 +108,11 @@ def averaged_table(run: Run) -> Table:
 
 
 def _models(caption: str, models: Sequence[ModelRow], c_hat: float) -> Table:
-    criterion = "QAICc" if c_hat > 1 else "AICc"
-    rows = [
-        [
-            model.phi,
-            model.p + ("" if model.converged else " (not converged)"),
-            str(model.parameters),
-            *(number(each, 2) for each in (model.neg2lnl, model.deviance, model.qaicc, model.delta)),
-            number(model.weight, 3),
-        ]
-        for model in models
-    ]
-    header = ["Survival, φ", "Detection, p", "K", "−2lnL", "Deviance", criterion, f"Δ{criterion}", "Weight"]
-    return Table(caption, header, "llrrrrrr", rows)
+    formulas = [{"phi": model.phi, "p": model.p} for model in models]
+    deviances = {"Deviance": [number(model.deviance, 2) for model in models]}
+    return replace(
+        compared(formulas, models, models, c_hat, deviances), caption=f"{caption} φ is survival, and p detection."
+    )
 
 
 def parameter_table(caption: str, parameters: Sequence[Parameter]) -> Table:
