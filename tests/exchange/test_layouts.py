@@ -176,21 +176,33 @@ def test_a_mended_row_is_held_to_the_rules_of_its_file(catalogue, write):
     assert query(catalogue, "SELECT * FROM set_aside") == []
 
 
-def test_an_opendocument_sheet(catalogue, tmp_path):
-    def row(*cells):
-        return f"<table:table-row>{''.join(f'<table:table-cell {cell}/>' for cell in cells)}</table:table-row>"
+def ods_row(*cells, times=1):
+    inside = "".join(f"<table:table-cell {cell}/>" for cell in cells)
+    return f'<table:table-row table:number-rows-repeated="{times}">{inside}</table:table-row>'
 
-    text = 'office:value-type="string" office:string-value="{}"'.format
-    body = row(text("id"), text("date")) + row(text("007"), 'office:value-type="date" office:date-value="2015-03-04"')
+
+def ods(path, *sheets):
     spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table"))
+    tables = "".join(f'<table:table table:name="s{n}">{rows}</table:table>' for n, rows in enumerate(sheets))
     members = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",
-        "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-        f'<table:table table:name="a">{body}</table:table>'
+        "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>{tables}"
         "</office:spreadsheet></office:body></office:document-content>",
     }
-    import_file(catalogue, zipped(tmp_path / "a.ods", members))
+    return zipped(path, members)
+
+
+def test_an_opendocument_sheet(catalogue, tmp_path):
+    text, blanks = 'office:value-type="string" office:string-value="{}"'.format, 'table:number-columns-repeated="1000"'
+    body = ods_row(text("id"), text("date"), blanks)
+    body += ods_row(text("007"), 'office:value-type="date" office:date-value="2015-03-04"')
+    stray = ods_row(blanks, times=60_000) + ods_row(blanks, text("x"))
+    with pytest.raises(WhaledeskError, match="60,003 rows by 1,001 columns"):
+        import_file(catalogue, ods(tmp_path / "stray.ods", body + stray))
+    # LibreOffice pads a sheet to its full size with empty cells.
+    padded = body + ods_row(blanks, times=1_048_574)
+    import_file(catalogue, ods(tmp_path / "a.ods", padded, ods_row(blanks, text("note"))))
     assert query(catalogue, SEEN) == [("007", "2015-03-04", None, None)]
 
 

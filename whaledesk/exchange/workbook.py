@@ -2,10 +2,13 @@
 
 import datetime
 import io
+import itertools
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import IO
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
@@ -17,6 +20,9 @@ MOST_CELLS = 30_000_000
 _LARGEST_UNPACKED = 2_000_000_000
 _BLOCK = 1_000_000
 _FILLED = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+_ODS_ROW = re.compile(rb"<table:table-row(?=[\s/>])")
+_ODS_ROWS = re.compile(rb'[^>]*number-rows-repeated="(\d{1,12})"')
+_ODS_COLUMNS = re.compile(rb'number-columns-repeated="(\d{1,12})"')
 
 
 def read_workbook(
@@ -59,6 +65,9 @@ def _require_modest(name: str, data: bytes) -> None:
             raise WhaledeskError(
                 f"{name} unpacks to over {_LARGEST_UNPACKED // 10**9} GB. Split it, or save it as CSV."
             )
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as content:
+                _require_modest_ods(name, content)
         for member in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 continue
@@ -74,6 +83,29 @@ def _require_modest(name: str, data: bytes) -> None:
                         columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
                         _require_few_cells(name, rows, columns)
                     block = (more := sheet.read(_BLOCK)) and block[-200:] + more
+
+
+def _require_modest_ods(name: str, content: IO[bytes]) -> None:
+    """Cells have no address here: runs of empty rows and cells are counted instead."""
+    rows = columns = 0
+    for row in itertools.islice(_ods_rows(content), 1, None):
+        rows += int(repeated[1]) if (repeated := _ODS_ROWS.match(row)) else 1
+        if (last := row.rfind(b"office:value-type=")) >= 0:
+            filled = row[: row.find(b">", last)]
+            cells = filled.count(b"<table:table-cell") + filled.count(b"<table:covered-table-cell")
+            columns = max(columns, cells + sum(int(n) - 1 for n in _ODS_COLUMNS.findall(filled)))
+            _require_few_cells(name, rows, columns)
+        if b"</table:table>" in row:
+            rows = columns = 0
+
+
+def _ods_rows(content: IO[bytes]) -> Iterator[bytes]:
+    """What comes before the first row, and then each row with what follows it."""
+    rest = b""
+    while block := content.read(max(_BLOCK, len(rest))):
+        *whole, rest = _ODS_ROW.split(rest + block)
+        yield from whole
+    yield rest
 
 
 def _require_few_cells(name: str, rows: int, columns: int) -> None:
