@@ -60,3 +60,12 @@ def test_popan_totals_its_groups(cli):
     assert ([each["occasion"] for each in found["abundance"]], len(found["real"]["pent"])) == ([*range(1, 8)], 6)
     assert "Super-population, Female" in cli.text("fit", "popan", dipper, "--groups", "sex=Female,Male")
     assert "use fit popan" in cli.refusal("fit", "cjs", dipper, "--pent", "1")
+
+
+def test_chapman_does_not_count_removed_animals_as_marked(cli, write, tmp_path):
+    removed = write("10 20;\n10 -30;\n11 20;\n01 30;\n", "removed.inp")
+    assert "losses on capture" in cli.refusal("chapman", removed)
+    report = cli.json("report", removed, "-o", tmp_path / "a.html")
+    assert (report["verdict"], report["abundance"]) == ("insufficient", [])
+    at_the_end = write("10 20;\n11 20;\n01 -30;\n", "end.inp")
+    assert cli.json("chapman", at_the_end)["abundance"]["estimate"] == pytest.approx(41 * 51 / 21 - 1)

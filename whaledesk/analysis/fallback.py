@@ -47,6 +47,8 @@ def estimate(run: Run) -> Run:
 def _from_two_samples(run: Run) -> tuple[Fallback | None, list[str]]:
     inputs, unit = run.inputs, run.unit
     first, second = (n for n, seen in enumerate(inputs.seen) if seen)
+    if reasons := verdict.removed(inputs.to_histories(), first, second):
+        return None, reasons
     matches = inputs.resightings
     if matches < verdict.FEWEST_MATCHES:
         return None, [

@@ -163,6 +163,17 @@ def far_apart(gap: float, time_unit: str) -> list[str]:
     return [f"The samples are {gap:.0f} years apart. Deaths and births between them make this too high."]
 
 
+def removed(histories: CaptureHistories, first: int, second: int) -> list[str]:
+    """Why two occasions, given by position, are no pair for Chapman's estimate."""
+    lost = int((histories.seen_by_occasion - histories.releases_by_occasion)[first:second].sum())
+    if not lost:
+        return []
+    return [
+        f"Chapman's estimate cannot allow for losses on capture, which a negative frequency marks, and there "
+        f"{'is' if lost == 1 else 'are'} {lost:,} before the second sample. Leave those animals out."
+    ]
+
+
 def assumed(fixed: Mapping[str, float]) -> str:
     values = listed(f"{name} = {value:g}" for name, value in fixed.items())
     return f"The estimate assumes {values}. The intervals take that as certain, and are wrong if it is not."

@@ -70,11 +70,14 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         reason = f"Two {provenance.unit}s are needed, and the selection has one." if data else NOTHING_LEFT
         return refused(KIND, provenance, options, [reason])
     pair = _pair(data, options, provenance.unit)
+    first, second = map(data.occasions.index, pair)
+    if reasons := verdict.removed(data, first, second):
+        return refused(KIND, provenance, options, reasons)
     progress(0.5, "Comparing the features")
     result = _from_histories(data, pair, options) if study.sightings is None else _from_sightings(study, pair, options)
     if (estimate := result.chosen.estimate) is None:
         return refused(KIND, provenance, options, [result.chosen.problem], result)
-    apart = data.intervals[data.occasions.index(pair[0]) : data.occasions.index(pair[1])].sum()
+    apart = data.intervals[first:second].sum()
     notes, cautions = [], [*verdict.far_apart(apart, provenance.time_unit), *estimate.warnings, verdict.TWO_SAMPLES]
     if options.pair is None and len(data.occasions) > 2:
         notes.append(f"No pair was named, so the latest two {provenance.unit}s were used: {listed(pair)}.")
