@@ -13,6 +13,11 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def one(noun: str) -> str:
+    """'a season', 'an occasion'. It goes by the first letter, so is only for our own nouns."""
+    return f"{'an' if noun[0] in 'aeio' else 'a'} {noun}"
+
+
 def listed(items: Iterable[object], most: int = 8, joiner: str = "and") -> str:
     """'a, b and c', cut short after `most` items."""
     words = [str(item) for item in items]

@@ -1,11 +1,13 @@
 import base64
 import io
 import json
+import re
 import shutil
 import zipfile
 from html.parser import HTMLParser
 
 import docx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -194,3 +196,12 @@ def test_a_bad_logo_or_aim_is_refused_before_anything_is_written(cli, catalogue,
     (catalogue.folder / "reports" / "letterhead.json").write_text("{")
     assert "letterhead.json cannot be read" in cli.refusal(*words)
     assert not list(tmp_path.glob("r.*"))
+
+
+def test_a_mark_file_is_written_of_in_plain_english(cli, write, tmp_path):
+    seen = np.random.default_rng(1).random((300, 5)) < 0.4
+    path = write("".join(f"{''.join(map(str, row))} 1;\n" for row in seen[seen.any(axis=1)].astype(int)), "a.inp")
+    cli.json("report", path, "-o", tmp_path / "a.html", "--bootstrap", "0")
+    text = text_of(tmp_path / "a.html")
+    assert "from occasion 2 to 5" in text
+    assert re.findall(r"\ba (?:occasion|animal)", text) == []

@@ -84,7 +84,7 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
         correct_bias=not settings.models and data.resightings < _UNBIASED_RESIGHTINGS,
         progress=portion(progress, 0.5, 1.0),
     )
-    result, withheld = verdict.withhold_vague(result, thin)
+    result, withheld = verdict.withhold_vague(result, thin, run.unit)
     if not any(total.estimate for total in result.total):
         reason = (
             f"The resightings are too few to put useful limits on the number of whales in any {run.unit}. "

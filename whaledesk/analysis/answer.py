@@ -66,7 +66,8 @@ def trend(run: Run) -> str:
     first, last = run.totals[0][0], run.totals[-1][0]
     rate = f"{growth} % a {run.provenance.time_unit}"
     shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
-    return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
+    span = f"{first} to {last}" if run.unit == "season" else f"occasion {first} to {last}"
+    return f"{shape} from {span}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
 
 
 def population(run: Run) -> str:

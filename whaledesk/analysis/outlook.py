@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted, listed, quoted
+from whaledesk._words import counted, listed, one, quoted
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.findings import Plan, Undecided
 from whaledesk.analysis.one_click.alternatives import FEATURE, MATCHES, NO_TRANSIENTS, POPAN, QUALITY
@@ -36,8 +36,8 @@ def robustness(run: Run) -> list[str]:
         )
     if any(each.method in (POPAN, NO_TRANSIENTS) for each in tried):
         sentences.append(
-            f"POPAN, Chapman and the models without transients take a {run.animal} that passed through once for "
-            "one that is still there and unseen, so they tend to give more."
+            f"POPAN, Chapman and the models without transients take {one(run.animal)} that passed through once "
+            "for one that is still there and unseen, so they tend to give more."
         )
     topics = {each.topic for each in run.alternatives}
     if run.provenance.selection:
@@ -86,7 +86,7 @@ def effort_needed(run: Run, precision: float) -> str:
     plan = run.plan
     assert plan is not None
     aim = f"a standard error of {_percent(precision)} of the estimate"
-    usual = f"The recent {_effort(run, 1)} a {run.unit}" if plan.days else "Recent effort"
+    usual = f"The recent {_effort(run, 1)} {one(run.unit)}" if plan.days else "Recent effort"
     expected, (occasion, latest) = plan.cvs[plan.multiples.index(1)], run.totals[-1]
     now = f"{usual} would give about {_percent(expected)}."
     if (today := (latest.se or 0) / (latest.estimate or 1)) > 1.15 * expected:

@@ -128,5 +128,6 @@ class Sieve:
         late = rule.crosses_new_year & (self.kept["month"] >= rule.first)
         self.kept = self.kept.assign(season=self.kept["year"] + late)
         if seasons := self.selection.seasons:
-            self.keep(f"Outside the seasons {seasons[0]} to {seasons[1]}", self.kept["season"].between(*seasons))
+            span = f"season {seasons[0]}" if seasons[0] == seasons[1] else f"seasons {seasons[0]} to {seasons[1]}"
+            self.keep(f"Outside the {span}", self.kept["season"].between(*seasons))
         return rule

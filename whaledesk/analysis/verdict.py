@@ -78,7 +78,7 @@ def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -
     ]
 
 
-def withhold_vague(result: Abundance, thin: Sequence[int]) -> tuple[Abundance, list[str]]:
+def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season") -> tuple[Abundance, list[str]]:
     """Blank the occasions whose interval says nothing, and name all those without a number."""
     vague = [
         o
@@ -94,7 +94,9 @@ def withhold_vague(result: Abundance, thin: Sequence[int]) -> tuple[Abundance, l
         for name in ("total", "residents", "transients")
     }
     reason = "too few known animals were seen again then to show what share of those present was being seen"
-    return replace(result, **series), [f"No abundance is given for {listed(sorted({*vague, *thin}))}: {reason}."]  # type: ignore[arg-type]
+    blank = sorted({*vague, *thin})
+    named = listed(blank) if unit == "season" else f"{unit}{'s' * (len(blank) > 1)} {listed(blank)}"
+    return replace(result, **series), [f"No abundance is given for {named}: {reason}."]  # type: ignore[arg-type]
 
 
 def unlinked(histories: CaptureHistories, unit: str) -> list[str]:

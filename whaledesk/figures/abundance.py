@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from whaledesk._words import MONTH_NAMES
+from whaledesk._words import MONTH_NAMES, one
 from whaledesk.analysis.run import Run
 from whaledesk.analysis.tables import true_totals
 from whaledesk.estimation import Estimate
@@ -42,7 +42,7 @@ def part_charts(run: Run) -> list[Chart]:
     parts: list[tuple[str, str, str, Sequence[Estimate], Colour, int]] = [
         (
             "Detection",
-            f"The chance that a {run.animal} present is identified.",
+            f"The chance that {one(run.animal)} present is identified.",
             "Probability, p",
             result.detection,
             "third",

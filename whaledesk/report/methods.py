@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from whaledesk._words import counted, listed
+from whaledesk._words import counted, listed, one
 from whaledesk.analysis import answer
 from whaledesk.analysis.averaging import DRIFT
 from whaledesk.analysis.effort import LOG_EFFORT
@@ -53,7 +53,7 @@ def _paragraphs(run: Run) -> Iterator[Paragraph]:
     if run.plan:
         yield Paragraph(_plan(run), "Planning.")
     if run.totals:
-        away = f" A resident that is away for a {run.unit} is counted as present but unseen." * bool(run.abundance)
+        away = f" A resident that is away for {one(run.unit)} is counted as present but unseen." * bool(run.abundance)
         yield Paragraph(
             f"The estimate is of identifiable {run.animal}s that came within reach of the surveys, not of a whole "
             "population. It assumes that marks are lasting and correctly matched, and that those present are equally "
@@ -123,7 +123,7 @@ def _fit(run: Run) -> str:
 
 
 def _abundance(run: Run) -> str:
-    text = f"Abundance is the number identified in a {run.unit} divided by p (the Horvitz-Thompson estimator)."
+    text = f"Abundance is the number identified in {one(run.unit)} divided by p (the Horvitz-Thompson estimator)."
     if any("transient" in model.phi for model in run.models):
         text += (
             " The transient share of new animals is τ = 1 − φ(first)/φ(later), or zero if that is negative, and their "

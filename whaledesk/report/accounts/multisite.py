@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted, listed
+from whaledesk._words import counted, listed, one
 from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods.multisite import Options, Result, Season
@@ -105,7 +105,9 @@ def _models(fits: dict[int, Multisite], unit: str) -> Titled:
         for occasion, fit in fits.items()
         for model in fit.models[:_MOST_MODELS]
     ]
-    caption = f"The most probable models, up to {_MOST_MODELS} a {unit.lower()}, by the pairs of sites that interact."
+    caption = (
+        f"The most probable models, up to {_MOST_MODELS} {one(unit.lower())}, by the pairs of sites that interact."
+    )
     return Titled("Models", Table(caption, [unit, "Interactions", "Probability"], "llr", rows))
 
 

@@ -3,6 +3,7 @@
 import itertools
 
 from whaledesk._tables import number
+from whaledesk._words import one
 from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods.comparison import uses
@@ -72,7 +73,7 @@ def _absence(result: Result, provenance: Provenance, weights: dict[str, float]) 
     elif leaving.estimate is None:
         text = "The best models cannot estimate temporary emigration."
     elif stay > 1 - _CLEAR or leaving.lower is None:
-        text = f"There is no clear evidence that {animals} stay away for a {unit} and come back."
+        text = f"There is no clear evidence that {animals} stay away for {one(unit)} and come back."
     else:
         text = f"Of the {animals} present in one {unit} that survive, {percent(leaving)} are away in the next."
     if weights.get("Transients", 0) > _CLEAR and passing.lower is not None:
