@@ -263,3 +263,11 @@ def test_any_study_gets_a_verdict_with_its_reasons_and_numbers_in_order(seed, se
         assert seen[:, occasion - 1].sum() - 1e-6 <= total.lower <= total.estimate <= total.upper
     if run.plan:
         assert "nan" not in outlook.effort_needed(run, 0.2) + outlook.watch_needed(run, 0.05)
+
+
+def test_chapman_is_no_alternative_across_losses_on_capture(write):
+    seen = np.random.default_rng(1).random((300, 5)) < 0.4
+    lines = "".join(f"{''.join(map(str, row))} 1;\n" for row in seen[seen.any(axis=1)].astype(int))
+    for losses, given in (("", True), ("00010 -40;\n", False)):
+        run = appraise(load_study(Request(write(lines + losses, "a.inp"))), QUICK)
+        assert any(each.method == "chapman" and each.estimate.estimate for each in run.alternatives) == given

@@ -85,7 +85,7 @@ def _estimate(run: Run, alternative: Alternative) -> Estimate:
         matches = int(data.counts @ (data.seen[:, n - 1] & data.seen[:, n]))
         return (
             chapman(inputs.seen[n - 1], inputs.seen[n], matches).abundance
-            if matches >= verdict.FEWEST_MATCHES
+            if matches >= verdict.FEWEST_MATCHES and not verdict.removed(data, n - 1, n)
             else Estimate()
         )
     if alternative.method == POPAN:
