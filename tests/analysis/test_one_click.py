@@ -12,7 +12,7 @@ from tests.helpers import query
 from tests.sheets import irish_sites, sheet, two_samples
 from tests.studies import SOUND, Design, simulate_study
 from whaledesk._simulation import simulate_population
-from whaledesk.analysis import outlook
+from whaledesk.analysis import answer, outlook
 from whaledesk.analysis.abundance import analyse, inputs_of_study
 from whaledesk.analysis.histories import build_study
 from whaledesk.analysis.observations import sightings_frame
@@ -271,3 +271,13 @@ def test_chapman_is_no_alternative_across_losses_on_capture(write):
     for losses, given in (("", True), ("00010 -40;\n", False)):
         run = appraise(load_study(Request(write(lines + losses, "a.inp"))), QUICK)
         assert any(each.method == "chapman" and each.estimate.estimate for each in run.alternatives) == given
+
+
+def test_an_estimate_that_is_only_the_count_says_so_on_the_first_page():
+    observations, _, _ = simulate_study(SMALL, 1)
+    study = build_study(observations, Selection())
+    # So low a survival can explain the resightings only if every whale was seen.
+    forced = analyse(study, replace(QUICK, models=(("1", "time"),), fixed={"phi": 0.05}))
+    assert forced.totals[-1][1].estimate == pytest.approx(forced.inputs.seen[-1], abs=0.1)
+    assert "Read it as a minimum" in answer.certainty(forced)
+    assert "19 times in 20" in answer.certainty(analyse(study, QUICK))

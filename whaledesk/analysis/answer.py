@@ -84,7 +84,12 @@ def population(run: Run) -> str:
 
 
 def certainty(run: Run) -> str:
-    total = run.totals[-1][1]
+    occasion, total = run.totals[-1]
+    if run.abundance and round(total.estimate or 0) <= run.inputs.seen[run.inputs.occasions.index(occasion)]:
+        return (
+            f"The models find that no {run.animal} was missed, so the estimate is only the number identified, and "
+            "its interval may be too narrow. Read it as a minimum."
+        )
     error = (
         f" The standard error is {100 * total.se / total.estimate:.0f} % of the estimate."
         if total.se and total.estimate
