@@ -123,3 +123,12 @@ def test_the_correction_applies_to_the_report_and_its_fallbacks(pristine_demo, s
     outcome = unmarked.analyse(request, unmarked.Options(marking=unmarked.Marking("0.5+-0.05")))
     line = outcome.result.lines[-1]
     assert (line.total.estimate, len(account_of(outcome).pages)) == (2 * line.marked.estimate, pages)
+
+
+def test_two_sessions_are_enough_for_abundance(write):
+    seen = np.argwhere(np.random.default_rng(1).random((300, 2, 4)) < 0.2)
+    rows = [(f"W{n}", f"{2001 + year}-02-0{1 + day}") for n, year, day in seen]
+    outcome = robust.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), robust.Options())
+    assert [each.lower < 300 < each.upper < 400 for each in outcome.result.abundance.values()] == [True, True]
+    assert "With two sessions" in " ".join(outcome.reasons)
+    assert account_of(outcome).headline.startswith("About")

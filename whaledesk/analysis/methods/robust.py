@@ -66,7 +66,8 @@ class Analysis(Comparison):
             self._within = np.add.reduceat(self._surveys.seen_by_occasion, starts) - self.data.seen_by_occasion
 
     def shortcomings(self) -> list[str]:
-        if (reasons := super().shortcomings()) or self._within.sum() >= _FEWEST_WITHIN:
+        reasons = [] if self._two_sessions else super().shortcomings()
+        if reasons or self._within.sum() >= _FEWEST_WITHIN:
             return reasons
         return [
             f"Animals were seen again within a session only {counted(int(self._within.sum()), 'time')}, and "
@@ -83,6 +84,8 @@ class Analysis(Comparison):
         # Every model more costs time, so transients are tried only where test 3.SR hints at them.
         hinted = self.gof.test3sr.p_one_sided is not None and self.gof.test3sr.p_one_sided < 0.2
         models = combinations(phi=["1", "transient", "time:transient"] if hinted else ["1"], p=detection)
+        if self._two_sessions:
+            return models
         return [model | away for away in EMIGRATION.values() for model in models]
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
@@ -123,9 +126,16 @@ class Analysis(Comparison):
                 "probably came and went. That biases abundance, and can pass for temporary emigration. Use a "
                 "shorter season, or longer secondary occasions."
             )
-        if any("gamma_prime" in fit.formulas for fit in fits) and len(self.histories.occasions) < 5:
+        if self._two_sessions:
+            found.append("With two sessions, staying away cannot be told from dying, so survival may be too low.")
+        elif any("gamma_prime" in fit.formulas for fit in fits) and len(self.histories.occasions) < 5:
             found.append("With fewer than five sessions, staying away can hardly be told from dying.")
         return found
+
+    @property
+    def _two_sessions(self) -> bool:
+        """Each session measures its own detection, so the third that other open models need can be done without."""
+        return self.data is not None and len(self.data.occasions) == 2
 
     @cached_property
     def _closure(self) -> SignedTest:
