@@ -1,5 +1,6 @@
 """The further model families, from a catalogue's dated sightings to what is stored and said."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +38,9 @@ def test_a_simulated_catalogue_gives_back_its_truth(name, catalogue, write, monk
         assert each.estimate == pytest.approx(truth, abs=3 * each.se), quantity
         assert each.se < 0.3 * truth, quantity
     account = account_of(outcome)
+    cited = set(re.findall(r"(\w+)(?: et al\.| and \w+)? \d{4}[;)]", " ".join(p.text for p in account.method)))
+    assert len(cited) > 1
+    assert cited == {work.split()[0] for work in account.references}
     assert stored.load(catalogue, stored.store_outcome(catalogue, outcome, account.title, "")) == [outcome]
 
 

@@ -11,11 +11,12 @@ from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, Titled, assemble, interval
+from whaledesk.report.citations import cited_in
 
 CLOSURE = "Animals coming and going"
 LIKELIHOODS = {
-    "full": "The likelihood was the full one, which has the number never seen, f0, as a parameter.",
-    "huggins": "The likelihood was Huggins's, which is conditional on being seen, and abundance is the sum of 1/p* "
+    "full": "The likelihood was the full one, which has the number never seen, f0, as a parameter (Otis et al. 1978).",
+    "huggins": "The likelihood was conditional on being seen (Huggins 1989), and abundance is the sum of 1/p* "
     "over the animals seen, where p* is an animal's chance of being seen at all.",
 }
 _NAMES = {formula: name for name, formula in CLOSED_MODELS.items()}
@@ -46,12 +47,13 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     method = (
         f"{comparison.compared(result, 'closed-population model', outcome.options.fixed)} "
         f"{LIKELIHOODS[outcome.options.likelihood]} In the formulas for detection, p, the term time is a value for "
-        "each occasion, c is a change after the first sighting, and mixture is two classes of animal.",
+        "each occasion, c is a change after the first sighting, and mixture is two classes of animal (Pledger 2000). "
+        "The lower bound is from the numbers seen once and twice (Chao 1987).",
         "The models assume that no animal arrived, left, was born or died between the first occasion and the last, "
         "that marks last and that matches are correct. The closure test compares the time from each animal's first "
         "sighting to its last with shuffled histories that keep the totals of every animal and occasion.",
     )
-    return assemble(outcome, inputs.occasions, finding, pages, method, ())
+    return assemble(outcome, inputs.occasions, finding, pages, method, cited_in(method))
 
 
 def not_closed(test: SignedTest) -> str:

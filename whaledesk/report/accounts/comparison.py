@@ -144,6 +144,7 @@ def compared(result: Result, what: str, fixed: Mapping[str, float]) -> str:
     )
     return (
         f"{counted(len(result.fits), what)} {'was' if len(result.fits) == 1 else 'were'} fitted by maximum likelihood "
-        f"from several starts.{held} Estimates were averaged by Akaike weight, with unconditional errors by the delta "
-        f"method.{inflated} The interval of an abundance is log-normal in the number not seen."
+        f"from several starts.{held} Estimates were averaged by Akaike weight (Burnham and Anderson 2004), with "
+        f"unconditional errors by the delta method.{inflated} The interval of an abundance is log-normal in the number "
+        "not seen."
     )

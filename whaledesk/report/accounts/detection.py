@@ -4,6 +4,7 @@ from whaledesk.analysis.methods.comparison import Options, Result, uses
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, assemble
+from whaledesk.report.citations import cited_in
 
 _FEATURES = {"trap": "Trap response", "mixture": "Two classes of detection", "transient": "Transients"}
 
@@ -38,7 +39,10 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"{comparison.compared(result, 'Cormack-Jolly-Seber model', outcome.options.fixed)} In the formulas for "
         f"detection, trap sets apart the animals seen in the {provenance.unit} before, and mixture puts each animal in "
         "one of two classes for life, with a share pi of new animals in the first.",
-        "Abundance is the sum of 1/p over the animals seen. Under trap response a new animal has the p of one that was "
-        "not just seen. Under a mixture, 1/p is averaged over the classes by how likely its history makes each.",
+        "Survival and detection are otherwise those of the plain model (Jolly 1965; Seber 1965). Abundance is the sum "
+        "of 1/p over the animals seen. Under trap response a new animal has the p of one that was not just seen. Under "
+        "a mixture, 1/p is averaged over the classes by how likely its history makes each.",
     )
-    return assemble(outcome, result.inputs.occasions, comparison.latest(result, provenance), pages, method, ())
+    return assemble(
+        outcome, result.inputs.occasions, comparison.latest(result, provenance), pages, method, cited_in(method)
+    )

@@ -14,6 +14,7 @@ from whaledesk.figures.chart import Chart, Colour, Series
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.accounts.comparison import percent
+from whaledesk.report.citations import cited_in
 
 _COLOURS: tuple[Colour, ...] = ("main", "accent", "third", "second", "muted")
 _CONFOUNDED = (
@@ -60,12 +61,12 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     method = (
         f"{comparison.compared(result, 'multistate model', outcome.options.fixed)} An animal survives at the rate φ of "
         "the state that it is in, then moves with probability ψ, and is seen with the probability p of the state that "
-        "it reaches. Abundance in a state is the number seen there over p.",
+        "it reaches (Brownie et al. 1993). Abundance in a state is the number seen there over p.",
         "The model assumes that the next state depends only on the present one, and that states are recorded "
         "correctly. An animal that leaves all the states for good counts as dead. Errors are not inflated for lack "
         "of fit, since the tests pool the states.",
     )
-    return assemble(outcome, result.inputs.occasions, finding, pages, method, ())
+    return assemble(outcome, result.inputs.occasions, finding, pages, method, cited_in(method))
 
 
 def _finding(moves: dict[tuple[str, str], Parameter], provenance: Provenance) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, Titled, assemble
+from whaledesk.report.citations import cited_in
 
 
 def account(outcome: Outcome[Options, Result]) -> Account:
@@ -32,12 +33,13 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     }
     method = (
         f"{comparison.compared(result, 'Pradel model', outcome.options.fixed)} The model reads each history both "
-        "forwards, for survival φ, and backwards, for recruitment f; growth is λ = φ + f. Its mean is geometric.",
+        "forwards, for survival φ, and backwards, for recruitment f (Pradel 1996); growth is λ = φ + f. Its mean is "
+        "geometric.",
         "Growth is that of the animals using the area: arrivals count as recruits, and those that leave for good as "
         "deaths. The model assumes that the area surveyed did not change, and that a new animal is as easy to see as a "
         "known one. A study that widened, or a catalogue that took in plainer animals over time, shows false growth.",
     )
-    return assemble(outcome, result.inputs.occasions, _finding(result, provenance), pages, method, ())
+    return assemble(outcome, result.inputs.occasions, _finding(result, provenance), pages, method, cited_in(method))
 
 
 def _finding(result: Result, provenance: Provenance) -> tuple[str, str]:

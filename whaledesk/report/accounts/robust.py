@@ -14,6 +14,7 @@ from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.closed import CLOSURE, LIKELIHOODS, not_closed
 from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.accounts.comparison import percent
+from whaledesk.report.citations import cited_in
 from whaledesk.report.document import Paragraph
 
 _KINDS = {"none": "No temporary emigration", "random": "Random emigration", "markovian": "Markovian emigration"}
@@ -56,13 +57,13 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"{comparison.compared(result, 'robust-design model', outcome.options.fixed)} "
         f"{LIKELIHOODS[outcome.options.likelihood]}",
         "γ″ is the chance that an animal present in one session is alive but away in the next, and γ′ that one away "
-        "stays away. Emigration is random where they are equal, and Markovian where they differ. A transient, by "
-        "contrast, never comes back: it shows as lower survival after the first session in which an animal is seen. "
-        "The models assume that animals away survive as well as those present.",
+        "stays away (Kendall et al. 1997). Emigration is random where they are equal, and Markovian where they differ. "
+        "A transient, by contrast, never comes back: it shows as lower survival after the first session in which an "
+        "animal is seen. The models assume that animals away survive as well as those present.",
     )
     headline, answer = comparison.latest(result, provenance, "were there to be seen")
     finding = headline, answer + not_closed(result.closure)
-    return assemble(outcome, result.inputs.occasions, finding, pages, method, ())
+    return assemble(outcome, result.inputs.occasions, finding, pages, method, cited_in(method))
 
 
 def _absence(result: Result, provenance: Provenance, weights: dict[str, float]) -> str:
