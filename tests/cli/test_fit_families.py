@@ -131,3 +131,8 @@ def test_refusals_of_files(cli, write):
     assert "No day" in cli.refusal("fit", "robust", sheet)
     assert "left to analyse" in cli.refusal("fit", "closed", sheet)
     assert "not a way to group" in cli.refusal("fit", "closed", sheet, "--secondary", "fortnights")
+
+
+def test_the_reason_for_no_abundance_comes_first(cli, write):
+    text = cli.text("fit", "closed", write("110 3;\n100 40;\n010 40;\n001 40;\n", "few.inp"))
+    assert text.startswith("No abundance is given. Animals were seen again on a later occasion only 3 times")

@@ -52,6 +52,8 @@ def run(kind: str, arguments: argparse.Namespace) -> None:
             | {**totals.keys(), "warnings": warnings}
         )
         return
+    if shortcomings:
+        print(f"No abundance is given. {' '.join(shortcomings)}\n")
     unit = "session" if kind == "robust" else "occasion"
     print(
         f"{fit.name}: {counted(data.individuals, 'animal')}, {counted(len(data.occasions), unit)}, "
@@ -59,7 +61,7 @@ def run(kind: str, arguments: argparse.Namespace) -> None:
     )
     _print(fit, details, unit)
     totals.print()
-    print_warnings(warnings)
+    print_warnings([each for each in warnings if each not in shortcomings])
 
 
 def _model(kind: str, arguments: argparse.Namespace) -> dict[str, str]:

@@ -59,7 +59,8 @@ class Analysis(Comparison):
         if self.data.resightings < _FEWEST_RESIGHTINGS:
             return [
                 f"Animals were seen again on a later occasion only {counted(self.data.resightings, 'time')}, so "
-                "little shows what share is being seen. Use shorter occasions, or a season with more surveys."
+                "little shows what share is being seen. Use shorter occasions, a season with more surveys, or the "
+                "abundance report, which draws on resightings between seasons."
             ]
         return []
 

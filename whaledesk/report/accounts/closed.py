@@ -58,7 +58,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
 
 def not_closed(test: SignedTest) -> str:
     """This bias can be far wider than the interval, so it is said beside the estimate."""
-    text = " But animals came and went within the season (the closure test), so this may be much too high."
+    text = " But animals probably came and went within the season (the closure test), so this may be much too high."
     return text if verdict.significant(test.p) else ""
 
 
