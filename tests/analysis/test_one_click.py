@@ -281,3 +281,9 @@ def test_an_estimate_that_is_only_the_count_says_so_on_the_first_page():
     assert forced.totals[-1][1].estimate == pytest.approx(forced.inputs.seen[-1], abs=0.1)
     assert "Read it as a minimum" in answer.certainty(forced)
     assert "19 times in 20" in answer.certainty(analyse(study, QUICK))
+
+
+def test_one_season_at_one_site_names_both_ways_to_an_estimate(write):
+    run = appraise(load_study(Request(write("id,date\nA,2020-03-01\nB,2020-03-02\nA,2020-03-09\n"))), QUICK)
+    assert run.verdict == "insufficient"
+    assert all(cure in run.reasons[0] for cure in ("a second season", "two or more regions"))

@@ -51,6 +51,8 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
     if fallback.applies(run):
         return fallback.estimate(run)
     if (reasons := verdict.shortcomings(data, run.unit)) or data is None:
+        if sum(map(bool, inputs.seen)) == 1:
+            reasons = [verdict.one_sample(run.unit, regions=provenance.selection is not None)]
         return replace(run, reasons=tuple(reasons), warnings=(*provenance.doubts, *run.warnings))
 
     progress(0.0, "Testing the fit")

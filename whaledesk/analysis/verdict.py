@@ -58,6 +58,15 @@ def shortcomings(histories: CaptureHistories | None, unit: str) -> list[str]:
     return []
 
 
+def one_sample(unit: str, *, regions: bool) -> str:
+    """For the report, which can fall back on less than an open model needs."""
+    sites = ", or give the sightings two or more regions for a multi-site estimate" if regions else ""
+    return (
+        f"There are sightings in only 1 {unit}, so nothing shows what share of the animals is being seen. "
+        f"Add a second {unit} for Chapman's estimate{sites}. An open model takes at least {_FEWEST_SEASONS} {unit}s."
+    )
+
+
 def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -> list[int]:
     """Occasions with too little evidence of their own about detection.
 
