@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QPushButton
 
 from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
@@ -181,3 +182,13 @@ def test_a_protocol_of_ones_own_and_agreement(user, demo):
         user.wait()
     assert "Probability of identity over 10 loci" in review.genotypes.chance.text()
     assert review.conflicts.status.text().startswith("No whale")
+
+
+def test_the_photo_buttons_are_whole_in_the_smallest_window(user, demo):
+    user.open(demo)
+    user.window.resize(user.window.minimumSize())
+    details = user.go("Photos").details
+    user.wait()
+    for each in (*details.findChildren(QPushButton), *details.traits.values()):
+        assert each.width() >= each.sizeHint().width()
+        assert each.visibleRegion().boundingRect().width() == each.width()

@@ -58,6 +58,8 @@ class Photos(RecordBrowser):
         model = _Tiles(desk, listings.PHOTOS, [Column("taken_at", "Photo", 0, show=_caption)])
         grid = _grid()
         super().__init__(desk, "Photos", "photo", model, grid, empty, "taken_at", descending=True)
+        # The hidden page for no photos would otherwise hold this wide, and squeeze the buttons beside it.
+        self._pages.setMinimumWidth(grid.gridSize().width() + 40)
         self.details = PhotoDetails(desk)
         self._side: QWidget = card(self.details)
         self.body.addWidget(self._side, 1)
