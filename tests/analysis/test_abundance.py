@@ -116,7 +116,7 @@ def test_a_study_that_starts_slowly_is_not_read_as_a_rising_population():
     run = of_histories(CaptureHistories.from_matrix(steady(1, [0.004, 0.01, 0.025, 0.06, 0.2, 0.2, 0.2, 0.2, 0.2])))
     assert run.abundance.trend.direction == 0
     assert all(total.lower < 900 and total.upper > 700 for _, total in run.totals)
-    assert any("No abundance is given for 2, 3" in warning for warning in run.warnings)
+    assert any("No abundance is given for occasions 2, 3" in warning for warning in run.warnings)
 
 
 def test_a_season_that_has_not_been_matched_gets_no_number():

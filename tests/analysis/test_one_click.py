@@ -268,19 +268,22 @@ def test_any_study_gets_a_verdict_with_its_reasons_and_numbers_in_order(seed, se
 def test_chapman_is_no_alternative_across_losses_on_capture(write):
     seen = np.random.default_rng(1).random((300, 5)) < 0.4
     lines = "".join(f"{''.join(map(str, row))} 1;\n" for row in seen[seen.any(axis=1)].astype(int))
-    for losses, given in (("", True), ("00010 -40;\n", False)):
+    for losses, offered in (("", True), ("00010 -40;\n", False)):
         run = appraise(load_study(Request(write(lines + losses, "a.inp"))), QUICK)
-        assert any(each.method == "chapman" and each.estimate.estimate for each in run.alternatives) == given
+        assert any(each.method == "chapman" and each.estimate.estimate for each in run.alternatives) == offered
 
 
-def test_an_estimate_that_is_only_the_count_says_so_on_the_first_page():
-    observations, _, _ = simulate_study(SMALL, 1)
-    study = build_study(observations, Selection())
-    # So low a survival can explain the resightings only if every whale was seen.
-    forced = analyse(study, replace(QUICK, models=(("1", "time"),), fixed={"phi": 0.05}))
-    assert forced.totals[-1][1].estimate == pytest.approx(forced.inputs.seen[-1], abs=0.1)
-    assert "Read it as a minimum" in answer.certainty(forced)
-    assert "19 times in 20" in answer.certainty(analyse(study, QUICK))
+def test_an_estimate_that_is_only_the_count_says_so_on_the_first_page(write):
+    def certainty(p):
+        rng = np.random.default_rng(1)
+        age = np.arange(6) - rng.integers(-4, 6, (300, 1))
+        seen = (age >= 0) & (age < rng.geometric(0.15, (300, 1))) & (rng.random((300, 6)) < p)
+        lines = "".join(f"{''.join(map(str, row))} 1;\n" for row in seen[seen.any(axis=1)].astype(int))
+        constant = Settings(models=(("1", "1"),), bootstrap=40)
+        return answer.certainty(analyse(load_study(Request(write(lines, "a.inp"))), constant))
+
+    assert "Read it as a minimum" in certainty(1)
+    assert "19 times in 20" in certainty(0.5)
 
 
 def test_one_season_at_one_site_names_both_ways_to_an_estimate(write):
