@@ -55,6 +55,7 @@ SOUND = {
     "Uneven effort, no log": replace(_PASSING, days=(40, 12, 55, 20, 60, 10, 45, 25), logged=False),
     "A missing season": replace(_PASSING, days=(30, 34, 28, 0, 31, 27, 35, 33)),
     "A decline of 8 % a year": replace(_PASSING, survival=0.88, growth=-0.08),
+    "Three seasons": replace(_PLAIN, days=(30, 34, 28)),
     "Two seasons": replace(_PLAIN, days=(30, 34), survival=0.98),
     "One season, three sites": replace(_PLAIN, days=(60,), detection=0.65, sites=(3, 2, 2)),
 }

@@ -24,8 +24,8 @@ from whaledesk.analysis.sources import Request, load_study
 from whaledesk.analysis.study import Provenance, Study
 from whaledesk.catalogue.pending import Pending
 from whaledesk.catalogue.review import give_verdict
-from whaledesk.estimation import CaptureHistories, estimate_abundance, fit_cjs, fit_cjs_models
-from whaledesk.estimation._bootstrap import chances_alive
+from whaledesk.estimation import CaptureHistories, estimate_abundance, fit_cjs, fit_cjs_models, goodness_of_fit
+from whaledesk.estimation._alive import chances_alive
 from whaledesk.estimation._planning import power_to_detect, years_to_detect
 
 QUICK = Settings(bootstrap=0)
@@ -53,6 +53,20 @@ def test_two_seasons_fall_back_to_chapman(write):
     assert [(season, total.estimate) for season, total in run.totals] == [(2003, pytest.approx(41 * 51 / 11 - 1))]
     assert (run.method, run.verdict) == ("chapman", "caution")
     assert "falls back to Chapman" in run.reasons[0]
+
+
+def test_two_seasons_a_decade_apart_get_no_number(write):
+    rows = [(f"W{n}", f"{year}-07-01", "") for year, start in ((2001, 0), (2011, 30)) for n in range(start, start + 40)]
+    run = appraise(load_study(Request(write(sheet(rows)))), QUICK)
+    assert (run.verdict, run.totals) == ("insufficient", [])
+    assert "10 years apart" in run.reasons[0]
+
+
+def test_a_difference_between_groups_is_not_taken_for_unequal_catchability():
+    seen = np.random.default_rng(1).random((800, 10)) < np.repeat([0.2, 0.6], 400)[:, None]
+    sexes = {"sex": np.repeat(["female", "male"], 400).tolist()}
+    pooled, apart = (goodness_of_fit(CaptureHistories.from_matrix(seen, groups=each)) for each in (None, sexes))
+    assert pooled.heterogeneity.overall.p < 0.001 < 0.05 < apart.heterogeneity.overall.p
 
 
 def test_one_season_at_several_sites_falls_back_to_the_multi_site_estimate(write):
@@ -91,7 +105,7 @@ def test_growing_effort_is_not_read_as_a_growing_population():
 def test_three_seasons_say_what_had_to_be_assumed():
     observations, totals, _ = simulate_study(Design(400, 0, 0.95, 0.4, (30, 30, 30), logged=False), 1)
     run = analyse(build_study(observations, Selection()), QUICK)
-    assert run.totals[-1][1].lower < totals[2003] < run.totals[-1][1].upper
+    assert abs(run.totals[-1][1].estimate - totals[2003]) < 3 * run.totals[-1][1].se < 0.4 * totals[2003]
     assert any("allow for transients" in reason for reason in run.reasons)
 
 

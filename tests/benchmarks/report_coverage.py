@@ -33,6 +33,7 @@ class Tally:
     flagged: list = field(default_factory=list)
     misled: list = field(default_factory=list)
     trends: list = field(default_factory=list)
+    scores: list = field(default_factory=list)
 
     def add(self, run, totals, residents):
         self.verdicts.append(run.verdict)
@@ -40,6 +41,7 @@ class Tally:
         if run.totals:
             self.held.append([_holds(total, totals[season]) for season, total in run.totals])
             self.errors.append([total.estimate / totals[season] - 1 for season, total in run.totals])
+            self.scores += [abs(total.estimate - totals[season]) / total.se for season, total in run.totals if total.se]
         self.misled.append(run.verdict == "sound" and not self.held[-1][-1])
         if result := run.abundance:
             pairs = zip(result.occasions, result.residents, strict=True)
@@ -65,6 +67,7 @@ class Tally:
             _share(self.flagged),
             _share(self.misled),
             " / ".join(_share([each == way for each in self.trends]) for way in (1, -1)),
+            _share([score < 1 for score in self.scores]),
         ]
 
 
@@ -83,7 +86,7 @@ def main():
     parser.add_argument("--cohorts", default="varying")
     parser.add_argument("--only", nargs="*", default=[""], help="words of the scenarios' names")
     arguments, board = parser.parse_args(), Scoreboard()
-    print("| Scenario | Covers | Latest | Residents | Bias | Latest | Verdicts | Fault named | Misled | Rise / fall |")
+    print("| Scenario | Covers | Latest | Residents | Bias | Latest | Verdicts | Fault | Misled | Trend | In 1 SE |")
     for name, design in (SOUND | FAULTY).items():
         if not any(words in name for words in arguments.only):
             continue

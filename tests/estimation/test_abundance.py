@@ -96,12 +96,24 @@ def test_model_averaging_follows_burnham_and_anderson():
     assert averaged.se**2 == pytest.approx(weights @ [each.se**2 + (each.estimate - mean) ** 2 for each in alone])
 
 
-def test_the_delta_error_of_abundance_has_both_parts():
-    data = simulated(1)
-    fit = fit_cjs(data)
-    n, p = data.seen_by_occasion[3], fit.real["p"][0]
-    variance = n * (1 - p.estimate) / p.estimate**2 + (n / p.estimate**2 * p.se) ** 2
-    assert estimate_abundance(fit, bootstrap=0).total[3].se == pytest.approx(variance**0.5, rel=1e-5)
+def test_with_no_deaths_the_error_of_abundance_is_petersens():
+    n1, n2, m = 120, 150, 45
+    data = CaptureHistories.from_strings(["11", "10", "01"], [m, n1 - m, n2 - m])
+    total = estimate_abundance(fit_cjs(data, fixed={"phi": 1}), bootstrap=0).total[1]
+    assert (total.estimate, total.se**2) == pytest.approx((n1 * n2 / m, n1 * n2 * (n1 - m) * (n2 - m) / m**3), rel=1e-3)
+
+
+@pytest.mark.parametrize("p", ["1", "time"])
+def test_the_error_of_abundance_is_its_real_spread_where_most_animals_are_known(p):
+    errors, claimed = [], []
+    for seed in range(120):
+        rng = np.random.default_rng(seed)
+        truth = simulate_population(rng, 8, 300, 0, 0.92)
+        fit = fit_cjs(CaptureHistories.from_matrix(truth.observe(0.35, rng)), "1", p)
+        totals = estimate_abundance(fit, bootstrap=0).total
+        errors.append([totals[n].estimate - truth.total[n] for n in (4, 7)])
+        claimed.append([totals[n].se for n in (4, 7)])
+    assert np.mean(claimed, axis=0) == pytest.approx(np.std(errors, axis=0), rel=0.18)
 
 
 def test_a_negative_tau_is_no_evidence_of_transience():

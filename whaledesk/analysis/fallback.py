@@ -56,6 +56,12 @@ def _from_two_samples(run: Run) -> tuple[Fallback | None, list[str]]:
             f"Even Chapman's two-sample estimate needs {verdict.FEWEST_MATCHES}. Check that the {unit}s have been "
             "matched against each other, or add another."
         ]
+    gap = sum(inputs.intervals[first:second])
+    if run.provenance.time_unit == "year" and gap > verdict.HOPELESS_GAP:
+        return None, [
+            f"There are sightings in only 2 {unit}s, {gap:.0f} years apart. So many {run.animal}s will have died or "
+            f"been born between them that a two-sample estimate would be far too high. Add another {unit}."
+        ]
     found = chapman(inputs.seen[first], inputs.seen[second], matches)
     if found.abundance.se is None:
         return None, [
@@ -64,7 +70,7 @@ def _from_two_samples(run: Run) -> tuple[Fallback | None, list[str]]:
         ]
     reasons = [
         f"With only two {unit}s, the report falls back to Chapman's two-sample estimate. {verdict.TWO_SAMPLES}",
-        *verdict.far_apart(sum(inputs.intervals[first:second]), run.provenance.time_unit),
+        *verdict.far_apart(gap, run.provenance.time_unit),
         *found.warnings,
     ]
     return Fallback(inputs.occasions[second], found.abundance, chapman=found), reasons

@@ -15,6 +15,7 @@ _FEWEST_KNOWN = 3
 _WIDEST_CV = 0.3
 _SIGNIFICANT = 0.05
 _LONGEST_GAP = 1.5  # years
+HOPELESS_GAP = 5
 FEWEST_MATCHES = 3
 TWO_SAMPLES = (
     "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
@@ -102,7 +103,7 @@ def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season")
         )
         for name in ("total", "residents", "transients")
     }
-    reason = "too few known animals were seen again then to show what share of those present was being seen"
+    reason = "the resightings cannot show what share of those present was being seen then"
     blank = sorted({*vague, *thin})
     named = listed(blank) if unit == "season" else f"{unit}{'s' * (len(blank) > 1)} {listed(blank)}"
     return replace(result, **series), [f"No abundance is given for {named}: {reason}."]  # type: ignore[arg-type]

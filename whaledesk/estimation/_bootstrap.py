@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from whaledesk.estimation._alive import chances_alive
 from whaledesk.estimation._cjs_solution import CJSSolution
 from whaledesk.estimation._histories import CaptureHistories, distinct_rows
 from whaledesk.estimation._optimiser import maximise
@@ -51,24 +52,6 @@ def refit(
         cells = np.hstack(model.probabilities(optimum.beta))
         extreme = (cells < _NEAR_BOUNDARY) | (cells**spans > 1 - _NEAR_BOUNDARY)
         yield Refits(optimum.beta, surplus, tallies, optimum.converged, extreme[:, watched].any(axis=1))
-
-
-def chances_alive(solution: CJSSolution) -> Floats:
-    """The chance that an animal with each history was already marked, and alive, on each occasion."""
-    strata = solution.model.strata
-    data, steps = strata.histories, len(strata.histories.intervals)
-    phi, p = (cells[0] for cells in solution.model.probabilities(solution.beta[None]))
-    survive = phi.reshape(strata.count, 2, steps)[strata.of_history] ** data.intervals
-    missed = 1 - p.reshape(strata.count, steps)[strata.of_history]
-    time = np.arange(steps + 1)
-    survive = np.where(data.first[:, None] == time[:-1], survive[:, 0], survive[:, 1])
-    # After its last sighting, an animal lives unseen up to some occasion, which is its last.
-    after = data.last[:, None] <= time[:-1]
-    unseen = np.column_stack([np.ones(len(after)), np.where(after, survive * missed, 1).cumprod(axis=1)])
-    ends = unseen * np.column_stack([after * (1 - survive), np.ones(len(after))])
-    lives = ends[:, ::-1].cumsum(axis=1)[:, ::-1]
-    chances = np.where(time <= data.last[:, None], 1, ~data.lost[:, None] * lives / np.maximum(lives[:, :1], 1e-300))
-    return np.clip(chances, 0, 1) * (time > data.first[:, None])
 
 
 def resample(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from whaledesk.estimation._histories import CaptureHistories
+from whaledesk.estimation._histories import CaptureHistories, distinct_rows
 from whaledesk.estimation._types import Floats, Ints
 
 # Below this the normal approximation is not to be trusted.
@@ -51,12 +51,16 @@ def _association(histories: CaptureHistories, running: Ints, split: Ints, occasi
         return Association(occasion, animals)
     earlier = np.unique((running[rows, split] - 1) / (split - first), return_inverse=True)[1]
     later = np.unique((running[rows, last - 1] - running[rows, split]) / (last - 1 - split), return_inverse=True)[1]
-    table = np.zeros((earlier.max() + 1, later.max() + 1))
-    np.add.at(table, (earlier, later), weights)
-    concordant, discordant = _ordered_pairs(table), _ordered_pairs(table[:, ::-1])
+    # Animals are compared within their groups, whose differences the models can allow for.
+    labels = [np.unique(np.asarray(each)[rows], return_inverse=True)[1] for each in histories.groups.values()]
+    group = distinct_rows(np.column_stack([np.zeros_like(rows), *labels]))[1]
+    counted = np.zeros((group.max() + 1, earlier.max() + 1, later.max() + 1))
+    np.add.at(counted, (group, earlier, later), weights)
+    tables = [table for table in counted if table.sum() > 2]
+    concordant, discordant = (sum(_ordered_pairs(table[:, ::way]) for table in tables) for way in (1, -1))
     if concordant + discordant == 0:
         return Association(occasion, animals)
-    z = (concordant - discordant) / _null_variance(table) ** 0.5
+    z = (concordant - discordant) / sum(map(_null_variance, tables)) ** 0.5
     return Association(occasion, animals, (concordant - discordant) / (concordant + discordant), z, float(ndtr(-z)))
 
 

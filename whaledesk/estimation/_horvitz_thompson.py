@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from whaledesk.estimation._alive import alive_unseen
 from whaledesk.estimation._cjs_likelihood import AGAIN, NEW, SEEN
 from whaledesk.estimation._cjs_solution import CJSSolution
 from whaledesk.estimation._types import Floats
@@ -40,25 +41,34 @@ def derive(solution: CJSSolution, beta: Floats, tallies: Floats) -> dict[str, Fl
 def delta_method(solution: CJSSolution) -> dict[str, tuple[Floats, Floats]]:
     """Each quantity's value and variance at the optimum.
 
-    The variance of a count adds the binomial variance of the animals seen to that of the parameters.
+    The variance of a count adds the binomial variance of the animals seen to that of the parameters, and twice
+    their covariance: the known animals seen raise both n and p, so that their luck largely cancels in n/p.
     """
     width, step = len(solution.beta), 1e-5
     points = solution.beta + step * np.vstack([np.zeros(width), np.eye(width), -np.eye(width)])
     observed = solution.model.strata.observed
-    phi, p, new, seen = _by_stratum(solution, points[:1], observed)
-    tau = _tau(solution, phi)
+    phi, p, new, seen = _by_stratum(solution, points, observed)
+    tau = _tau(solution, phi[:1])
+
+    def slopes_of(values: Floats) -> Floats:
+        return (values[1 : width + 1] - values[width + 1 :]) / (2 * step)
+
     found = {}
     with np.errstate(divide="ignore", invalid="ignore"):
-        each = (1 - p) / p**2
-        binomial = {
-            "total": _total(seen, each),
-            "transients": _total(new, tau**2 * each),
-            "residents": _total(new, (1 - tau) ** 2 * each) + _total(seen - new, each),
-        }
+        # The error in the known animals alive has no mean, so its covariance with the score is minus its slope.
+        with_score = -slopes_of(_total(seen - new, 1 / p) - alive_unseen(solution, points))
+        each = (1 - p[:1]) / p[:1] ** 2
+        shares = {"total": np.ones_like(tau), "transients": tau, "residents": 1 - tau}
         for name, values in derive(solution, points, observed).items():
-            slopes = (values[1 : width + 1] - values[width + 1 :]) / (2 * step)
-            variance = np.abs(np.sum(slopes * (solution.curvature.covariance @ slopes), axis=0))
-            found[name] = values[0], variance + (binomial[name][0] if name in binomial else 0)
+            slopes = slopes_of(values)
+            moved = solution.curvature.covariance @ slopes
+            variance = np.abs(np.sum(slopes * moved, axis=0))
+            if name in ("total", "residents"):
+                known = _total(seen - new, each)[0] + 2 * np.sum(with_score * moved, axis=0)
+                variance = np.maximum(variance + known, 0)
+            if name in shares:
+                variance = variance + _total(new, shares[name] ** 2 * each)[0]
+            found[name] = values[0], variance
     return found
 
 

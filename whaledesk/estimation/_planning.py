@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import logit, nctdtr, stdtrit
 
-from whaledesk.estimation._bootstrap import chances_alive
+from whaledesk.estimation._alive import chances_alive
 from whaledesk.estimation._cjs import CJSFit, fit_cjs_models
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._horvitz_thompson import delta_method
