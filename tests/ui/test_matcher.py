@@ -72,6 +72,29 @@ def test_the_matcher_proposes_with_evidence_and_a_person_decides(user, known, tm
     assert "Dorsal fins are matched by eye" in panel.warning.text
 
 
+def test_a_link_opens_its_own_review_or_says_why_not(user, known, tmp_path):
+    fins = [photograph(tmp_path / f"fin{n}.jpg", f"2020-04-0{n} 10:00:00", whale=n) for n in (1, 2, 3)]
+    import_photos(known, *fins, feature="left dorsal")
+    _, second, third = (id for (id,) in query(known, "SELECT id FROM review WHERE state = 'first' ORDER BY id"))
+    query(known, f"UPDATE review SET state = 'consensus' WHERE id = {third}")
+    user.open(known)
+
+    def follow(review_id):
+        user.go("Reports").desk.go.emit("Review", review_id)
+        user.wait()
+        return user.window.bench.workspace("Review").tabs.currentWidget()
+
+    panel = follow(third)
+    assert (panel.isVisible(), panel.case.own[0].title, panel.queue.currentData()) == (True, "fin3.jpg", "consensus")
+    assert follow(second).case.own[0].title == "fin2.jpg"
+    keys(user, "X")
+    assert follow(second).case.own[0].title == "fin1.jpg"
+    assert "waits for a second person" in user.notice
+    query(known, f"UPDATE review SET state = 'settled' WHERE id = {second}")
+    follow(second)
+    assert "has since been decided" in user.notice
+
+
 def test_suggestions_become_scores_only_when_accepted(user, known):
     user.open(known)
     panel = user.go("Review").scoring

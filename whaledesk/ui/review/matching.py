@@ -5,10 +5,11 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLineEdit, QStackedLayout
+from sqlalchemy import select
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue import genotypes, review
+from whaledesk.catalogue import genotypes, review, schema
 from whaledesk.catalogue.candidates import Pool
 from whaledesk.catalogue.evidence import Evidence, evidence_by
 from whaledesk.catalogue.line_up import Candidate, Case, candidate_at, open_case
@@ -24,6 +25,7 @@ from whaledesk.ui.widgets.basics import (
     empty_state,
     holding,
     label,
+    pick,
     row,
     set_options,
     tick_box,
@@ -40,6 +42,11 @@ _VERDICTS: dict[review.Verdict, tuple[str, str]] = {
     "new": ("N", "New whale"),
     "unusable": ("X", "Unmatchable"),
 }
+_NOT_YOURS = {
+    None: "That sighting is no longer in the catalogue.",
+    "second": "You have reviewed that match already. It waits for a second person.",
+    "waiting": "That sighting has been matched to another, which still waits for its own review.",
+}
 _KEYS = "← → candidates · ↑ ↓ their photos · Space this sighting's photos · Page Down skips · + − zoom"
 _END = "That was the last candidate. Press N if this is a new whale, or F to compare with a whale by its number."
 
@@ -51,6 +58,7 @@ class Matching(Workspace):
         self._pool: Pool | None = None
         self._queues = review.Queues([], [], 0)
         self._latest: int | None = None
+        self._asked_for: int | None = None
         self._reviewer, self._wanted = "", 0
         self._proposals = Proposals(desk)
         self._ahead = QTimer(self, singleShot=True, interval=150)
@@ -113,8 +121,12 @@ class Matching(Workspace):
 
         def done(result: tuple[Pool, review.Queues]) -> None:
             self._pool, self._queues = result
-            # After an undo, the review that was taken back is the one to see.
-            self._open(self._latest if self._latest in self._current_queue() else showing)
+            asked_for, self._asked_for = self._asked_for, None
+            if asked_for is not None:
+                self._open_linked(asked_for)
+            else:
+                # After an undo, the review that was taken back is the one to see.
+                self._open(self._latest if self._latest in self._current_queue() else showing)
 
         showing, self.case = self.case.review_id if self.case else None, None
         if author != self._reviewer:
@@ -123,6 +135,23 @@ class Matching(Workspace):
             self.last.clear()
         self._proposals.forget()
         self.desk.tasks.start(self, work, done)
+
+    def present(self, subject: object) -> None:
+        if isinstance(subject, int):
+            self._asked_for = subject
+            self.invalidate()
+
+    def _open_linked(self, review_id: int) -> None:
+        self._list_queues()
+        pick(self.queue, "consensus" if review_id in self._queues.consensus else "mine")
+        self._open(review_id)
+        if review_id not in self._current_queue():
+            with self.desk.catalogue.read() as connection:
+                state = connection.scalar(select(schema.review.c.state).where(schema.review.c.id == review_id))
+            reason = _NOT_YOURS.get(state, "That match has since been decided.")
+            self.desk.notice.emit(
+                reason + (" This is the next one in your queue." if self._queues.mine else ""), "caution"
+            )
 
     def _bind_keys(self) -> None:
         view = self.comparison
@@ -153,8 +182,7 @@ class Matching(Workspace):
     def _current_queue(self) -> list[int]:
         return self._queues.consensus if self.queue.currentData() == "consensus" else self._queues.mine
 
-    def _open(self, review_id: int | None) -> None:
-        """Show a review, or else the first of the queue."""
+    def _list_queues(self) -> None:
         queues = self._queues
         set_options(
             self.queue,
@@ -166,6 +194,10 @@ class Matching(Workspace):
         self._waiting.setText(
             f"{counted(queues.others, 'review waits', 'reviews wait')} for a second person" if queues.others else ""
         )
+
+    def _open(self, review_id: int | None) -> None:
+        """Show a review, or else the first of the queue."""
+        self._list_queues()
         queue, self.case = self._current_queue(), None
         self._pages.setCurrentIndex(bool(queue))
         if not queue or self._pool is None:

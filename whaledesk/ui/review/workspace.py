@@ -45,6 +45,9 @@ class Review(Workspace):
     def present(self, subject: object) -> None:
         if isinstance(subject, str):
             self.tabs.setCurrentWidget(self._panels[subject])
+        elif isinstance(subject, int):
+            self.matching.present(subject)
+            self.tabs.setCurrentWidget(self.matching)
 
     def _focus(self) -> None:
         panel = self.tabs.currentWidget()
