@@ -2,7 +2,7 @@
 
     python tests/benchmarks/matcher.py [--skip frames sift]
 
-Leave one out: each photo whose whale has another is a query against all the rest.
+Leave one out: each photo whose whale has another is a query against all the rest. Times are CPU seconds.
 """
 
 import sys
@@ -13,6 +13,7 @@ import cv2
 import matcher_photos
 import numpy as np
 from matcher_photos import Described, Photos, cut, in_wide_frame, report_places
+from matcher_quality import degraded
 from matcher_sift import SiftIndex, root_sift
 
 from whaledesk.matching import Gallery, audit, suggest_quality
@@ -20,9 +21,9 @@ from whaledesk.matching import Gallery, audit, suggest_quality
 
 def accuracy(photos: Photos, described: Described) -> None:
     gallery, resighted = photos.gallery(described), photos.resighted
-    started = time.perf_counter()
+    started = time.process_time()
     places = {name: photos.place(gallery, name, described[name]) for name in resighted}
-    print(f"A query against {len(gallery):,} photos: {(time.perf_counter() - started) / len(places):.3f} s")
+    print(f"A query against {len(gallery):,} photos: {(time.process_time() - started) / len(places):.3f} s")
     report_places("All photos", list(places.values()))
     quality = {name: suggest_quality(found) for name, found in described.items() if found}
     passed = {name: described[name] for name in quality if quality[name].acceptable}
@@ -85,7 +86,7 @@ def halves(photos: Photos, described: Described) -> None:
 
 
 def planted_errors(photos: Photos, described: Described) -> None:
-    """Split 30 whales in two, and move a photo of 30 others to a stranger."""
+    """Split 30 whales in two, move a photo of 30 others to a stranger, and put 30 pairs under one number."""
     gallery, rng = photos.gallery(described), np.random.default_rng(0)
     by_whale: dict[str, list[str]] = {}
     for name in rng.permutation(list(gallery.photos())).tolist():
@@ -96,11 +97,19 @@ def planted_errors(photos: Photos, described: Described) -> None:
         gallery.assign(by_whale[whale][0], f"{whale} again")
     for name, stranger in zip(moved, resighted[60:], strict=False):
         gallery.assign(name, stranger)
+    joined = dict(zip(resighted[90:120], resighted[120:150], strict=False))
+    for kept, lost in joined.items():
+        for name in by_whale[lost]:
+            gallery.assign(name, kept)
     found = audit(gallery)
     twice = sum({same.whale, same.other_whale} == {w, f"{w} again"} for same in found.same_whales for w in split)
     back = sum(one.photo in moved and one.better_whale == photos.whale_of[one.photo] for one in found.misfiled)
-    others = len(found.same_whales) + len(found.misfiled) - twice - back
-    print(f"Audit: {twice} of {len(split)} split whales, {back} of {len(moved)} moved photos, {others} other reports")
+    parted = sum(one.whale in joined for one in found.two_whales)
+    print(
+        f"Audit: {twice} of {len(split)} split whales, {back} of {len(moved)} moved photos, {parted} of {len(joined)} "
+        f"joined whales; other reports of each kind: {len(found.same_whales) - twice}, {len(found.misfiled) - back}, "
+        f"{len(found.two_whales) - parted}"
+    )
 
 
 def frames(photos: Photos, described: Described) -> None:
@@ -116,23 +125,28 @@ def speed(photos: Photos, described: Described) -> None:
     rng, times = np.random.default_rng(0), []
     for name in list(described)[:15]:
         jpeg = cv2.imencode(".jpg", in_wide_frame(photos.image(name), rng, width=6000))[1]
-        started = time.perf_counter()
+        started = time.process_time()
         image = cv2.imdecode(jpeg, cv2.IMREAD_COLOR)
-        decoded = time.perf_counter()
+        decoded = time.process_time()
         photos.describe(image)
-        times.append((decoded - started, time.perf_counter() - decoded))
+        times.append((decoded - started, time.process_time() - decoded))
     print("A 24-megapixel frame: {:.2f} s to decode, {:.2f} s to describe".format(*np.mean(times, axis=0)))
     # The search is exhaustive, so repeated photos take as long as different ones would.
     found = [description for description in described.values() if description]
+    print(f"Read in more than one way: {np.mean([len(one.lobes) > 2 for one in found]):.0%} of photos")
     gallery: Gallery[int, int] = Gallery(photos.model)
     for size in (5_000, 50_000):
         for number in range(len(gallery), size):
             gallery.add(number, number // 3, found[number % len(found)])
-        for count in (1, 3):
-            started = time.perf_counter()
-            for first in range(4):
-                gallery.rank(found[first : first + count])
-            print(f"A query of {count} against {size:,} photos: {(time.perf_counter() - started) / 4:.2f} s")
+        for kind, queries in (
+            ("A photo", found[:8]),
+            ("The most awkward photo", [max(found, key=lambda one: len(one.lobes))]),
+            ("Three photos", [found[:3], found[3:6]]),
+        ):
+            started = time.process_time()
+            for query in queries:
+                gallery.rank(query)
+            print(f"{kind} against {size:,}: {(time.process_time() - started) / len(queries):.2f} s")
     if sys.platform != "win32":
         import resource
 
@@ -142,31 +156,32 @@ def speed(photos: Photos, described: Described) -> None:
 
 def sift(photos: Photos, described: Described) -> None:
     names, whales = list(described), np.array([photos.whale_of[name] for name in described])
-    started = time.perf_counter()
+    started = time.process_time()
     index = SiftIndex([root_sift(photos.image(name)) for name in names])
-    indexed, places = time.perf_counter(), []
+    indexed, places = time.process_time(), []
     for name in photos.resighted:
         ranked = list(dict.fromkeys(whales[np.argsort(-index.scores(names.index(name)))]))
         places.append(float(ranked.index(photos.whale_of[name]) + 1))
-    each, query = (indexed - started) / len(names), (time.perf_counter() - indexed) / len(places)
+    each, query = (indexed - started) / len(names), (time.process_time() - indexed) / len(places)
     report_places("SIFT with LNBNN, whole photo", places)
     print(f"SIFT: {each:.3f} s to index a photo, {query:.3f} s a query against {len(names):,} photos")
 
 
 def main() -> None:
-    parts = (accuracy, open_set, speed, frames, halves, planted_errors, sift)
+    parts = (accuracy, open_set, speed, planted_errors, sift, frames, halves, degraded)
     parser = matcher_photos.parser(__doc__)
     parser.add_argument("--skip", nargs="+", default=[], choices=[part.__name__ for part in parts])
     options = parser.parse_args()
     photos = matcher_photos.load(options)
-    started = time.perf_counter()
+    started = time.process_time()
     described = {name: photos.describe(photos.image(name)) for name in photos.whale_of}
-    each = (time.perf_counter() - started) / len(described)
+    each = (time.process_time() - started) / len(described)
     missed = sum(description is None for description in described.values())
     print(f"Model {photos.model.version}: {each:.3f} s to index a photo; no fluke in {missed} of {len(described):,}")
     for part in parts:
         if part.__name__ not in options.skip:
             part(photos, described)
+            sys.stdout.flush()
 
 
 if __name__ == "__main__":

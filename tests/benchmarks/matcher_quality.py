@@ -1,16 +1,14 @@
 """Do the suggested quality scores notice known damage, and does matching fail where they say it will?
 
-    python tests/benchmarks/matcher_quality.py [--count 40]
-
-Good photos are degraded by simulation, then scored and searched for among the untouched photos.
+Good photos are degraded by simulation, then scored and searched for among the untouched photos. matcher.py runs it.
 """
 
-import matcher_photos
 import numpy as np
-from matcher_photos import Degradation, blurred, cut, flattened, from_the_side, underexposed
+from matcher_photos import Degradation, Described, Photos, blurred, cut, flattened, from_the_side, underexposed
 
 from whaledesk.matching import suggest_quality
 
+_COUNT = 40
 _DEGRADATIONS: tuple[tuple[str, Degradation, str, tuple[float, ...]], ...] = (
     ("proportion_visible", cut, "share cut off", (0.15, 0.3, 0.5)),
     ("fluke_angle", flattened, "degrees", (40, 60, 75)),
@@ -20,19 +18,14 @@ _DEGRADATIONS: tuple[tuple[str, Degradation, str, tuple[float, ...]], ...] = (
 )
 
 
-def main() -> None:
-    parser = matcher_photos.parser(__doc__)
-    parser.add_argument("--count", type=int, default=40, help="photos to degrade")
-    options = parser.parse_args()
-    photos = matcher_photos.load(options)
-    described = {name: photos.describe(photos.image(name)) for name in photos.whale_of}
+def degraded(photos: Photos, described: Described) -> None:
     gallery = photos.gallery(described)
     good = {
         name: found
         for name in photos.resighted
         if (found := described[name]) and max(suggest_quality(found).scores) <= 2
     }
-    sample = list(good.items())[: options.count]
+    sample = list(good.items())[:_COUNT]
     untouched = np.mean([photos.place(gallery, name, found) == 1 for name, found in sample])
     print(f"{len(sample)} photos that score 1 or 2 throughout: top-1 {untouched:.0%}")
     for category, degrade, unit, amounts in _DEGRADATIONS:
@@ -49,7 +42,3 @@ def main() -> None:
             print(
                 "  {} {}: mean score {:.1f}, rejected {:.0%}, top-1 {:.0%}".format(amount, unit, *np.mean(rows, axis=0))
             )
-
-
-if __name__ == "__main__":
-    main()

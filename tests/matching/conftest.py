@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from whaledesk.matching import Gallery, describe
+from whaledesk.matching.training.labels import held_out
 
 FLUKES = Path(__file__).resolve().parents[3] / "shared" / "data" / "flukes"
 
@@ -99,11 +100,11 @@ def gallery():
 
 @pytest.fixture(scope="session")
 def real_photos():
-    """Paths by whale, for whales that the model was not trained on."""
+    """Paths by whale, for the whales that training holds out."""
     if not FLUKES.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"the fluke photos are not at {FLUKES}")
     by_whale = {}
-    with (FLUKES / "dev.csv").open(newline="") as file:
+    with (FLUKES / "train.csv").open(newline="") as file:
         for row in csv.DictReader(file):
-            by_whale.setdefault(row["whale"], []).append(FLUKES / "dev" / row["file"])
-    return by_whale
+            by_whale.setdefault(row["whale"], []).append(FLUKES / "train" / row["file"])
+    return {whale: by_whale[whale] for whale in sorted(held_out(by_whale))}

@@ -1,9 +1,11 @@
 from functools import partial
 
+import numpy as np
 import pytest
 
 from whaledesk import matching
 from whaledesk._progress import Cancelled
+from whaledesk.imaging.sketch import sketch_fluke
 from whaledesk.matching import Audit, Gallery
 
 # Drawn whales are more alike than real ones, so only near certainty counts here.
@@ -28,6 +30,22 @@ def test_a_photo_under_the_wrong_whale_is_not_taken_for_a_duplicate(gallery, des
     found = audit(gallery)
     assert [(one.photo, one.whale, one.better_whale) for one in found.misfiled] == [((3, 2), 6, 3)]
     assert found.same_whales == ()
+
+
+def test_two_whales_under_one_number_are_told_apart_by_clear_photos_only():
+    def sketched(whale, kind, shot, darker=1):
+        return matching.describe(np.asarray(sketch_fluke(whale, kind, shot=shot)) // darker)
+
+    gallery = Gallery()
+    for shot in (1, 2, 3):
+        gallery.add(("pale", shot), "W1", sketched(2, 2, shot))
+    gallery.add("poor", "W1", sketched(41, 5, 1, darker=8))
+    assert matching.audit(gallery, least_chance=0.01).two_whales == ()
+    for shot in (1, 2):
+        gallery.add(("dark", shot), "W1", sketched(40, 4, shot))
+    (found,) = matching.audit(gallery).two_whales
+    assert (found.whale, set(found.photos), len(found.other_photos)) == ("W1", {("dark", 1), ("dark", 2)}, 3)
+    assert matching.audit(gallery, photos=[]).two_whales == ()
 
 
 def test_two_galleries_are_compared_even_when_their_keys_collide(gallery, described):

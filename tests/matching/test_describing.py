@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.matching import Description, Model, Outline, bundled_model, describe
+from whaledesk.matching import Description, Gallery, Model, Outline, bundled_model, describe, evidence
+from whaledesk.matching.training.labels import read_photo
 
 
 def assert_landmarks(found, truth):
@@ -47,6 +48,32 @@ def test_half_a_fluke_matches(drawn, gallery, columns, hidden):
     found = describe(drawn(4, 2).image[:, columns])
     assert getattr(found, hidden) is None
     assert gallery.rank(found).candidates[0].whale == 4
+
+
+def test_a_real_lobe_standing_on_end_matches_and_is_matched(real_photos):
+    albums = [paths for paths in real_photos.values() if len(paths) > 1][:8]
+    level, standing = Gallery(), Gallery()
+    pairs = {}
+    for whale, paths in enumerate(albums):
+        image = read_photo(paths[1])
+        half = image[:, : round(describe(image).notch[0])]
+        pairs[whale] = describe(read_photo(paths[0])), describe(cv2.rotate(half, cv2.ROTATE_90_CLOCKWISE))
+        level.add(whale, whale, pairs[whale][0])
+        if pairs[whale][1]:
+            standing.add(whale, whale, Description.from_bytes(pairs[whale][1].to_bytes()))
+    for gallery, asking in ((level, 1), (standing, 0)):
+        found = {whale: gallery.rank(pair[asking]).candidates[0] for whale, pair in pairs.items() if pair[1]}
+        assert sum(best.whale == whale for whale, best in found.items()) >= 6
+    surest = max(found, key=lambda whale: found[whale].score)
+    traced = np.concatenate([stretch.second for stretch in evidence(*pairs[surest]).stretches])
+    assert np.ptp(traced[:, 1]) > np.ptp(traced[:, 0])
+
+
+def test_a_flipped_slide_matches(drawn, described, gallery):
+    found = describe(drawn(6, 2).image[:, ::-1])
+    assert gallery.rank(found).candidates[0].whale == 6
+    leftmost = evidence(found, described(6)).stretches[0]
+    assert leftmost.second[:, 0].max() < 500 < leftmost.first[:, 0].min()
 
 
 def test_empty_pictures_hold_no_fluke(water):
@@ -115,7 +142,7 @@ def test_any_marks_give_a_usable_answer_or_an_explanation(drawn, gallery, seed):
 
 def test_a_description_survives_as_bytes(described):
     data = described(1).to_bytes()
-    assert len(data) < 16_000
+    assert len(data) < 100_000
     assert Description.from_bytes(data) == described(1) != described(2)
     assert Description.from_bytes(data).version == bundled_model().version
     for damaged in (b"", data[:-1], data[:100] + b"\0\1\2" + data[103:]):

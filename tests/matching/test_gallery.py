@@ -42,6 +42,10 @@ def test_excluded_photos_count_as_absent(gallery, described):
     assert excluded.chance_new == pytest.approx(removed.chance_new, abs=1e-4)
 
 
+def test_a_stranger_among_look_alike_drawings_is_not_given_a_high_chance(gallery, described):
+    assert max(gallery.rank(described(whale)).candidates[0].chance for whale in range(20, 24)) < 0.8
+
+
 def test_an_empty_gallery_says_new(described):
     ranking = Gallery().rank(described(1))
     assert (ranking.candidates, ranking.chance_new, ranking.probably_new) == ((), 1, True)

@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -8,6 +11,7 @@ from tests.photographs import import_photos, photograph
 from tests.ui.test_curating import keys
 from whaledesk._progress import Cancelled
 from whaledesk.catalogue import fluke_index, sightings
+from whaledesk.catalogue.evidence import evidence_by
 from whaledesk.catalogue.fluke_index import FlukeIndex
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.imaging.sketch import sketch_fluke
@@ -136,6 +140,37 @@ def test_the_audit_finds_a_double_and_a_whale_in_another_catalogue(user, known, 
     user.click("Compare with another")
     user.click("Record their ID")
     assert query(known, "SELECT whale_id, catalogue, identifier FROM alias") == [(5, "Theirs", "T1")]
+
+
+def test_the_audit_splits_two_whales_under_one_number(user, catalogue, tmp_path):
+    for day, (whale, kind, shot) in enumerate([(2, 2, 1), (2, 2, 2), (2, 2, 3), (40, 4, 1), (40, 4, 2)], 1):
+        fluke(tmp_path / "card" / f"W1_{day}.jpg", whale, day, shot, kind=kind)
+    import_photos(catalogue, tmp_path / "card", ids_from="file")
+    user.open(catalogue)
+    review = user.go("Review")
+    review.tabs.setCurrentWidget(review.audit)
+    user.click("Audit this catalogue")
+    assert review.audit.list.item(0).text().startswith("W1 may be two whales")
+    user.click("Split off")
+    user.press("Return")
+    assert query(catalogue, "SELECT whale_id FROM sighting ORDER BY id") == [(1,), (1,), (1,), (2,), (2,)]
+    assert review.audit.findings == []
+
+
+def test_a_new_matcher_describes_the_photos_again_with_their_marks(known, monkeypatch):
+    marks = '{"left_tip": [0.1, 0.3], "notch": [0.5, 0.45], "right_tip": [0.9, 0.3]}'
+    query(known, f"UPDATE evidence SET landmarks = '{marks}' WHERE id = 1")
+    with monkeypatch.context() as earlier:
+        earlier.setattr(fluke_index.matching.bundled_model(), "version", "2-61efe0a481a7")
+        FlukeIndex(known).update()
+    index = FlukeIndex(known)
+    index.update()
+    with known.read() as connection:
+        found = index.fluke(evidence_by(connection, "id", [1])[0], describe=False)
+    assert found.shares([found.description.notch])[0] == pytest.approx([0.5, 0.45])
+    with closing(sqlite3.connect(known.folder / "cache" / "flukes.sqlite")) as cache:
+        versions = [key.split()[0] for (key,) in cache.execute("SELECT key FROM fluke")]
+    assert versions == [index.gallery.model.version] * 6
 
 
 def test_the_match_command(cli, tmp_path):

@@ -14,10 +14,11 @@ from whaledesk.catalogue.store import Catalogue
 class Finding:
     """For "shared", `other` is the other catalogue's."""
 
-    kind: Literal["double", "misfiled", "shared"]
+    kind: Literal["double", "misfiled", "mixed", "shared"]
     own: Evidence
     other: Evidence
     chance: float
+    sightings: tuple[int, ...] = ()  # for "mixed": those of the animal that `own` shows
 
 
 def audit_flukes(
@@ -51,4 +52,18 @@ def audit_flukes(
         for kind, a, b, chance in pairs
         if a in found[0] and b in found[1]
     ]
+    findings += filter(None, (_mixed(catalogue, each) for each in result.two_whales))
     return sorted(findings, key=lambda finding: -finding.chance)
+
+
+def _mixed(catalogue: Catalogue, found: matching.TwoWhales[int, int]) -> Finding | None:
+    with catalogue.read() as connection:
+        photos = evidence_by(connection, "id", [*found.photos, *found.other_photos])
+    filed = {each.id: each for each in photos if each.whale_id == found.whale}
+    few, many = ([filed[id] for id in group if id in filed] for group in (found.photos, found.other_photos))
+    if not (few and many):
+        return None
+    sightings = {each.sighting_id for each in few}
+    # A sighting that holds both animals cannot go to either. Its photo has to leave it first.
+    torn = [each for each in few if any(each.sighting_id == other.sighting_id for other in many)]
+    return Finding("mixed", (torn or few)[0], many[0], found.chance, () if torn else tuple(sorted(sightings)))

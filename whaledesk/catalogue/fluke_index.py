@@ -80,6 +80,8 @@ class FlukeIndex:
                 del self._held[gone]
         filed, missing = self.gallery.photos(), []
         with closing(self._cache()) as cache:
+            if not self._held:
+                self._drop_outdated(cache)
             for number, (id, whale, sighting, sha256, suffix, name, crop, marks) in enumerate(rows):
                 if number % 200 == 0:
                     progress(0.0, "Reading the fluke index")
@@ -113,6 +115,11 @@ class FlukeIndex:
         return Proposal(
             [(each.photo, each.chance) for each in ranking.candidates], ranking.chance_new, ranking.probably_new
         )
+
+    def _drop_outdated(self, cache: sqlite3.Connection) -> None:
+        """Another version's descriptions only take up room. People's crops and marks are in the catalogue, not here."""
+        with suppress(sqlite3.Error), cache:
+            cache.execute("DELETE FROM fluke WHERE key < ? OR key > ?", [f"{self._version} ", f"{self._version}!"])
 
     def _file(
         self,

@@ -5,7 +5,7 @@ OpenCV and onnxruntime are loaded by the first call to `describe`. Everything el
 
 import numpy as np
 
-from whaledesk.matching._audit import Audit, Misfiled, SameWhale, audit
+from whaledesk.matching._audit import Audit, Misfiled, SameWhale, TwoWhales, audit
 from whaledesk.matching._description import Description, Outline
 from whaledesk.matching._evidence import Correspondence, Evidence, evidence
 from whaledesk.matching._gallery import Candidate, Gallery, PhotoMatch, Ranking
@@ -26,6 +26,7 @@ __all__ = [
     "Quality",
     "Ranking",
     "SameWhale",
+    "TwoWhales",
     "audit",
     "bundled_model",
     "describe",

@@ -1,7 +1,7 @@
 """Turns the fluke level at a standard size, with its trailing edge, tips and notch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -44,7 +44,9 @@ class LevelFluke:
         return np.arange(max(first, 0), min(last + 1, len(self.edge)))
 
 
-def level_fluke(image: np.ndarray, segmenter: Network, outline: Outline | None = None) -> LevelFluke | None:
+def level_fluke(
+    image: np.ndarray, segmenter: Network, outline: Outline | None = None
+) -> tuple[LevelFluke, Silhouette] | None:
     outline = outline or Outline()
     image, origin = _cropped(image, outline)
     left, notch, right = (
@@ -61,7 +63,9 @@ def level_fluke(image: np.ndarray, segmenter: Network, outline: Outline | None =
         angle = _finding.tilt(silhouette) if silhouette else 0.0
     if silhouette is None or silhouette.span < _SMALLEST:
         return None
-    return _levelled(image, origin, silhouette, angle, (left, notch, right))
+    fluke = _levelled(image, origin, silhouette, angle, (left, notch, right))
+    to_image = np.c_[silhouette.to_image[:, :2], silhouette.to_image[:, 2] + origin]
+    return (fluke, replace(silhouette, to_image=to_image, points=silhouette.points + origin)) if fluke else None
 
 
 def _cropped(image: np.ndarray, outline: Outline) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,10 @@ _BATCH = 8
 # Most whales of a tended catalogue are in it once, and most photos are where they belong.
 _PRIOR_ELSEWHERE = 0.1
 _PRIOR_SHARED = 0.5
+_PRIOR_MIXED = 0.05
 _MOST_LINKS = 5
+# Photos under one number that score this much are of one whale.
+_LINKED = 2.0
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,22 @@ class Misfiled(Generic[Photo, Whale]):
 
 
 @dataclass(frozen=True)
+class TwoWhales(Generic[Photo, Whale]):
+    """One whale's photos fall into groups that do not match each other. Each group has a clear photo first."""
+
+    whale: Whale
+    photos: tuple[Photo, ...]  # the smaller group
+    other_photos: tuple[Photo, ...]
+    chance: float
+
+
+@dataclass(frozen=True)
 class Audit(Generic[Photo, Whale]):
     """Likeliest first."""
 
     same_whales: tuple[SameWhale[Photo, Whale], ...]
     misfiled: tuple[Misfiled[Photo, Whale], ...]
+    two_whales: tuple[TwoWhales[Photo, Whale], ...] = ()
 
 
 def audit(
@@ -56,8 +70,9 @@ def audit(
     least_chance: float = 0.5,
     progress: Progress = silent,
 ) -> Audit[Photo, Whale]:
-    """Find one whale under two numbers and photos under the wrong whale or, given `other`, the whales both hold.
+    """Find one whale under two numbers, two under one, and photos under the wrong whale.
 
+    Given `other`, find the whales that both galleries hold instead.
     Every photo is searched for, which takes as long as that many queries. `photos` limits it to some.
     """
     if other is not None and other.model.version != gallery.model.version:
@@ -66,7 +81,9 @@ def audit(
     queries = {photo: whale_of[photo] for photo in (whale_of if photos is None else photos) if photo in whale_of}
     links: list[SameWhale[Photo, Whale]] = []
     strays: dict[Photo, SameWhale[Photo, Whale]] = {}
-    for found, stray in _search(gallery, other, queries, least_chance, progress):
+    inflations = []
+    for found, stray, inflation in _search(gallery, other, queries, least_chance, progress):
+        inflations.append(inflation)
         links += found
         if stray and found:
             strays[found[0].photo] = found[0]
@@ -77,8 +94,41 @@ def audit(
             whales = (link.whale, link.other_whale)
             pairs.setdefault(frozenset(whales) if other is None else whales, link)
     misfiled = [Misfiled(s.photo, s.whale, s.other_whale, s.other_photo, s.score, s.chance) for s in strays.values()]
-    progress(1.0, "Compared the flukes")
-    return Audit(tuple(pairs.values()), tuple(sorted(misfiled, key=lambda found: -found.score)))
+    albums: dict[Whale, list[Photo]] = {whale: [] for whale in queries.values()} if other is None else {}
+    for photo, whale in whale_of.items():
+        if whale in albums and photo not in strays:
+            albums[whale].append(photo)
+    mixed, usual = [], float(np.median(inflations or 0))
+    for whale, album in albums.items():
+        progress(1.0, "Comparing each whale's own photos")
+        if len(album) > 1 and (two := _two_whales(gallery, whale, album, usual)) and two.chance >= least_chance:
+            mixed.append(two)
+    return Audit(
+        tuple(pairs.values()),
+        tuple(sorted(misfiled, key=lambda found: -found.score)),
+        tuple(sorted(mixed, key=lambda found: -found.chance)),
+    )
+
+
+def _two_whales(
+    gallery: Gallery[Photo, Whale], whale: Whale, album: list[Photo], inflation: float
+) -> TwoWhales[Photo, Whale] | None:
+    """Only clear photos count as evidence: a poor one often fails to match its own whale."""
+    from scipy.sparse.csgraph import connected_components
+
+    photos, clear, scores = gallery._among(album)
+    scores = np.maximum(scores - inflation, -gallery.model.calibration.offset)
+    groups = connected_components(scores > _LINKED, directed=False)[1]
+    looks = np.bincount(groups[clear])
+    if np.count_nonzero(looks) < 2:
+        return None
+    larger, smaller = np.argsort(-looks, kind="stable")[:2]
+    # More pairs are more chances to match, though not independent ones.
+    against = -scores[np.ix_(groups == smaller, groups == larger)].max() * np.sqrt(looks[larger] * looks[smaller])
+    chance = np.exp(-np.logaddexp(0, np.log((1 - _PRIOR_MIXED) / _PRIOR_MIXED) - against))
+    clear_first = np.argsort(~clear, kind="stable")
+    few, many = (tuple(photos[n] for n in clear_first if groups[n] == group) for group in (smaller, larger))
+    return TwoWhales(whale, few, many, float(chance))
 
 
 def _search(
@@ -87,8 +137,8 @@ def _search(
     queries: dict[Photo, Whale],
     least_chance: float,
     progress: Progress,
-) -> Iterator[tuple[list[SameWhale[Photo, Whale]], bool]]:
-    """For each photo, the other whales that it matches, and whether it fails to match its own."""
+) -> Iterator[tuple[list[SameWhale[Photo, Whale]], bool, float]]:
+    """For each photo, the other whales that it matches, whether it fails to match its own, and its inflation."""
     target = gallery if other is None else other
     known = {photo: whale for photo, whale in target.photos().items() if whale is not None}
     against, whales = list(known), list(known.values())
@@ -106,16 +156,16 @@ def _search(
         progress(start / len(photos), f"Comparing photo {start + 1:,} of {len(photos):,}")
         batch = photos[start : start + _BATCH]
         for photo, scores in zip(batch, gallery.cross_scores(batch, target, against), strict=True):
-            stray = False
+            stray, inflation = False, gallery.model.calibration.inflation(scores[best_of_each(scores, numbers)])
             if other is None and photo in row_of:
                 scores[row_of[photo]] = -np.inf
                 own = numbers == numbers[row_of[photo]]
-                stray = bool(scores[own].max() > -np.inf and chance_of(scores[own].max()) < least_chance)
+                stray = bool(scores[own].max() > -np.inf and chance_of(scores[own].max() - inflation) < least_chance)
                 scores[own] = -np.inf
             rows = best_of_each(scores, numbers)[:_MOST_LINKS]
             found = [
                 SameWhale(queries[photo], photo, whales[row], against[row], float(scores[row]), float(chance))
-                for row, chance in zip(rows, chance_of(scores[rows]), strict=True)
+                for row, chance in zip(rows, chance_of(scores[rows] - inflation), strict=True)
                 if chance >= least_chance
             ]
-            yield found, stray
+            yield found, stray, inflation

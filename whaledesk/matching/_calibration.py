@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_FEWEST_STRANGERS = 5
+_MOST_INFLATION = 6.0
+
 
 @dataclass(frozen=True)
 class Calibration:
@@ -22,6 +25,16 @@ class Calibration:
         """
         lobes = np.logaddexp(0, self.edge * edge + self.pattern * pattern - self.threshold)
         return self.scale * lobes.sum(axis=0) - self.offset
+
+    def inflation(self, scores: np.ndarray) -> float:
+        """How much too high a photo's scores against each whale run. Nothing, for flukes like those of training.
+
+        The middle whale is a stranger, and should score next to the least possible. Where it does not, as among
+        drawings, the luckiest stranger is out by about twice as much.
+        """
+        if len(scores) < _FEWEST_STRANGERS:
+            return 0.0
+        return float(np.clip(2 * (np.median(scores) + self.offset - 1), 0, _MOST_INFLATION))
 
 
 def log_chances(scores: np.ndarray, prior_known: float) -> np.ndarray:

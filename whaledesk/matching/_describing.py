@@ -5,55 +5,59 @@ import numpy as np
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching import _lobes
 from whaledesk.matching._aligning import LevelFluke, level_fluke
-from whaledesk.matching._description import RECORD, TRACE_POINTS_PER_CELL, Description, Outline
+from whaledesk.matching._description import LOBE, TRACE_POINTS_PER_CELL, Description, Outline
 from whaledesk.matching._geometry import transformed
-from whaledesk.matching._index import descriptors
+from whaledesk.matching._index import packed
 from whaledesk.matching._measuring import measure
 from whaledesk.matching._model import Model
+from whaledesk.matching._readings import is_awkward, other_readings
 
 _USUAL_LIKENESS = 0.3
 
 
 def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> Description | None:
     image = _rgb(image)
-    fluke = level_fluke(image, model.segmenter, outline)
-    return None if fluke is None else describe_fluke(fluke, model, image.shape[1::-1])
-
-
-def embed(fluke: LevelFluke, model: Model) -> dict[str, np.ndarray]:
-    """Both networks' cells for both lobes, at a byte a number."""
-    arrays: dict[str, np.ndarray] = {"commonness": np.zeros((2, 2))}
-    for name, network, unroll, inputs in (
-        ("edge", model.edge, _lobes.unroll_edge, _lobes.edge_inputs),
-        ("pattern", model.pattern, _lobes.unroll_pattern, _lobes.pattern_inputs),
-    ):
-        cells = np.zeros(RECORD[f"{name}_cells"].shape, np.float32)
-        for side in (0, 1):
-            if fluke.seen[side]:
-                cells[side] = network(**{key: value[None] for key, value in inputs(*unroll(fluke, side)).items()})[0]
-        scale = np.abs(cells).max(axis=(1, 2, 3)) / 127 + 1e-12
-        arrays |= {f"{name}_scale": scale, f"{name}_cells": np.round(cells / scale[:, None, None, None])}
-    return arrays
-
-
-def describe_fluke(fluke: LevelFluke, model: Model, frame: tuple[float, ...] = (np.inf, np.inf)) -> Description:
-    arrays = embed(fluke, model)
-    # A smooth or blurred lobe is a little like every other. The very nearest may be this whale, so it is left out.
-    nearest = np.sort(model.cohort.similarities([descriptors(arrays)])[:, :, 0])[..., -12:-1]
-    arrays["commonness"] = np.where(fluke.seen, 0.5 * (nearest.mean(axis=-1) - _USUAL_LIKENESS), 0)
+    found = level_fluke(image, model.segmenter, outline)
+    if found is None:
+        return None
+    fluke, silhouette = found
+    measures, readings = measure(fluke), [(fluke, 0), (fluke, 1)]
+    if is_awkward(fluke, measures):
+        readings += other_readings(image, silhouette)
+    lobes = np.array([embed(*reading, model) for reading in readings])
+    for lobe in lobes:
+        lobe["commonness"] = _commonness(lobe, model)
     columns = fluke.columns
     border = transformed(
         fluke.to_image, np.c_[np.r_[columns, columns], np.r_[fluke.edge[columns], fluke.floor[columns]]]
     )
-    return Description.of(
-        model.version,
-        measure(fluke),
-        box=np.clip([border.min(axis=0), border.max(axis=0)], 0, frame).ravel(),
-        landmarks=np.array([point or (np.nan, np.nan) for point in fluke.landmarks]),
-        traces=np.array([_lobes.edge_positions(fluke, side, TRACE_POINTS_PER_CELL) for side in (0, 1)]),
-        mesh=np.array([_lobes.mesh_positions(fluke, side) for side in (0, 1)]),
-        **arrays,
-    )
+    box = np.clip([border.min(axis=0), border.max(axis=0)], 0, image.shape[1::-1]).ravel()
+    landmarks = np.array([point or (np.nan, np.nan) for point in fluke.landmarks])
+    return Description.of(model.version, measures, lobes, box=box, landmarks=landmarks)
+
+
+def embed(fluke: LevelFluke, side: int, model: Model) -> np.ndarray:
+    """One lobe, with both networks' cells at a byte a number."""
+    lobe = np.zeros((), LOBE)
+    lobe["side"], lobe["mesh"] = side, _lobes.mesh_positions(fluke, side)
+    lobe["traces"] = _lobes.edge_positions(fluke, side, TRACE_POINTS_PER_CELL)
+    for name, network, unroll, inputs in (
+        ("edge", model.edge, _lobes.unroll_edge, _lobes.edge_inputs),
+        ("pattern", model.pattern, _lobes.unroll_pattern, _lobes.pattern_inputs),
+    ):
+        if fluke.seen[side]:
+            cells = network(**{key: value[None] for key, value in inputs(*unroll(fluke, side)).items()})[0]
+            scale = np.abs(cells).max() / 127 + 1e-12
+            lobe[f"{name}_scale"], lobe[f"{name}_cells"] = scale, np.round(cells / scale)
+    return lobe
+
+
+def _commonness(lobe: np.void, model: Model) -> np.ndarray:
+    """A smooth or blurred lobe is a little like every other. The very nearest may be this whale, so it is left out."""
+    if not lobe["edge_scale"]:
+        return np.zeros(2)
+    likeness = model.cohort.similarities([packed(np.array([lobe]))])[:, lobe["side"], 0]
+    return 0.5 * (np.sort(likeness)[:, -12:-1].mean(axis=1) - _USUAL_LIKENESS)
 
 
 def _rgb(image: np.ndarray) -> np.ndarray:

@@ -56,6 +56,10 @@ RECORD = np.dtype(
         ("pattern_cells", "i1", (2, *PATTERN_SEARCH.grid, DIMENSIONS)),
     ]
 )
+_OF_A_LOBE = ("traces", "mesh", "commonness", "edge_scale", "edge_cells", "pattern_scale", "pattern_cells")
+# An awkward photo's further readings follow its record, in this form.
+LOBE = np.dtype([("side", "u1")] + [(name, RECORD[name].base, RECORD[name].shape[1:]) for name in _OF_A_LOBE])
+MOST_READINGS = 12
 NOTCH_POINT = 12  # each lobe's trace starts this many points before the notch
 
 
@@ -68,7 +72,16 @@ class Description:
     @property
     def record(self) -> np.void:
         """For the matcher's own modules."""
-        return np.frombuffer(self._data, RECORD)[0]
+        return np.frombuffer(self._data, RECORD, count=1)[0]
+
+    @property
+    def lobes(self) -> np.ndarray:
+        """For the matcher's own modules: the left lobe, the right lobe, and any further readings of either."""
+        first, record = np.zeros(2, LOBE), self.record
+        first["side"] = (0, 1)
+        for name in _OF_A_LOBE:
+            first[name] = record[name].T if name == "commonness" else record[name]
+        return np.frombuffer(first.tobytes() + self._data[RECORD.itemsize :], LOBE)
 
     @property
     def version(self) -> str:
@@ -111,19 +124,22 @@ class Description:
     def from_bytes(cls, data: bytes) -> "Description":
         reader = zlib.decompressobj()
         try:
-            record = reader.decompress(data, RECORD.itemsize + 1)
+            record = reader.decompress(data, RECORD.itemsize + MOST_READINGS * LOBE.itemsize + 1)
         except zlib.error:
             record = b""
-        if len(record) != RECORD.itemsize or not reader.eof:
+        further = len(record) - RECORD.itemsize
+        if further < 0 or further % LOBE.itemsize or not reader.eof:
             raise WhaledeskError("A photo's stored description is damaged or out of date. Index the photo again.")
         return cls(record)
 
     @classmethod
-    def of(cls, version: str, measures: Measures, **arrays: np.ndarray) -> "Description":
+    def of(cls, version: str, measures: Measures, lobes: np.ndarray, **arrays: np.ndarray) -> "Description":
         record = np.zeros((), RECORD)
         for name, value in {"version": version, "measures": astuple(measures), **arrays}.items():
             record[name] = value
-        return cls(record.tobytes())
+        for name in _OF_A_LOBE:
+            record[name] = lobes[name][:2].T if name == "commonness" else lobes[name][:2]
+        return cls(record.tobytes() + lobes[2:].tobytes())
 
     def _landmark(self, index: int) -> Point | None:
         x, y = self.record["landmarks"][index].tolist()

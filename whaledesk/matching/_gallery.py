@@ -7,10 +7,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from whaledesk.matching import _index
 from whaledesk.matching._calibration import log_chances
 from whaledesk.matching._description import Description, require_version
-from whaledesk.matching._index import Index, descriptors
 from whaledesk.matching._model import Model, bundled_model
+from whaledesk.matching._quality import suggest_quality
 
 Photo = TypeVar("Photo", bound=Hashable)
 Whale = TypeVar("Whale", bound=Hashable)
@@ -48,12 +49,13 @@ class Gallery(Generic[Photo, Whale]):
     def __init__(self, model: Model | None = None) -> None:
         self.model = model or bundled_model()
         self._lock = threading.RLock()
-        self._index = Index()
+        self._index = _index.Index()
         self._rows: dict[Photo, int] = {}
         self._photos: list[Photo] = []
         self._whale_numbers: list[int] = []
         self._numbers: dict[Whale, int] = {}
         self._whales: list[Whale] = []
+        self._poor: set[Photo] = set()
 
     def __len__(self) -> int:
         return len(self._photos)
@@ -76,6 +78,7 @@ class Gallery(Generic[Photo, Whale]):
                 self._photos.append(photo)
                 self._whale_numbers.append(_NO_WHALE)
             self._index[row] = packed
+            (self._poor.discard if suggest_quality(description).acceptable else self._poor.add)(photo)
             self.assign(photo, whale)
 
     def assign(self, photo: Photo, whale: Whale | None) -> None:
@@ -93,6 +96,7 @@ class Gallery(Generic[Photo, Whale]):
             row = self._rows.pop(photo, None)
             if row is None:
                 return
+            self._poor.discard(photo)
             last, number = self._photos.pop(), self._whale_numbers.pop()
             if row < len(self):
                 self._photos[row], self._whale_numbers[row], self._rows[last] = last, number, row
@@ -119,7 +123,7 @@ class Gallery(Generic[Photo, Whale]):
             scores = self._scores(packed, exclude)
             best = scores.max(axis=0)
             rows = best_of_each(best, np.array(self._whale_numbers, int))
-            chances = np.exp(log_chances(best[rows], prior_known))
+            chances = np.exp(log_chances(best[rows] - self.model.calibration.inflation(best[rows]), prior_known))
             candidates = tuple(
                 Candidate(
                     self._whales[self._whale_numbers[row]],
@@ -152,12 +156,23 @@ class Gallery(Generic[Photo, Whale]):
             ]
         return result
 
+    def _among(self, photos: Sequence[Photo]) -> tuple[list[Photo], np.ndarray, np.ndarray]:
+        """For the audit: those of `photos` that are still here, which pass the quality test, and their scores."""
+        with self._lock:
+            kept = [photo for photo in photos if photo in self]
+            packed = [self._index[self._rows[photo]] for photo in kept]
+            clear = np.array([photo not in self._poor for photo in kept], bool)
+        scores = self.model.calibration.score(
+            *_index.Index(packed).similarities([_index.with_mirror(one) for one in packed])
+        )
+        return kept, clear, np.maximum(scores, scores.T)
+
     def _packed(self, description: Description) -> np.ndarray:
         require_version(description, self.model.version)
-        return descriptors(description.record)
+        return _index.packed(description.lobes)
 
     def _scores(self, packed: Sequence[np.ndarray], exclude: Iterable[Photo]) -> np.ndarray:
-        scores = self.model.calibration.score(*self._index.similarities(packed))
+        scores = self.model.calibration.score(*self._index.similarities([_index.with_mirror(one) for one in packed]))
         scores[:, [self._rows[photo] for photo in exclude if photo in self]] = -np.inf
         return scores
 

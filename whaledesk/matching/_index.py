@@ -1,80 +1,200 @@
-"""Descriptors packed for an exhaustive search: a byte a number, in pages that fit the processor's cache."""
+"""Lobes packed for an exhaustive search, in pages that fit the processor's cache."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from whaledesk.matching import _similarity
-from whaledesk.matching._similarity import EDGE_SEARCH, PATTERN_SEARCH, Search
+from whaledesk.matching._similarity import DIMENSIONS, EDGE_SEARCH, PATTERN_SEARCH
 
 _PAGE = 256
-_SEARCHES = {"edge": EDGE_SEARCH, "pattern": PATTERN_SEARCH}
-_SIMILARITY = {"edge": _similarity.edge_similarity, "pattern": _similarity.pattern_similarity}
-DESCRIPTORS = np.dtype(
-    [("commonness", "f4", (2, 2))]
-    + [(f"{kind}_scale", "f4", 2) for kind in _SEARCHES]
-    + [
-        (kind, "i1", search.blocks(np.empty((2, *search.grid, _similarity.DIMENSIONS))).shape)
-        for kind, search in _SEARCHES.items()
+_FREE = -1
+# How much the pattern counts beside the edge, in choosing between a photo's readings.
+_PATTERN_SHARE = 0.45
+# The best of several readings is a little like any whale, so the edge of each must agree by this much more.
+_HANDICAP = 0.06
+# A further reading whose edge agrees less than this is wrong, and its pattern is not compared.
+_LEAST_EDGE = 0.24
+_EDGE_SHAPE, (_PATTERN_BLOCKS, _PATTERN_NUMBERS) = (
+    search.blocks(np.empty((*search.grid, DIMENSIONS))).shape for search in (EDGE_SEARCH, PATTERN_SEARCH)
+)
+_LABEL = np.dtype(
+    [
+        ("row", "i4"),
+        ("side", "i2"),
+        ("further", "i2"),  # 1 for the readings after a photo's first two lobes
+        ("commonness", "f4", 2),
+        ("edge_scale", "f4"),
+        ("pattern_scale", "f4"),
+    ]
+)
+_PACKED = np.dtype(
+    [
+        ("label", _LABEL),
+        ("edge", "i1", _EDGE_SHAPE),
+        ("pattern", "i1", (_PATTERN_BLOCKS, _PATTERN_NUMBERS // 2)),  # two numbers a byte
     ]
 )
 
 
-def descriptors(record: np.void | dict[str, np.ndarray]) -> np.ndarray:
-    """The part of a description's record that a search needs."""
-    packed = np.zeros((), DESCRIPTORS)
-    packed["commonness"] = record["commonness"]
-    for kind, search in _SEARCHES.items():
-        packed[f"{kind}_scale"] = record[f"{kind}_scale"]
-        packed[kind] = search.blocks(record[f"{kind}_cells"])
-    return packed
+def packed(lobes: np.ndarray) -> np.ndarray:
+    """The part of a description's lobes that a search needs."""
+    result = np.zeros(len(lobes), _PACKED)
+    for name in ("side", "commonness", "edge_scale", "pattern_scale"):
+        result["label"][name] = lobes[name]
+    result["label"]["further"][2:] = 1
+    result["label"]["commonness"][2:, 0] += _HANDICAP
+    result["edge"] = EDGE_SEARCH.blocks(lobes["edge_cells"])
+    coarse = np.round(PATTERN_SEARCH.blocks(lobes["pattern_cells"]) / 16).clip(-7, 7).astype(np.int8)
+    high, low = np.split(coarse, 2, axis=-1)
+    result["pattern"] = high * 16 | low & 15
+    return result
 
 
-def _shifted(query: np.ndarray, kind: str, search: Search, side: int) -> np.ndarray:
-    return search.shifted_blocks(search.cells(query[kind][side]) * query[f"{kind}_scale"][side])
+def with_mirror(photo: np.ndarray) -> np.ndarray:
+    """A query's packed lobes, then the first two with their sides swapped: for a fluke's top, or a flipped slide."""
+    mirror = photo[:2].copy()
+    mirror["label"]["side"], mirror["label"]["further"] = (1, 0), 1
+    mirror["label"]["commonness"][:, 0] += _HANDICAP
+    return np.concatenate([photo, mirror])
+
+
+def _widened(pattern: np.ndarray) -> np.ndarray:
+    """Blocks × bytes × …, as blocks × numbers × …"""
+    return np.concatenate([pattern & -16, pattern * 16], axis=1).astype(np.float32)
+
+
+class _Page:
+    """Lobes run along the last axis of the descriptors, which multiplies four times as fast as the first."""
+
+    def __init__(self) -> None:
+        self.labels = np.zeros(_PAGE, _LABEL)
+        self.edge, self.pattern = (np.zeros((*_PACKED[kind].shape, _PAGE), np.int8) for kind in ("edge", "pattern"))
+        self.used = 0
+
+    def __getitem__(self, slot: int) -> tuple:
+        return self.labels[slot], self.edge[..., slot], self.pattern[..., slot]
+
+    def __setitem__(self, slot: int, lobe: np.void) -> None:
+        self.labels[slot], self.edge[..., slot], self.pattern[..., slot] = lobe["label"], lobe["edge"], lobe["pattern"]
+        self.used = max(self.used, slot + 1)
+
+
+class _Shelf:
+    """Lobes in numbered slots. A slot that is given up is used again."""
+
+    def __init__(self) -> None:
+        self.pages: list[_Page] = []
+        self._free: list[int] = []
+
+    def __getitem__(self, slot: int) -> tuple:
+        return self.pages[slot // _PAGE][slot % _PAGE]
+
+    def add(self, lobe: np.void) -> int:
+        if not self._free:
+            self._free = [len(self.pages) * _PAGE + slot for slot in reversed(range(_PAGE))]
+            self.pages.append(_Page())
+        slot = self._free.pop()
+        self.pages[slot // _PAGE][slot % _PAGE] = lobe
+        return slot
+
+    def release(self, slot: int) -> None:
+        self.pages[slot // _PAGE].labels["row"][slot % _PAGE] = _FREE
+        self._free.append(slot)
+
+
+class _Query:
+    """One lobe at every shift, with the place for its best similarities: edge and pattern × rows."""
+
+    def __init__(self, lobe: np.void, best: np.ndarray) -> None:
+        self.label, self._best = lobe["label"], best
+        self._edge = EDGE_SEARCH.shifted_blocks(EDGE_SEARCH.cells(lobe["edge"]) * self.label["edge_scale"])
+        pattern = PATTERN_SEARCH.cells(_widened(lobe["pattern"]))
+        self._pattern = PATTERN_SEARCH.shifted_blocks(pattern * self.label["pattern_scale"])
+
+    def edge_similarity(self, labels: np.ndarray, edges: np.ndarray) -> np.ndarray:
+        scores = self._edge @ edges
+        scores *= np.ascontiguousarray(labels["edge_scale"])
+        return _similarity.edge_similarity(scores) - labels["commonness"][:, 0] - self.label["commonness"][0]
+
+    def offer(self, labels: np.ndarray, edge: np.ndarray, patterns: np.ndarray) -> None:
+        """Compare the patterns too, and keep each row's best. Of two lobes of one row, the last assigned holds."""
+        pattern = _similarity.pattern_similarity(self._pattern @ _widened(patterns)) * labels["pattern_scale"]
+        rows, found = (
+            labels["row"],
+            np.array([edge, pattern - labels["commonness"][:, 1] - self.label["commonness"][1]]),
+        )
+        merit = _merit(found)
+        better = np.flatnonzero(merit > _merit(self._best[:, rows]))
+        better = better[merit[better].argsort()]
+        self._best[:, rows[better]] = found[:, better]
+
+
+def _merit(similarities: np.ndarray) -> np.ndarray:
+    return similarities[0] + _PATTERN_SHARE * similarities[1]
 
 
 class Index:
-    """Rows of descriptors, numbered from 0 with no gaps."""
+    """Each photo's packed lobes, in rows numbered from 0 with no gaps."""
 
     def __init__(self, rows: Iterable[np.ndarray] = ()) -> None:
-        self._pages: list[np.ndarray] = []
-        self._count = 0
-        for row, packed in enumerate(rows):
-            self[row] = packed
+        self._shelves = [_Shelf() for _ in range(4)]  # left, right, further left, further right
+        self._places: list[np.ndarray] = []  # each lobe's slot and shelf, as one number
+        for row, lobes in enumerate(rows):
+            self[row] = lobes
 
     def __getitem__(self, row: int) -> np.ndarray:
-        return np.array(self._pages[row // _PAGE][row % _PAGE])
+        return np.array([self._shelves[place % 4][place // 4] for place in self._places[row].tolist()], _PACKED)
 
-    def __setitem__(self, row: int, packed: np.ndarray) -> None:
+    def __setitem__(self, row: int, lobes: np.ndarray) -> None:
         """Row may be one past the last, which adds it."""
-        if row == len(self._pages) * _PAGE:
-            self._pages.append(np.zeros(_PAGE, DESCRIPTORS))
-        self._pages[row // _PAGE][row % _PAGE] = packed
-        self._count = max(self._count, row + 1)
+        if row < len(self._places):
+            self._release(self._places[row])
+        lobes = lobes.copy()
+        lobes["label"]["row"] = row
+        shelves = (lobes["label"]["side"] + 2 * lobes["label"]["further"]).tolist()
+        places = [4 * self._shelves[shelf].add(lobe) + shelf for lobe, shelf in zip(lobes, shelves, strict=True)]
+        self._places[row : row + 1] = [np.array(places)]
 
     def drop_last(self) -> None:
-        self._count -= 1
-        del self._pages[-(-self._count // _PAGE) :]
+        self._release(self._places.pop())
 
-    def similarities(self, queries: Sequence[np.ndarray]) -> np.ndarray:
-        """Edge and pattern × lobes × queries × rows, less what each would score against any whale."""
-        result = np.zeros((2, 2, len(queries), self._count), np.float32)
-        for part, (kind, search) in zip(result, _SEARCHES.items(), strict=True):
-            for side in (0, 1):
-                shifted = [_shifted(query, kind, search, side) for query in queries]
-                for rows, page in self._filled():
-                    blocks = page[kind][:, side].astype(np.float32)
-                    for number, lobe in enumerate(shifted):
-                        scores = _similarity.block_scores(lobe, blocks)
-                        scores *= np.ascontiguousarray(page[f"{kind}_scale"][:, side])
-                        part[side, number, rows] = _SIMILARITY[kind](scores)
-        for rows, page in self._filled():
-            result[..., rows] -= page["commonness"].transpose(1, 2, 0)[:, :, None]
-        for number, query in enumerate(queries):
-            result[:, :, number] -= query["commonness"][..., None]
-        return result
+    def similarities(self, photos: Sequence[np.ndarray]) -> np.ndarray:
+        """Edge and pattern × sides × photos × rows, by the best pair of readings, less what any whale would score."""
+        # Free slots write into the spare row at the end.
+        result = np.full((2, 2, len(photos), len(self._places) + 1), -np.inf, np.float32)
+        queries = [
+            _Query(lobe, result[:, lobe["label"]["side"], n]) for n, lobes in enumerate(photos) for lobe in lobes
+        ]
+        for number, shelf in enumerate(self._shelves):
+            further, side = divmod(number, 2)
+            # Two wrong readings, of a waterline say, can be much alike. So one of a pair is always a first reading.
+            asking = [one for one in queries if one.label["side"] == side and not (further and one.label["further"])]
+            if asking:
+                for page in shelf.pages:
+                    _search(page, asking, bool(further))
+        return result[..., :-1]
 
-    def _filled(self) -> Iterator[tuple[slice, np.ndarray]]:
-        for start, page in zip(range(0, self._count, _PAGE), self._pages, strict=True):
-            yield slice(start, start + _PAGE), page[: self._count - start]
+    def _release(self, places: np.ndarray) -> None:
+        for place in places.tolist():
+            self._shelves[place % 4].release(place // 4)
+
+
+def best_pair(first: np.ndarray, second: np.ndarray, side: int) -> tuple[np.void, np.void]:
+    """Of two descriptions' lobes, the readings of one side that a search goes by."""
+    query = with_mirror(packed(first))
+    ours, theirs = (np.flatnonzero(lobes["side"] == side) for lobes in (query["label"], second))
+    index, queries = Index(packed(second)[theirs, None]), list(query[ours, None])
+    merit = _merit(index.similarities(queries)[:, side])
+    our, their = np.unravel_index(merit.argmax(), merit.shape)
+    return first[ours[our] % len(first)], second[theirs[their]]
+
+
+def _search(page: _Page, queries: list[_Query], further: bool) -> None:
+    labels, edges = page.labels[: page.used], page.edge[..., : page.used].astype(np.float32)
+    for query in queries:
+        edge = query.edge_similarity(labels, edges)
+        if not (further or query.label["further"]):
+            query.offer(labels, edge, page.pattern[..., : page.used])
+        elif len(near := np.flatnonzero(edge > _LEAST_EDGE)):
+            query.offer(labels[near], edge[near], page.pattern.take(near, axis=2))

@@ -8,7 +8,7 @@ import numpy as np
 from whaledesk.matching._aligning import LevelFluke
 from whaledesk.matching._geometry import smoothed, transformed
 
-_USUAL_DEPTH = 160.0
+USUAL_DEPTH = 160.0
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def unroll_edge(fluke: LevelFluke, side: int, jitter: Jitter = _NONE) -> tuple[n
     """Grey levels in a strip along the edge; and its shape at three scales, with where it is visible."""
     columns, visible = _columns(fluke, side, STRIP, jitter)
     # A fluke seen at a slant has its serrations flattened along with the rest of it.
-    step = np.clip(fluke.depth / _USUAL_DEPTH, 0.35, 1.4) ** 0.7 * jitter.deepen
+    step = np.clip(fluke.depth / USUAL_DEPTH, 0.35, 1.4) ** 0.7 * jitter.deepen
     edge = _at(fluke.edge, columns)
     fine, medium, coarse = (smoothed(edge, sigma) for sigma in (3, 8, 24))
     below = (np.arange(STRIP.height)[:, None] - STRIP.edge + jitter.lift) * step

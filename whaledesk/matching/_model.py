@@ -1,18 +1,16 @@
 """A trained matcher: three networks, a cohort and their calibration, kept in one folder."""
 
 import hashlib
-import io
 import json
 from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from whaledesk._errors import WhaledeskError
 from whaledesk._resources import resource
 from whaledesk.matching._calibration import Calibration
-from whaledesk.matching._index import DESCRIPTORS, Index
+from whaledesk.matching._cohort import read_cohort
+from whaledesk.matching._index import Index
 
 if TYPE_CHECKING:
     from whaledesk.matching._network import Network
@@ -21,7 +19,7 @@ NETWORKS = ("segmenter.onnx", "edge.onnx", "pattern.onnx")
 COHORT = "cohort.npy"
 CALIBRATION = "calibration.json"
 # Raise this when a change to the code changes what `describe` returns, so that stored descriptions are redone.
-_METHOD = 2
+_METHOD = 3
 
 
 class Model:
@@ -33,21 +31,20 @@ class Model:
     @cached_property
     def version(self) -> str:
         """Descriptions can be compared only if they have the same version."""
-        digest = hashlib.sha256(b"".join(self._read(name) for name in (*NETWORKS, COHORT)))
+        digest = hashlib.sha256(b"".join(self.read(name) for name in (*NETWORKS, COHORT)))
         return f"{_METHOD}-{digest.hexdigest()[:12]}"
 
     @cached_property
     def calibration(self) -> Calibration:
         try:
-            return Calibration(**{name: float(value) for name, value in json.loads(self._read(CALIBRATION)).items()})
+            return Calibration(**{name: float(value) for name, value in json.loads(self.read(CALIBRATION)).items()})
         except (ValueError, TypeError, AttributeError) as error:
             raise self._unusable(CALIBRATION) from error
 
     @cached_property
     def cohort(self) -> Index:
-        """Descriptors of assorted whales, which tell an ordinary-looking fluke from a distinctive one."""
         try:
-            return Index(np.load(io.BytesIO(self._read(COHORT))).astype(DESCRIPTORS, casting="equiv"))
+            return read_cohort(self.read(COHORT))
         except (ValueError, TypeError, EOFError) as error:
             raise self._unusable(COHORT) from error
 
@@ -67,11 +64,11 @@ class Model:
         from whaledesk.matching._network import Network
 
         try:
-            return Network(self._read(name))
+            return Network(self.read(name))
         except ValueError as error:
             raise self._unusable(name) from error
 
-    def _read(self, name: str) -> bytes:
+    def read(self, name: str) -> bytes:
         try:
             return (self.folder / name).read_bytes()
         except OSError as error:

@@ -6,7 +6,7 @@ from whaledesk.matching._description import Description
 
 _REJECTED_FROM = 4
 # The segmenter is less sure than this where spray, water or another whale hides the outline.
-_CLEAR_OUTLINE = 0.92
+_CLEAR_OUTLINE = 0.94
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,20 @@ _HALVING_BLOCKS = (1, 3, 5)
 Weights = dict[str, torch.Tensor]
 
 
+class _FullPrecision(nn.Conv2d):
+    """The gradient of a halving depthwise convolution is many times slower in bfloat16."""
+
+    def forward(self, features: torch.Tensor) -> torch.Tensor:
+        with torch.autocast("cpu", enabled=False):
+            return super().forward(features.float()).to(features.dtype)
+
+
 def _layers(weights: Weights, conv: str, norm: str, stride: int = 1, frozen: bool = False) -> list[nn.Module]:
     kernel = weights[f"{conv}.weight"]
     outputs, inputs, size, _ = kernel.shape
     groups = outputs if "depthwise" in conv else 1
-    convolution = nn.Conv2d(inputs * groups, outputs, size, stride, size // 2, groups=groups, bias=False)
+    kind = _FullPrecision if stride > 1 and not frozen else nn.Conv2d
+    convolution = kind(inputs * groups, outputs, size, stride, size // 2, groups=groups, bias=False)
     convolution.weight.data.copy_(kernel)
     normalisation = nn.BatchNorm2d(outputs, eps=1e-3)
     normalisation.load_state_dict({key: weights[f"{norm}.{key}"] for key in normalisation.state_dict()})

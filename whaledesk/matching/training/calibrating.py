@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from whaledesk.matching._calibration import Calibration, log_chances
 from whaledesk.matching._description import Description
-from whaledesk.matching._index import Index, descriptors
+from whaledesk.matching._index import Index, packed, with_mirror
 
 _START = np.array([20.0, 12.0, 10.0, 1.0, 2.0])
 # Keeps the fit finite when a small catalogue's matches are all obvious.
@@ -16,8 +16,11 @@ _PULL_TO_START = 0.5
 
 def calibrate(descriptions: Sequence[Description], whales: Sequence[str], queries: Sequence[int]) -> Calibration:
     """`queries` are the places of the held-out photos. The others only serve as strangers."""
-    packed = [descriptors(description.record) for description in descriptions]
-    return fit(Index(packed).similarities([packed[query] for query in queries]), whales, queries)
+    photos = [packed(description.lobes) for description in descriptions]
+    index = Index(photos)
+    return fit(
+        np.concatenate([index.similarities([with_mirror(photos[query])]) for query in queries], axis=2), whales, queries
+    )
 
 
 def fit(similarities: np.ndarray, whales: Sequence[str], queries: Sequence[int]) -> Calibration:

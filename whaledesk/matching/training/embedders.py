@@ -13,6 +13,7 @@ from whaledesk.matching.training.backbone import Backbone, convolution
 
 def _descriptors(output: torch.Tensor, visible: torch.Tensor) -> torch.Tensor:
     """Rows × columns × dimensions, of length 1 in all. The first channel says how much each cell should count."""
+    output = output.float()
     cells = functional.normalize(output[:, 1:], dim=1) * output[:, :1].sigmoid() * visible
     return (cells / (cells.square().sum((1, 2, 3), keepdim=True) + 1e-4).sqrt()).permute(0, 2, 3, 1)
 
@@ -68,12 +69,15 @@ def _block_scores(first: torch.Tensor, second: torch.Tensor, search: Search) -> 
     """Blocks × second × first × shifts."""
     (tall, wide), (down, across) = search.block, search.reach
 
-    def blocks(cells: torch.Tensor) -> torch.Tensor:
-        return cells.unfold(-3, tall, tall).unfold(-3, wide, wide).flatten(-3).flatten(-3, -2).movedim(-2, 0)
+    def gathered(cells: torch.Tensor) -> torch.Tensor:
+        """Blocks × every lobe at every shift × numbers. Unfolding the cells' numbers spares a slow gradient."""
+        places = torch.arange(cells[..., 0].numel()).view(cells.shape[:3])
+        places = places.unfold(1, search.grid[0], 1).unfold(2, search.grid[1], 1).flatten(0, 2)
+        places = places.unfold(1, tall, tall).unfold(2, wide, wide).flatten(1, 2).transpose(0, 1)
+        return cells.flatten(0, 2).index_select(0, places.flatten()).view(*places.shape[:2], -1)
 
-    padded = functional.pad(first, (0, 0, across, across, down, down))
-    shifted = padded.unfold(1, first.shape[1], 1).unfold(2, first.shape[2], 1).movedim(3, -1).flatten(0, 2)
-    return (blocks(second) @ blocks(shifted).transpose(1, 2)).unflatten(2, (len(first), -1))
+    shifted = gathered(functional.pad(first, (0, 0, across, across, down, down)))
+    return (gathered(second) @ shifted.transpose(1, 2)).unflatten(2, (len(first), -1))
 
 
 def edge_scores(first: torch.Tensor, second: torch.Tensor) -> torch.Tensor:

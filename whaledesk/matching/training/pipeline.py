@@ -12,9 +12,9 @@ import numpy as np
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
 from whaledesk.matching._aligning import LevelFluke, level_fluke
-from whaledesk.matching._describing import describe_fluke, embed
-from whaledesk.matching._index import descriptors
-from whaledesk.matching._model import CALIBRATION, COHORT, Model, bundled_model
+from whaledesk.matching._cohort import write_cohort
+from whaledesk.matching._describing import describe_image, embed
+from whaledesk.matching._model import CALIBRATION, COHORT, NETWORKS, Model, bundled_model
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.calibrating import calibrate
 from whaledesk.matching.training.masks import MaskedPhoto, grow_mask
@@ -34,9 +34,21 @@ class Steps:
 
 
 def train(
-    folder: Path, label_file: Path, outlines: Path | None, output: Path, steps: Steps, progress: Progress
+    folder: Path,
+    label_file: Path,
+    outlines: Path | None,
+    output: Path,
+    steps: Steps,
+    progress: Progress,
+    start: Model | None = None,
 ) -> None:
-    """Write a model into `output`. Without `outlines` it keeps the bundled segmenter."""
+    """Write a model into `output`, from the weights of `start` if that is given.
+
+    Without `outlines` it keeps the segmenter of `start`, or the bundled one.
+    """
+    if start and start.folder.resolve() == output.resolve():
+        raise WhaledeskError(f"Training would overwrite the model it starts from, {output}. Choose another folder.")
+    origin = hashlib.sha256(b"".join(start.read(name) for name in NETWORKS)).hexdigest() if start else ""
     whale_of = labels.read_labels(label_file, folder)
     resighted = [
         whale for whale, count in zip(*np.unique(list(whale_of.values()), return_counts=True), strict=True) if count > 1
@@ -52,14 +64,19 @@ def train(
         from whaledesk.matching.training import contrastive, segmenter
     except ImportError as error:
         raise WhaledeskError(f'Training needs {error.name}. Install it with: pip install ".[train]"') from error
-    work = _work_folder(output, whale_of)
+    work = _work_folder(output, whale_of, origin)
+
+    def first_weights(name: str) -> Path | None:
+        return start.folder / f"{name}.onnx" if start else None
 
     if points is None:
-        shutil.copyfile(bundled_model().folder / "segmenter.onnx", output / "segmenter.onnx")
+        shutil.copyfile((start or bundled_model()).folder / "segmenter.onnx", output / "segmenter.onnx")
     else:
         masks = _masks(folder, {name: points[name] for name in points if name in whale_of}, portion(progress, 0, 0.02))
         checkpoint, onnx = work / "segmenter.pt", output / "segmenter.onnx"
-        segmenter.train_segmenter(masks, steps.segmenter, checkpoint, onnx, portion(progress, 0.02, 0.25))
+        segmenter.train_segmenter(
+            masks, steps.segmenter, first_weights("segmenter"), checkpoint, onnx, portion(progress, 0.02, 0.25)
+        )
 
     flukes = _level_all(folder, list(whale_of), Model(output), work, portion(progress, 0.25, 0.32))
     by_whale = defaultdict(list)
@@ -71,31 +88,37 @@ def train(
         raise WhaledeskError(f"Too few flukes were found in {folder}. Check that the photos show flukes, upright.")
     for name, recipe, count, share in (
         ("edge", contrastive.EDGE, steps.edge, portion(progress, 0.32, 0.55)),
-        ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.55, 0.98)),
+        ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.55, 0.95)),
     ):
-        contrastive.train_embedder(recipe, lobes, count, work / f"{name}.pt", output / f"{name}.onnx", share)
+        checkpoint, onnx = work / f"{name}.pt", output / f"{name}.onnx"
+        contrastive.train_embedder(recipe, lobes, count, first_weights(name), checkpoint, onnx, share)
 
-    progress(0.98, "Calibrating on the held-out whales")
-    write_calibration(Model(output), flukes, whale_of, held_out)
+    strangers = list({whale_of[name]: name for name in flukes if whale_of[name] not in held_out}.values())
+    model = Model(output)
+    cohort = [[embed(flukes[name], side, model) for side in (0, 1)] for name in strangers[-_COHORT_SIZE:]]
+    write_cohort(output / COHORT, np.array(cohort))
+    queries = sorted((name for name in flukes if whale_of[name] in held_out), key=whale_of.__getitem__)[:_MOST_QUERIES]
+    _write_calibration(model, folder, queries, strangers[:_MOST_STRANGERS], whale_of, portion(progress, 0.95, 1))
     progress(1.0, f"The model is in {output}")
 
 
-def write_calibration(
-    model: Model, flukes: dict[str, LevelFluke], whale_of: dict[str, str], held_out: set[str]
+def _write_calibration(
+    model: Model, folder: Path, queries: list[str], strangers: list[str], whale_of: dict[str, str], progress: Progress
 ) -> None:
-    queries = sorted((name for name in flukes if whale_of[name] in held_out), key=whale_of.__getitem__)[:_MOST_QUERIES]
-    strangers = {whale_of[name]: name for name in flukes if whale_of[name] not in held_out}
-    names = queries + list(strangers.values())[:_MOST_STRANGERS]
-    cohort = [descriptors(embed(flukes[name], model)) for name in list(strangers.values())[-_COHORT_SIZE:]]
-    np.save(model.folder / COHORT, np.array(cohort))
-    descriptions = [describe_fluke(flukes[name], model) for name in names]
-    calibration = calibrate(descriptions, [whale_of[name] for name in names], range(len(queries)))
+    names, described = queries + strangers, {}
+    for done, name in enumerate(names):
+        if done % 100 == 0:
+            progress(done / len(names), f"Calibrating on the held-out whales: photo {done + 1:,} of {len(names):,}")
+        if description := describe_image(labels.read_photo(folder / name), None, model):
+            described[name] = description
+    asked = range(len(described.keys() & queries))
+    calibration = calibrate(list(described.values()), [whale_of[name] for name in described], asked)
     (model.folder / CALIBRATION).write_text(json.dumps(asdict(calibration), indent=2) + "\n", encoding="utf-8")
 
 
-def _work_folder(output: Path, whale_of: dict[str, str]) -> Path:
-    """Named after the labels, so that a changed label file never resumes from the old one's checkpoints."""
-    work = output / "work" / hashlib.sha256(json.dumps(whale_of).encode()).hexdigest()[:12]
+def _work_folder(output: Path, whale_of: dict[str, str], origin: str) -> Path:
+    """Named after the labels and the first weights, so that a run never resumes from another's checkpoints."""
+    work = output / "work" / hashlib.sha256((json.dumps(whale_of) + origin).encode()).hexdigest()[:12]
     try:
         work.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -124,7 +147,8 @@ def _level_all(folder: Path, names: list[str], model: Model, work: Path, progres
             progress(done / len(names), f"Finding fluke {done + 1:,} of {len(names):,}")
         path = cache / f"{done}.npz"
         if not path.exists():
-            _store(level_fluke(labels.read_photo(folder / name), model.segmenter), path)
+            found = level_fluke(labels.read_photo(folder / name), model.segmenter)
+            _store(found[0] if found else None, path)
         if fluke := _stored(path):
             flukes[name] = fluke
     return flukes

@@ -11,7 +11,7 @@ from torch.nn import functional
 from whaledesk._progress import Progress
 from whaledesk.matching.training import scenes
 from whaledesk.matching.training.backbone import Backbone, convolution
-from whaledesk.matching.training.loop import export, optimise
+from whaledesk.matching.training.loop import GENTLER, export, optimise, started
 from whaledesk.matching.training.masks import RIGHT, MaskedPhoto
 
 _BATCH = 8
@@ -56,15 +56,18 @@ def _loss(logits: torch.Tensor, lobes: torch.Tensor) -> torch.Tensor:
 
 
 def train_segmenter(
-    photos: Sequence[MaskedPhoto], steps: int, checkpoint: Path, output: Path, progress: Progress
+    photos: Sequence[MaskedPhoto], steps: int, start: Path | None, checkpoint: Path, output: Path, progress: Progress
 ) -> None:
-    torch.manual_seed(0)
-    network = Segmenter().to(memory_format=torch.channels_last)
+    def batch(rng: np.random.Generator) -> tuple[torch.Tensor, torch.Tensor]:
+        made = [scenes.scene(photos, rng) for _ in range(_BATCH)]
+        images = torch.from_numpy(np.stack([one.image for one in made])).permute(0, 3, 1, 2)
+        return images / 127.5 - 1, torch.from_numpy(np.stack([one.lobes for one in made]))
 
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
-        batch = [scenes.scene(photos, rng) for _ in range(_BATCH)]
-        images = torch.from_numpy(np.stack([one.image for one in batch])).permute(0, 3, 1, 2)
-        return _loss(network(images / 127.5 - 1), torch.from_numpy(np.stack([one.lobes for one in batch])))
+        images, lobes = batch(rng)
+        return _loss(network(images), lobes)
 
-    optimise(network, batch_loss, steps, 3e-3, checkpoint, progress)
+    torch.manual_seed(0)
+    network = started(Segmenter(), start, {"image": batch(np.random.default_rng(0))[0]})
+    optimise(network, batch_loss, steps, 3e-3 * (GENTLER if start else 1), checkpoint, progress)
     export(network, {"image": torch.zeros(1, 3, scenes.HEIGHT, scenes.WIDTH)}, output, any_size=True)

@@ -6,13 +6,14 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
 from whaledesk.catalogue import identity, whales
 from whaledesk.catalogue.dossier import dossier
+from whaledesk.catalogue.evidence import evidence_by
 from whaledesk.catalogue.fluke_audit import Finding, audit_flukes
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.review.comparison import Comparison
 from whaledesk.ui.review.proposals import percent
-from whaledesk.ui.whales.reshaping import ask_to_merge
+from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import button, column, label, row
 from whaledesk.ui.widgets.files import ask_for_folder
 from whaledesk.ui.widgets.keys import bind_zoom
@@ -20,6 +21,7 @@ from whaledesk.ui.widgets.keys import bind_zoom
 _WORDS = {
     "double": ("{own} and {other} may be one whale", "Merge them…"),
     "misfiled": ("A photo of {own} looks like {other}", "Send this photo back to review"),
+    "mixed": ("{own} may be two whales", "Send the left photo back to review"),
     "shared": ("{own} may be their {other}", "Record their ID"),
 }
 
@@ -30,7 +32,8 @@ class Audit(Workspace):
         self.findings: list[Finding] = []
         self._other: Catalogue | None = None
         self.status = label(
-            "The matcher can look for one whale under two numbers, and for a fluke under the wrong whale.", wrap=True
+            "The matcher can look for one whale under two numbers, two under one, and a fluke under the wrong whale.",
+            wrap=True,
         )
         self.list, self.comparison, self._about = QListWidget(), Comparison(desk), label(role="quiet", wrap=True)
         self.list.setObjectName("entries")
@@ -49,9 +52,6 @@ class Audit(Workspace):
         self.setLayout(column(top, (row(self.list, (right, 1), spacing=12), 1), margins=(0, 10, 0, 0)))
         bind_zoom(self, self.comparison.viewpoint)
         self._show()
-
-    def reload(self) -> None:
-        """An audit is slow, so it runs only when it is asked for."""
 
     def _compare(self) -> None:
         try:
@@ -94,7 +94,8 @@ class Audit(Workspace):
         self.comparison.right.show_picture(finding.other.picture if finding else None)
         sides = (("Left", finding.own), ("Right", finding.other)) if finding else ()
         self._about.setText(" ".join(f"{side}: {each.whale}, {each.when_and_where}." for side, each in sides))
-        self._act.setText(_WORDS[finding.kind][1] if finding else "")
+        if finding:
+            self._act.setText("Split off the left one…" if finding.sightings else _WORDS[finding.kind][1])
 
     def _accept(self) -> None:
         if (finding := self._current()) is None:
@@ -105,7 +106,9 @@ class Audit(Workspace):
                 older, newer = sorted((own, other), key=lambda each: each.whale_id or 0)
                 dialog = ask_to_merge(self.desk, self, dossier(connection, older.whale_id or 0), newer.whale or "")
             dialog.accepted.connect(self._dismiss)
-        elif finding.kind == "misfiled":
+        elif finding.sightings:
+            self._split(finding)
+        elif finding.kind != "shared":
             if self.desk.edit(lambda catalogue: identity.separate_evidence(catalogue, own.id)):
                 self.desk.notice.emit(f"{own.title} is back in the queue of matches.", "sound")
                 self._dismiss()
@@ -114,6 +117,23 @@ class Audit(Workspace):
         ):
             self.desk.notice.emit(f"{own.whale} now has the ID {other.whale} of {theirs.name}.", "sound")
             self._dismiss()
+
+    def _split(self, finding: Finding) -> None:
+        with self.desk.catalogue.read() as connection:
+            whale = dossier(connection, finding.own.whale_id or 0)
+        if set(finding.sightings) < whale.sightings.keys():
+            ask_to_split(self.desk, self, whale, finding.sightings)
+        else:
+            self.desk.notice.emit(f"{finding.own.whale} has changed since the audit. Audit again.", "caution")
+            self._dismiss()
+
+    def reload(self) -> None:
+        """An audit is slow, so it runs only when it is asked for. A split that has been made leaves the list."""
+        if (finding := self._current()) and finding.sightings:
+            with self.desk.catalogue.read() as connection:
+                now = evidence_by(connection, "id", [finding.own.id, finding.other.id])
+            if len(now) < 2 or now[0].whale_id != now[1].whale_id:
+                self._dismiss()
 
     def _dismiss(self) -> None:
         if self._current():
