@@ -14,8 +14,8 @@ import torch
 from matcher_photos import FLUKES
 
 from whaledesk._progress import Cancelled, silent
-from whaledesk.matching import Gallery, Model, _similarity, describe
-from whaledesk.matching.training import embedders, labels
+from whaledesk.matching import Gallery, Model, _similarity, bundled_model, describe
+from whaledesk.matching.training import embedders, labels, loop, segmenter
 from whaledesk.matching.training.pipeline import Steps, train
 
 
@@ -60,9 +60,24 @@ def resumes(work: Path) -> bool:
     return model.version == Model(work / "straight").version and not gallery.rank(found).probably_new
 
 
+def starts_from_the_bundled_weights() -> bool:
+    rng, model, same = np.random.default_rng(0), bundled_model(), True
+    for name, network, shapes in (
+        ("segmenter", segmenter.Segmenter(), {"image": (3, 160, 320)}),
+        ("edge", embedders.EdgeNetwork(), {"strip": (1, 32, 416), "shape": (4, 1, 416)}),
+        ("pattern", embedders.PatternNetwork(), {"canvas": (1, 128, 224), "mask": (1, 8, 14)}),
+    ):
+        inputs = {key: rng.random((1, *shape), np.float32) for key, shape in shapes.items()}
+        tensors = {key: torch.from_numpy(value) for key, value in inputs.items()}
+        ours = loop.started(network, model.folder / f"{name}.onnx", tensors)(**tensors).detach()
+        same &= np.allclose(ours, getattr(model, name)(**inputs), atol=1e-3)
+    return same
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as work:
         checks = {"Training and search score alike": scores_agree(), "A stopped run ends the same": resumes(Path(work))}
+    checks["Fine-tuning starts from the very weights"] = starts_from_the_bundled_weights()
     for claim, holds in checks.items():
         print(f"{claim}: {'yes' if holds else 'NO'}")
     return 0 if all(checks.values()) else 1

@@ -13,6 +13,8 @@ _FREE = -1
 _PATTERN_SHARE = 0.45
 # The best of several readings is a little like any whale, so the edge of each must agree by this much more.
 _HANDICAP = 0.06
+# Two awkward photos may be misread alike, so they must agree by this much more; by twice, through a further reading.
+_BOTH_AWKWARD = 0.03
 # A further reading whose edge agrees less than this is wrong, and its pattern is not compared.
 _LEAST_EDGE = 0.24
 _EDGE_SHAPE, (_PATTERN_BLOCKS, _PATTERN_NUMBERS) = (
@@ -22,7 +24,8 @@ _LABEL = np.dtype(
     [
         ("row", "i4"),
         ("side", "i2"),
-        ("further", "i2"),  # 1 for the readings after a photo's first two lobes
+        ("awkward", "i1"),  # 1 for all the lobes of a photo that has further readings
+        ("further", "i1"),  # 1 for the readings after a photo's first two lobes
         ("commonness", "f4", 2),
         ("edge_scale", "f4"),
         ("pattern_scale", "f4"),
@@ -42,7 +45,7 @@ def packed(lobes: np.ndarray) -> np.ndarray:
     result = np.zeros(len(lobes), _PACKED)
     for name in ("side", "commonness", "edge_scale", "pattern_scale"):
         result["label"][name] = lobes[name]
-    result["label"]["further"][2:] = 1
+    result["label"]["further"][2:], result["label"]["awkward"] = 1, len(lobes) > 2
     result["label"]["commonness"][2:, 0] += _HANDICAP
     result["edge"] = EDGE_SEARCH.blocks(lobes["edge_cells"])
     coarse = np.round(PATTERN_SEARCH.blocks(lobes["pattern_cells"]) / 16).clip(-7, 7).astype(np.int8)
@@ -115,7 +118,10 @@ class _Query:
     def edge_similarity(self, labels: np.ndarray, edges: np.ndarray) -> np.ndarray:
         scores = self._edge @ edges
         scores *= np.ascontiguousarray(labels["edge_scale"])
-        return _similarity.edge_similarity(scores) - labels["commonness"][:, 0] - self.label["commonness"][0]
+        doubt = (
+            _BOTH_AWKWARD * self.label["awkward"] * labels["awkward"] * (1 + self.label["further"] + labels["further"])
+        )
+        return _similarity.edge_similarity(scores) - doubt - labels["commonness"][:, 0] - self.label["commonness"][0]
 
     def offer(self, labels: np.ndarray, edge: np.ndarray, patterns: np.ndarray) -> None:
         """Compare the patterns too, and keep each row's best. Of two lobes of one row, the last assigned holds."""

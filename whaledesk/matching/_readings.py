@@ -35,7 +35,7 @@ class _Reading:
 
 
 def is_awkward(fluke: LevelFluke, measures: Measures) -> bool:
-    """True of about a quarter of photos. One whose shape was taken from a person's marks has no border to read."""
+    """A fluke whose shape was taken from a person's marks has no border to read."""
     from_the_side = measures.depth > 0.6 or measures.imbalance > 0.28 or measures.thinning > 0.7
     return measures.confidence > 0 and (from_the_side or not all(fluke.landmarks) or measures.confidence < 0.945)
 

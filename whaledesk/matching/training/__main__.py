@@ -9,12 +9,12 @@ from whaledesk._errors import WhaledeskError
 from whaledesk.matching._model import Model, bundled_model
 from whaledesk.matching.training.pipeline import Steps, train
 
-_STEPS = Steps(segmenter=4000, edge=7300, pattern=5000)
+_STEPS = Steps(segmenter=4000, edge=4800, pattern=5000)
 
 
 def _steps(text: str) -> int:
-    if not text.isdecimal() or int(text) == 0:
-        raise argparse.ArgumentTypeError("must be a whole number, 1 or more")
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError("must be a whole number, 0 or more")
     return int(text)
 
 
@@ -36,7 +36,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         help="go on from the weights in this folder; with no folder, from the bundled ones",
     )
     for name, default in vars(_STEPS).items():
-        parser.add_argument(f"--{name}-steps", type=_steps, default=default, metavar="N", help="default %(default)s")
+        parser.add_argument(
+            f"--{name}-steps",
+            type=_steps,
+            default=default,
+            metavar="N",
+            help="default %(default)s; 0 keeps the network as it is",
+        )
     options = parser.parse_args(arguments)
     steps = Steps(options.segmenter_steps, options.edge_steps, options.pattern_steps)
     try:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import shutil
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -44,7 +43,7 @@ def train(
 ) -> None:
     """Write a model into `output`, from the weights of `start` if that is given.
 
-    Without `outlines` it keeps the segmenter of `start`, or the bundled one.
+    A network with no steps, or a segmenter with no `outlines`, is kept from `start` or else from the bundled model.
     """
     if start and start.folder.resolve() == output.resolve():
         raise WhaledeskError(f"Training would overwrite the model it starts from, {output}. Choose another folder.")
@@ -69,8 +68,11 @@ def train(
     def first_weights(name: str) -> Path | None:
         return start.folder / f"{name}.onnx" if start else None
 
-    if points is None:
-        shutil.copyfile((start or bundled_model()).folder / "segmenter.onnx", output / "segmenter.onnx")
+    def keep(name: str) -> None:
+        (output / f"{name}.onnx").write_bytes((start or bundled_model()).read(f"{name}.onnx"))
+
+    if points is None or not steps.segmenter:
+        keep("segmenter")
     else:
         masks = _masks(folder, {name: points[name] for name in points if name in whale_of}, portion(progress, 0, 0.02))
         checkpoint, onnx = work / "segmenter.pt", output / "segmenter.onnx"
@@ -91,7 +93,10 @@ def train(
         ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.55, 0.95)),
     ):
         checkpoint, onnx = work / f"{name}.pt", output / f"{name}.onnx"
-        contrastive.train_embedder(recipe, lobes, count, first_weights(name), checkpoint, onnx, share)
+        if count:
+            contrastive.train_embedder(recipe, lobes, count, first_weights(name), checkpoint, onnx, share)
+        else:
+            keep(name)
 
     strangers = list({whale_of[name]: name for name in flukes if whale_of[name] not in held_out}.values())
     model = Model(output)
