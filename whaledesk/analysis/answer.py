@@ -49,8 +49,8 @@ def answer(run: Run) -> str:
     kind = "credible" if run.method == "multisite" else "confidence"
     calves = ", not counting recorded calves" if selection and not selection.calves else ""
     return (
-        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}. The 95 % {kind} interval is "
-        f"{total.lower:,.0f} to {total.upper:,.0f}. Of these, {seen:,} were identified."
+        f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}, and {seen:,} of them were identified. "
+        f"The 95 % {kind} interval is {total.lower:,.0f} to {total.upper:,.0f}."
     )
 
 
@@ -67,10 +67,6 @@ def trend(run: Run) -> str:
     rate = f"{growth} % a {run.provenance.time_unit}"
     shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
     return f"{shape} from {first} to {last}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
-
-
-def has_transients(run: Run) -> bool:
-    return sum(model.weight for model in run.models if "transient" in model.phi) >= 0.8
 
 
 def population(run: Run) -> str:
@@ -100,7 +96,7 @@ def transience(run: Run) -> str:
     result = run.abundance
     if result is None or not (split := [n for n, each in enumerate(result.transients) if each.estimate is not None]):
         return ""
-    if not has_transients(run):
+    if not run.has_transients:
         return f"There is no clear evidence of transients, {run.animal}s that pass through once and never return."
     n = split[-1]
     if (result.transients[n].estimate or 0) < 0.5:
@@ -142,7 +138,7 @@ def season_rule(provenance: Provenance) -> str:
         return ""
     if selection.occasions:
         kind = {"months": "calendar month", "days": "day"}.get(selection.occasions, "range of dates")
-        return f"An occasion is a {kind}, within {selection.months}. Rates are by the {provenance.time_unit}."
+        return f"An occasion is a {kind}, within {selection.months}. Any rate is by the {provenance.time_unit}."
     named = ", and is named for the year in which it ends" if selection.months.crosses_new_year else ""
     chosen = " The rule was chosen from the months in which whales are seen." if provenance.rule_chosen else ""
     return f"A season is {selection.months}{named}.{chosen}"

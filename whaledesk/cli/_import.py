@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from whaledesk.cli import _arguments, _import_photos
 from whaledesk.cli._output import print_json, print_warnings
+from whaledesk.exchange.collector import without_collection
 
 if TYPE_CHECKING:
     from whaledesk.exchange.importing import ImportPlan
@@ -27,14 +28,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="what the files hold, where their headers do not show it",
     )
     parser.add_argument("--leading-zeros", choices=["same", "different"], help="whether 0001 and 1 are the same whale")
+    parser.add_argument(
+        "--ids-of",
+        metavar="CATALOGUE",
+        help="look every ID up among that catalogue's aliases; mixed looks up only unknown IDs, and own none",
+    )
     _arguments.add_sheet(parser)
     _import_photos.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.exchange.importing import import_files
-    from whaledesk.exchange.photo_plan import read_zone
-    from whaledesk.exchange.photo_scan import is_photo_source
+    with without_collection():  # loading the libraries makes no garbage either
+        from whaledesk.exchange.importing import import_files
+        from whaledesk.exchange.photo_plan import read_zone
+        from whaledesk.exchange.photo_scan import is_photo_source
 
     if any(is_photo_source(path) or path.suffix.lower() == ".gpx" for path in arguments.files):
         _import_photos.run(arguments)
@@ -43,6 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
         _arguments.sheet_options(arguments),
         kind=arguments.kind,
         leading_zeros=arguments.leading_zeros,
+        ids_of=arguments.ids_of,
         utc_offset=read_zone(arguments.utc_offset) if arguments.utc_offset else None,
     )
     plans = import_files(arguments.catalogue, arguments.files, options, dry_run=arguments.dry_run)

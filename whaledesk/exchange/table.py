@@ -1,30 +1,26 @@
 """A CSV file or a spreadsheet as rows of text under a header."""
 
 import csv
-import datetime
 import hashlib
 import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import listed, quoted
+from whaledesk.exchange.headers import DATE_LIKE, TITLE_ROWS, Recogniser, find_header
 from whaledesk.exchange.spreadsheet import unguarded
 from whaledesk.exchange.text import decode, read_bytes
+from whaledesk.exchange.workbook import WORKBOOK_MARKS, read_workbook
 
 MOST_ROWS = 2_000_000
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_TITLE_ROWS = 40
-_DATE_LIKE = re.compile(r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}")
-
-# Says whether a cell is the name of a column that the caller knows.
-Recogniser = Callable[[str], bool]
+_MOST_SHARED = 30_000  # a larger pool of cells is slow to search
 
 
 @dataclass(frozen=True)
@@ -48,6 +44,11 @@ class Table:
     fields: Mapping[str, int] | None = None
     refused: Mapping[int, str] = field(default_factory=dict)
     keyed: bool = False
+    short: frozenset[int] = frozenset()  # the numbers of rows that had to be padded, where few did
+    occasions: tuple[str, ...] = ()  # the dates that headed a table of capture histories
+    # What its file showed, for a row that is read again alone.
+    loci: dict[str, tuple[int, ...]] | None = None
+    aliases: list[int] | None = None
 
     def find(self, name: str) -> int | None:
         """The column of this name, whatever its letter case, spaces and punctuation."""
@@ -68,7 +69,7 @@ class Table:
         return replace(self, header=[*self.header, name], rows=rows)
 
     def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        return list(map(itemgetter(index), self.rows))
 
     def cells(self, position: int) -> dict[str, str]:
         names = itertools.chain(self.header, (f"Column {n}" for n in itertools.count(len(self.header) + 1)))
@@ -83,71 +84,69 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
     data = read_bytes(path)
     notes: list[str] = []
     sheets: tuple[str, ...] = ()
-    if data.startswith(_WORKBOOK_MARKS):
-        grid, sheet, sheets = _workbook(path.name, data, recognises, sheet, notes)
+    if data.startswith(WORKBOOK_MARKS):
+        grid, sheet, sheets = read_workbook(path.name, data, recognises, sheet, notes)
         encoding = None
     else:
         text = decode(path.name, data, encoding)
-        if text.assumed:
-            notes.append(
-                f"{path.name} is not UTF-8, and was read as Western Windows text. "
-                "If accented letters look wrong, choose another encoding."
-            )
+        notes += text.warnings
         grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
-    filled = [(number, row) for number, row in enumerate(grid, 1) if any(row)]
+    numbers = list(itertools.compress(itertools.count(1), map(any, grid)))
+    filled = [grid[number - 1] for number in numbers]
     if not filled:
         raise WhaledeskError(f"{path.name} is empty. Choose a file with a header row and a row for each record.")
-    header, start = _header([row for _, row in filled[:_TITLE_ROWS]], recognises)
-    if start == 0:
+    header, first, start = find_header(filled[:TITLE_ROWS], recognises)
+    if first == start:
         notes.append(f"{path.name} has no header row, so its columns are called Column 1, Column 2 and so on.")
-    elif start > 1:
-        notes.append(f"The header was found in row {filled[start - 1][0]}; the text above it was not imported.")
-    for _, row in filled[start:]:
-        row += [""] * (len(header) - len(row))
-        while len(row) > len(header) and not row[-1]:
+    if first:
+        found = "The table starts" if first == start else "The header was found"
+        notes.append(f"{found} in row {numbers[first]}; the text above it was not imported.")
+    if start - first == 2:
+        notes.append(f"Rows {numbers[first]} and {numbers[first + 1]} were read together as the header.")
+    rows, numbers = filled[start:], numbers[start:]
+    if rows and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(rows, 1)):
+        header.insert(0, "Row number")  # R numbers its rows under no heading
+    short, sha256 = _even_out(rows, numbers, len(header)), hashlib.sha256(data).hexdigest()
+    return Table(path.name, sha256, header, rows, numbers, tuple(notes), sheet, sheets, encoding, short=short)
+
+
+def _even_out(rows: list[list[str]], numbers: list[int], width: int) -> frozenset[int]:
+    """Pad and trim rows to the header. Returns the numbers of those that were short in a table of full rows."""
+    uneven = [(number, row) for number, row in zip(numbers, rows, strict=True) if len(row) != width]
+    rare = len(uneven) < len(rows) / 2
+    short = frozenset(number for number, row in uneven if rare and len(row) < width)
+    # A separator inside a value pushes a row's last value into a column that the others leave empty.
+    pushed = uneven and rare and sum(len(row) == width and bool(row[-1]) for row in rows) < len(rows) / 5
+    for _, row in uneven:
+        row += [""] * (width - len(row))
+        while len(row) > width and not row[-1] and not (pushed and row[width - 1]):
             row.pop()
-    rows, numbers = [row for _, row in filled[start:]], [number for number, _ in filled[start:]]
-    return Table(
-        path.name, hashlib.sha256(data).hexdigest(), header, rows, numbers, tuple(notes), sheet, sheets, encoding
-    )
-
-
-def _header(top: list[list[str]], recognises: Recogniser) -> tuple[list[str], int]:
-    """The columns' names, and how many of these rows come before the data."""
-    scores = [len({cell for cell in row if recognises(cell)}) for row in top]
-    sizes = [sum(map(bool, row)) for row in top]
-    # A title or a "Date: ..." line can hold a known word too, but is narrower than the table.
-    best = max(range(len(top)), key=lambda n: (scores[n], scores[n] and sizes[n], -n))
-    data_above = any(sizes[n] >= sizes[best] and any(map(_DATE_LIKE.fullmatch, top[n])) for n in range(best))
-    if not scores[best] or (scores[best] < 2 and data_above):
-        best = next(n for n, size in enumerate(sizes) if size >= max(sizes) / 2 and size >= min(max(sizes), 2))
-        if (
-            best == 0
-            and any(_DATE_LIKE.match(cell) for cell in top[0])
-            and sum(map(bool, map(_DATE_LIKE.match, top[0]))) < 3
-        ):
-            return [f"Column {n + 1}" for n in range(max(map(len, top)))], 0
-    names, seen = [], Counter[str]()
-    for number, cell in enumerate(top[best], 1):
-        name = " ".join(cell.split()) or f"Column {number}"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return names, best + 1
+    return short
 
 
 def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise WhaledeskError(
+            f"{name} is a web page or XML, not a sheet. Open it in your spreadsheet program and save it as xlsx or CSV."
+        )
+    if '"' not in text and text.count("\n") > MOST_ROWS:
+        raise _too_long(name)
     declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)  # Excel's hint
     if declared:
         text = text[declared.end() :]
     delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
+    if not declared and _plausibility(text[:100_000], delimiter, recognises)[0] < 2 <= _spaced(text, recognises):
+        delimiter = " "
     grid: list[list[str]] = []
     shared: dict[str, str] = {}  # most cells repeat, and one copy of each halves the memory
     try:
         for row in _reader(text, delimiter):
             cells = list(map(str.strip, row))
             grid.append(list(map(shared.setdefault, cells, cells)))
+            if len(shared) > _MOST_SHARED:
+                shared.clear()
             if len(grid) > MOST_ROWS:
-                raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+                raise _too_long(name)
     except csv.Error:
         raise _open_quote(name, len(grid) + 1) from None
     if '"' in text:
@@ -171,8 +170,15 @@ def _plausibility(sample: str, delimiter: str, recognises: Recogniser) -> tuple[
     if not any(len(row) > 1 for row in rows):
         return 0, 0.0, 0
     width, count = Counter(map(len, rows)).most_common(1)[0]
-    known = max(sum(recognises(cell) for cell in row) for row in rows[:_TITLE_ROWS])
+    known = max(sum(recognises(cell) for cell in row) for row in rows[:TITLE_ROWS])
     return known, count / len(rows) if width > 1 else 0.0, width
+
+
+def _spaced(text: str, recognises: Recogniser) -> int:
+    """How many columns are known if spaces part them, as in R's own tables, and that gives dated rows of one width."""
+    sample = re.sub(r" +(?=[\r\n])", "", text[:100_000])
+    even = _plausibility(sample.partition("\n")[2], " ", recognises)[1] > 0.9 and DATE_LIKE.search(sample)
+    return _plausibility(sample, " ", recognises)[0] if even else 0
 
 
 def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -> None:
@@ -181,7 +187,7 @@ def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -
     for number, row in enumerate(grid, 1):
         for cell in row:
             lines = cell.splitlines()[1:] if "\n" in cell or "\r" in cell else []
-            if any(line.count(delimiter) >= width[0][0] - 1 and _DATE_LIKE.search(line) for line in lines):
+            if any(line.count(delimiter) >= width[0][0] - 1 and DATE_LIKE.search(line) for line in lines):
                 raise _open_quote(name, number)
     try:
         for _ in _reader(text, delimiter, strict=True):
@@ -191,48 +197,9 @@ def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -
             raise _open_quote(name, len(grid)) from None
 
 
+def _too_long(name: str) -> WhaledeskError:
+    return WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
+
+
 def _open_quote(name: str, row: int) -> WhaledeskError:
     return WhaledeskError(f'{name}, row {row}: a quotation mark (") is opened and never closed. Remove it or close it.')
-
-
-def _workbook(
-    name: str, data: bytes, recognises: Recogniser, sheet: str | None, notes: list[str]
-) -> tuple[list[list[str]], str, tuple[str, ...]]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        found = {title: book.get_sheet_by_name(title) for title in book.sheet_names}
-        tops = {title: each.to_python(skip_empty_area=False, nrows=_TITLE_ROWS) for title, each in found.items()}
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # the reader panics on some damaged files, and that is no Exception
-        raise WhaledeskError(
-            f"{name} cannot be read as a workbook; it may be damaged or have a password. "
-            "Open it in your spreadsheet program and save it again."
-        ) from error
-    if sheet is not None and sheet not in found:
-        raise WhaledeskError(f"{name} has no sheet {quoted(sheet)}. It has {listed(map(quoted, found))}.")
-    filled = tuple(title for title, each in found.items() if each.height) or tuple(found)
-
-    def score(title: str) -> int:
-        return min(max((sum(recognises(_text(cell)) for cell in row) for row in tops[title]), default=0), 2)
-
-    chosen = sheet or max(filled, key=score)
-    if sheet is None and len(filled) > 1:
-        others = listed(quoted(title) for title in filled if title != chosen)
-        notes.append(f"Only the sheet {quoted(chosen)} was read, not {others}. Import each sheet in turn.")
-    if found[chosen].height > MOST_ROWS:
-        raise WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
-    return [[_text(cell) for cell in row] for row in found[chosen].to_python(skip_empty_area=False)], chosen, filled
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    if isinstance(cell, datetime.datetime):
-        cell += datetime.timedelta(milliseconds=500)  # a spreadsheet's 10:00 can be 09:59:59.999
-        return f"{cell:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
-    if isinstance(cell, datetime.date | datetime.time):
-        return cell.isoformat()
-    return str(cell).strip()
