@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
-import onnx
+import onnx  # type: ignore[import-not-found, unused-ignore]
 import torch
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError  # type: ignore[import-untyped, unused-ignore]
 from torch import nn
 
 from whaledesk._errors import WhaledeskError
@@ -54,7 +54,7 @@ def _adopt(network: nn.Module, exported: Iterator[list[torch.Tensor]], example: 
         values = {"weight": gain * (variance + layer.eps).sqrt(), "bias": gain * mean + shift}
         layer.load_state_dict(values | {"running_mean": mean, "running_var": variance}, strict=False)
 
-    fillers: dict[type, Callable[..., None]] = {nn.Conv2d: fill_convolution, nn.BatchNorm2d: fill_normalisation}
+    fillers: dict[type[nn.Module], Callable[..., None]] = {nn.Conv2d: fill_convolution, nn.BatchNorm2d: fill_normalisation}
     hooks = [
         layer.register_forward_pre_hook(fill)
         for layer in network.modules()
