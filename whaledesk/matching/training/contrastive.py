@@ -11,7 +11,7 @@ from torch.nn import functional
 
 from whaledesk._progress import Progress
 from whaledesk.matching.training import embedders, pairs
-from whaledesk.matching.training.loop import export, optimise
+from whaledesk.matching.training.loop import GENTLER, export, half_precision, optimise, started
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,25 @@ PATTERN = Recipe(embedders.PatternNetwork, embedders.pattern_scores, pairs.patte
 
 
 def train_embedder(
-    recipe: Recipe, lobes: pairs.LobePairs, steps: int, checkpoint: Path, output: Path, progress: Progress
+    recipe: Recipe,
+    lobes: pairs.LobePairs,
+    steps: int,
+    start: Path | None,
+    checkpoint: Path,
+    output: Path,
+    progress: Progress,
 ) -> None:
-    torch.manual_seed(0)
-    network = recipe.network().to(memory_format=torch.channels_last)
-
     def inputs(rng: np.random.Generator) -> dict[str, torch.Tensor]:
         batch = lobes.batch(recipe.lobes, recipe.example, rng, recipe.alike)
         return {name: torch.from_numpy(value).float() for name, value in batch.items()}
 
+    torch.manual_seed(0)
+    example = inputs(np.random.default_rng(0))
+    network = started(recipe.network(), start, example)
+
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
-        first, second = network(**inputs(rng)).chunk(2)
+        with half_precision():
+            first, second = network(**inputs(rng)).chunk(2)
         scores = recipe.scores(first, second)
         own = torch.eye(len(scores), dtype=torch.bool)
         # Each match must beat the wrong pairs of the whole batch, not only of its own row: one threshold has to
@@ -52,5 +60,5 @@ def train_embedder(
         # Some photos show the wrong side of the fluke, or nothing of use. They must not dominate.
         return (4 * torch.log1p(losses / 4)).mean()
 
-    optimise(network, batch_loss, steps, recipe.rate, checkpoint, progress)
-    export(network, {name: value[:1] for name, value in inputs(np.random.default_rng(0)).items()}, output)
+    optimise(network, batch_loss, steps, recipe.rate * (GENTLER if start else 1), checkpoint, progress)
+    export(network, {name: value[:1] for name, value in example.items()}, output)

@@ -77,4 +77,6 @@ def pattern_example(fluke: LevelFluke, side: int, rng: np.random.Generator) -> I
     if rng.random() < 0.2:
         waterline = rng.uniform(50, 110) + rng.uniform(-0.2, 0.4) * np.arange(mask.shape[1])
         mask *= np.arange(len(mask))[:, None] < waterline
+    if rng.random() < 0.1:
+        mask[:, : rng.integers(20, 90)] = 0  # a lobe that stands alone has its root under water
     return _lobes.pattern_inputs(_rephotographed(canvas, 1.5, rng), mask)
