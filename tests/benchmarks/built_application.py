@@ -175,7 +175,8 @@ def check_window(application, folder):
             xdotool("key", "F1", "search", "--sync", "--onlyvisible", "--name", "whaledesk manual")
             time.sleep(2)
             ImageGrab.grab(xdisplay=display["DISPLAY"]).save(folder / "manual.png")
-            xdotool(*MAIN_WINDOW, "windowfocus", "--sync", "key", "ctrl+q")
+            # The window can be gone before the key is released, which xdotool takes for a failure.
+            xdotool(*MAIN_WINDOW, "windowfocus", "--sync", "key", "ctrl+q", check=False)
             assert window.wait(60) == 0
         finally:
             window.kill()
