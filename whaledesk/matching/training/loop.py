@@ -54,7 +54,10 @@ def _adopt(network: nn.Module, exported: Iterator[list[torch.Tensor]], example: 
         values = {"weight": gain * (variance + layer.eps).sqrt(), "bias": gain * mean + shift}
         layer.load_state_dict(values | {"running_mean": mean, "running_var": variance}, strict=False)
 
-    fillers: dict[type[nn.Module], Callable[..., None]] = {nn.Conv2d: fill_convolution, nn.BatchNorm2d: fill_normalisation}
+    fillers: dict[type[nn.Module], Callable[..., None]] = {
+        nn.Conv2d: fill_convolution,
+        nn.BatchNorm2d: fill_normalisation,
+    }
     hooks = [
         layer.register_forward_pre_hook(fill)
         for layer in network.modules()
