@@ -37,6 +37,8 @@ def test_two_whales_under_one_number_are_told_apart_by_clear_photos_only():
         return matching.describe(np.asarray(sketch_fluke(whale, kind, shot=shot)) // darker)
 
     gallery = Gallery()
+    for whale in range(10, 16):  # they show the audit how alike drawn strangers are
+        gallery.add(whale, whale, sketched(whale, 2 + whale % 3, 1))
     for shot in (1, 2, 3):
         gallery.add(("pale", shot), "W1", sketched(2, 2, shot))
     gallery.add("poor", "W1", sketched(41, 5, 1, darker=8))

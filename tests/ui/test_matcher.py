@@ -142,18 +142,18 @@ def test_the_audit_finds_a_double_and_a_whale_in_another_catalogue(user, known, 
     assert query(known, "SELECT whale_id, catalogue, identifier FROM alias") == [(5, "Theirs", "T1")]
 
 
-def test_the_audit_splits_two_whales_under_one_number(user, catalogue, tmp_path):
-    for day, (whale, kind, shot) in enumerate([(2, 2, 1), (2, 2, 2), (2, 2, 3), (40, 4, 1), (40, 4, 2)], 1):
-        fluke(tmp_path / "card" / f"W1_{day}.jpg", whale, day, shot, kind=kind)
-    import_photos(catalogue, tmp_path / "card", ids_from="file")
-    user.open(catalogue)
+def test_the_audit_splits_two_whales_under_one_number(user, known, tmp_path):
+    for day, (whale, kind, shot) in enumerate([(20, 2, 1), (20, 2, 2), (20, 2, 3), (40, 4, 1), (40, 4, 2)], 11):
+        fluke(tmp_path / "card" / f"W7_{day}.jpg", whale, day, shot, kind=kind)
+    import_photos(known, tmp_path / "card", ids_from="file")
+    user.open(known)
     review = user.go("Review")
     review.tabs.setCurrentWidget(review.audit)
     user.click("Audit this catalogue")
-    assert review.audit.list.item(0).text().startswith("W1 may be two whales")
+    assert review.audit.list.item(0).text().startswith("W7 may be two whales")
     user.click("Split off")
     user.press("Return")
-    assert query(catalogue, "SELECT whale_id FROM sighting ORDER BY id") == [(1,), (1,), (1,), (2,), (2,)]
+    assert query(known, "SELECT whale_id FROM sighting WHERE id > 6 ORDER BY id") == [(7,), (7,), (7,), (8,), (8,)]
     assert review.audit.findings == []
 
 
