@@ -13,6 +13,8 @@ class _FullPrecision(nn.Conv2d):
     """The gradient of a halving depthwise convolution is many times slower in bfloat16."""
 
     def forward(self, features: torch.Tensor) -> torch.Tensor:
+        if not self.training:  # a cast would keep export from folding the normalisation in
+            return super().forward(features)
         with torch.autocast("cpu", enabled=False):
             return super().forward(features.float()).to(features.dtype)
 

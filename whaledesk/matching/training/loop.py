@@ -23,7 +23,7 @@ def started(network: nn.Module, start: Path | None, example: dict[str, torch.Ten
     if start is not None:
         try:
             _adopt(network, _convolutions(start), example)
-        except (DecodeError, KeyError, RuntimeError, StopIteration) as error:
+        except (DecodeError, KeyError, RuntimeError, StopIteration, ValueError) as error:
             raise WhaledeskError(f"{start} is not a network that this training made. Start from another.") from error
     return network.to(memory_format=torch.channels_last)
 
@@ -54,7 +54,10 @@ def _adopt(network: nn.Module, exported: Iterator[list[torch.Tensor]], example: 
         values = {"weight": gain * (variance + layer.eps).sqrt(), "bias": gain * mean + shift}
         layer.load_state_dict(values | {"running_mean": mean, "running_var": variance}, strict=False)
 
-    fillers: dict[type[nn.Module], Callable[..., None]] = {nn.Conv2d: fill_convolution, nn.BatchNorm2d: fill_normalisation}
+    fillers: dict[type[nn.Module], Callable[..., None]] = {
+        nn.Conv2d: fill_convolution,
+        nn.BatchNorm2d: fill_normalisation,
+    }
     hooks = [
         layer.register_forward_pre_hook(fill)
         for layer in network.modules()
