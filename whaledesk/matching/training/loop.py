@@ -23,7 +23,7 @@ def started(network: nn.Module, start: Path | None, example: dict[str, torch.Ten
     if start is not None:
         try:
             _adopt(network, _convolutions(start), example)
-        except (DecodeError, KeyError, RuntimeError, StopIteration) as error:
+        except (DecodeError, KeyError, RuntimeError, StopIteration, ValueError) as error:
             raise WhaledeskError(f"{start} is not a network that this training made. Start from another.") from error
     return network.to(memory_format=torch.channels_last)
 
