@@ -14,7 +14,7 @@ from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.review.comparison import Comparison
 from whaledesk.ui.review.proposals import percent
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
-from whaledesk.ui.widgets.basics import button, column, label, row
+from whaledesk.ui.widgets.basics import button, column, holding, label, row
 from whaledesk.ui.widgets.files import ask_for_folder
 from whaledesk.ui.widgets.keys import bind_zoom
 
@@ -49,7 +49,11 @@ class Audit(Workspace):
             button("Audit this catalogue", self._search),
         )
         right = column((self.comparison, 1), row((self._about, 1), self._pass, self._act))
-        self.setLayout(column(top, (row(self.list, (right, 1), spacing=12), 1), margins=(0, 10, 0, 0)))
+        self._pairs = holding(row(self.list, (right, 1), spacing=12))
+        self.setLayout(column(top, (self._pairs, 1), margins=(0, 10, 0, 0)))
+        room = self._pairs.sizePolicy()
+        room.setRetainSizeWhenHidden(True)
+        self._pairs.setSizePolicy(room)
         bind_zoom(self, self.comparison.viewpoint)
         self._show()
 
@@ -87,8 +91,7 @@ class Audit(Workspace):
 
     def _show(self) -> None:
         finding = self._current()
-        self._act.setVisible(finding is not None)
-        self._pass.setVisible(finding is not None)
+        self._pairs.setVisible(finding is not None)
         self.comparison.viewpoint.reset()
         self.comparison.left.show_picture(finding.own.picture if finding else None)
         self.comparison.right.show_picture(finding.other.picture if finding else None)

@@ -310,7 +310,7 @@ class Matching(Workspace):
     def _objection(self, verdict: review.Verdict) -> str:
         assert self.case is not None
         if verdict == "same" and self.candidate and self.candidate.conflicts:
-            return f"{' '.join(self.candidate.conflicts[:3])} Press S again if they are the same all the same."
+            return f"{' '.join(self.candidate.conflicts[:3])} Press S again if they are one whale despite that."
         if verdict == "new" and self.case.state != "consensus" and (unseen := self.case.unseen):
             return f"You have not ruled out {counted(unseen, 'candidate')}. Press N again to call this a new whale."
         return ""
