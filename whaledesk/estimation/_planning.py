@@ -19,7 +19,7 @@ LONGEST_WATCH = 60
 def precision_next(fit: CJSFit, population: float, detections: Sequence[float]) -> list[float]:
     """The CV of the next occasion's abundance at each detection, from the histories that the fit expects.
 
-    The fit must have no groups, and a survival that does not vary with time.
+    The fit must have no groups, and a survival that is constant or drifts steadily.
     """
     solution = fit._solution
     data = solution.model.strata.histories

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from whaledesk.analysis.averaging import DRIFT
 from whaledesk.analysis.findings import Plan
 from whaledesk.analysis.one_click.sensitivity import pooled, pooled_models
 from whaledesk.analysis.run import Run
@@ -13,6 +14,7 @@ from whaledesk.estimation._planning import precision_next
 
 _MULTIPLES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
 _RECENT = 3
+_STEADY = ("1", "transient", f"transient+{DRIFT}")
 
 
 def plan_of(run: Run) -> Plan | None:
@@ -52,8 +54,8 @@ def effort_for(plan: Plan, cv: float) -> float | None:
 
 
 def _from_model(run: Run, population: float, detections: list[float]) -> list[float]:
-    # Survival that varies with time says nothing of a season to come.
-    steady = ((model.phi, model.p) for model in pooled_models(run) if model.phi in ("1", "transient"))
+    # A survival of each season's own says nothing of a season to come.
+    steady = ((model.phi, model.p) for model in pooled_models(run) if model.phi in _STEADY)
     (fit,) = fit_cjs_models(pooled(run.inputs), [next(steady, ("transient", "time"))], c_hat=run.c_hat)
     # The report's own error includes the doubt between models, which one model cannot foresee.
     occasion, reported = run.totals[-1]
