@@ -11,7 +11,7 @@ import scipy
 
 from whaledesk import __version__
 from whaledesk.analysis.findings import Alternative, Fallback, Places, Plan, Undecided
-from whaledesk.analysis.inputs import Inputs, inputs_of  # noqa: F401
+from whaledesk.analysis.inputs import Inputs
 from whaledesk.analysis.study import Provenance
 from whaledesk.analysis.verdict import significant
 from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter

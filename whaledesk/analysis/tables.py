@@ -6,8 +6,9 @@ from dataclasses import replace
 from whaledesk._tables import Table, number, p_value
 from whaledesk._words import listed
 from whaledesk.analysis.answer import with_interval
+from whaledesk.analysis.inputs import Inputs
 from whaledesk.analysis.model_table import model_table as compared
-from whaledesk.analysis.run import Inputs, ModelRow, Run
+from whaledesk.analysis.run import ModelRow, Run
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
 

@@ -13,8 +13,8 @@ from whaledesk._progress import Progress
 from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.effort import LOG_EFFORT
+from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.run import Inputs, inputs_of
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import (
     CaptureHistories,

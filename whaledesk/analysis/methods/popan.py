@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from whaledesk._progress import Progress, silent
 from whaledesk.analysis import verdict
+from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods.comparison import grounds, notes
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.run import Inputs, inputs_of
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.analysis.study import Study
 from whaledesk.estimation import (

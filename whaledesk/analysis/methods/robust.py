@@ -10,11 +10,11 @@ import numpy as np
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted
 from whaledesk.analysis import verdict
+from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.closed import FEWEST_FOR_MIXTURE
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
-from whaledesk.analysis.run import Inputs, inputs_of
 from whaledesk.analysis.secondary import load_sessions
 from whaledesk.analysis.sources import Request
 from whaledesk.analysis.study import Period

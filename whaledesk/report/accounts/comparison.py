@@ -7,9 +7,9 @@ from whaledesk._tables import Table, number, p_value
 from whaledesk._words import counted
 from whaledesk.analysis import tables
 from whaledesk.analysis.answer import with_interval
+from whaledesk.analysis.inputs import Inputs
 from whaledesk.analysis.methods.comparison import Result
 from whaledesk.analysis.model_table import model_table, size_cell
-from whaledesk.analysis.run import Inputs
 from whaledesk.analysis.study import Provenance
 from whaledesk.estimation import Estimate, ModelFit, Parameter, POPANFit, SignedTest
 from whaledesk.figures.abundance import estimate_series
