@@ -111,6 +111,15 @@ def test_searching_and_sorting(catalogue):
     assert [by_number.find(text).tolist() for text in ("éCL", "%", "10 drop", "number:10")] == [[1], [3], [3], [1]]
 
 
+def test_the_sightings_of_a_day_are_in_order_of_time(catalogue, write):
+    rows = "A,2015-03-04,14:00\nB,2015-03-04,\nC,2015-03-04,09:30\nD,2015-03-03,16:00\n"
+    import_file(catalogue, write("id,date,time\n" + rows))
+    with catalogue.read() as connection:
+        ids = listings.SIGHTINGS.index(connection, "date").find("").tolist()
+        found = listings.SIGHTINGS.rows(connection, ids)
+    assert [found[each]["whale"] for each in ids] == list("DCAB")
+
+
 def test_a_large_insert_keeps_its_indexes_and_is_undone_whole(catalogue, write, monkeypatch):
     monkeypatch.setattr(editor, "_BLOCK", 7)
     monkeypatch.setattr(editor, "_MANY", 10)

@@ -24,6 +24,7 @@ class Listing:
     columns: Mapping[str, str]
     searched: Sequence[str]
     where: str = "1"
+    ties: Mapping[str, str] = field(default_factory=dict)  # the column that orders rows which are equal in another
 
     def rows(self, connection: Connection, ids: Sequence[int]) -> dict[int, dict[str, Any]]:
         query = f"SELECT t.id, {', '.join(self.columns.values())} FROM {self.source} WHERE t.id IN {AMONG}"
@@ -33,7 +34,8 @@ class Listing:
         }
 
     def index(self, connection: Connection, sort: str, progress: Progress = silent) -> "Index":
-        names = list(dict.fromkeys([*self.searched, sort]))
+        keys = [self.ties[sort], sort] if sort in self.ties else [sort]
+        names = list(dict.fromkeys([*self.searched, *keys]))
         query = (
             "SELECT t.id, "
             f"{', '.join(self.columns[n] for n in names)} FROM {self.source} WHERE {self.where} ORDER BY t.id"
@@ -47,7 +49,7 @@ class Listing:
             ids += next(batch)
             for column, values in zip(columns.values(), batch, strict=True):
                 column.extend(values)
-        order = columns[sort].order()
+        order = np.lexsort([columns[key].ranks() for key in keys])
         searched = {name: columns[name].searchable(order) for name in self.searched}
         blanks = int(np.sum(columns[sort].codes == 0))
         return Index(np.array(ids, dtype=np.int64)[order], blanks, searched)
@@ -105,11 +107,11 @@ class _Column:
     def codes(self) -> np.ndarray:
         return np.concatenate(self.parts)
 
-    def order(self) -> np.ndarray:
+    def ranks(self) -> np.ndarray:
         keys = [natural(value) for value in list(self.values)[1:]]
         rank = np.full(len(self.values), len(keys))
         rank[1 + np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)] = np.arange(len(keys))
-        return np.argsort(rank[self.codes], kind="stable")
+        return rank[self.codes]
 
     def searchable(self, order: np.ndarray) -> _Searchable:
         texts = ["" if value is None else str(value) for value in self.values]
@@ -167,6 +169,7 @@ SIGHTINGS = Listing(
         "row": "t.source_row",
     },
     ("whale", "date", "region", "feature", "age_class", "confirmed", "observer", "notes", "extra", "file"),
+    ties={"date": "time"},
 )
 
 SURVEYS = Listing(
