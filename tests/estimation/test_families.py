@@ -19,6 +19,7 @@ from whaledesk.estimation import (
     StateHistories,
     average_fits,
     chao_bound,
+    estimate_abundance,
     fit_cjs,
     fit_closed,
     fit_closed_models,
@@ -58,6 +59,21 @@ def test_plain_detection_is_the_cjs_model():
     assert (ours.neg2lnl, ours.parameters, ours.aicc) == pytest.approx((cjs.neg2lnl, cjs.parameters, cjs.aicc))
     for name in ("phi", "p"):
         assert [each.se for each in ours.real[name]] == pytest.approx([each.se for each in cjs.real[name]], rel=1e-3)
+
+
+def test_the_error_of_abundance_is_that_of_the_cjs_model():
+    # The two reach the covariance of n and p by different routes: the score here, and each animal's fate there.
+    data = CaptureHistories.from_matrix(simulated.trap_matrix(rng(), 150)[0])
+    ours = fit_unequal_detection(data, "1", "time").total.abundance
+    theirs = estimate_abundance(fit_cjs(data, "1", "time"), bootstrap=0).total
+    assert [each.se for each in ours[1:]] == pytest.approx([each.se for each in theirs[1:]], rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["Pradel", "Multistate"])
+def test_abundance_misses_the_truth_by_about_its_error(name):
+    generator = rng()
+    results = [simulated.SCENARIOS[name](generator, 1)["N"] for _ in range(40)]
+    assert 0.75 < np.std([(found.estimate - truth) / found.se for found, truth in results]) < 1.25
 
 
 def test_trap_response_and_mixture_by_summing_over_times_of_death():

@@ -62,6 +62,7 @@ class _Delta:
 
     value: Floats
     variance: Floats
+    slopes: Floats
     constant: Bools
     confounded: Bools
     flat: Bools
@@ -141,9 +142,8 @@ class _Description:
         constant = np.linalg.norm(anywhere, axis=1) < 1e-10
         variance = np.abs(np.sum(slopes @ self.covariance * slopes, axis=1))
         flat = moves_along(slopes, self.solution.curvature.flat) | (np.linalg.norm(slopes, axis=1) < 1e-10)
-        return _Delta(
-            best[0], variance, constant, moves_along(anywhere, surface.redundant) & ~constant, flat & ~constant
-        )
+        confounded = moves_along(anywhere, surface.redundant) & ~constant
+        return _Delta(best[0], variance, slopes, constant, confounded, flat & ~constant)
 
     def _quantities(self, function: Callable[[Real], dict[str, Quantity]]) -> dict[str, tuple[Parameter, ...]]:
         if not (shapes := function(self.surface.real(self.solution.beta[None]))):
@@ -173,10 +173,25 @@ class _Description:
         unknown = delta.confounded | (delta.flat & ~nobody) | ~(delta.value < _UNBOUNDED * seen)
         abundance = np.where(unknown, np.nan, seen + np.where(nobody, 0, delta.value))
         variance = delta.variance + self.c_hat * added(count.variance)
+        shared = variance + 2 * self._shared_luck(delta.slopes, added)
+        variance = np.where(shared > 0, shared, variance)
         rows = (each.reshape(len(members), -1) for each in (seen, abundance, variance))
         total, *groups = (numbers(count.occasions, *row) for row in zip(*rows, strict=True))
         lacking = (unknown & ~np.isnan(delta.value) & (seen > 0))[: len(count.occasions)]
         return total, dict(zip(names, groups, strict=True)), _size_warnings(self.model.name, total, lacking)
+
+    def _shared_luck(self, slopes: Floats, added: Callable[[Floats], Floats]) -> Floats:
+        """The covariance of a count's two errors: known animals seen raise both n and p, which largely cancels.
+
+        The excess has no mean, so its covariance with the score is minus its slope.
+        """
+        surface, beta = self.surface, self.solution.beta
+        if self.model.excess(surface.real(beta[None])) is None:
+            return np.zeros(len(slopes))
+        excess = surface.in_batches(
+            lambda part: added(np.asarray(self.model.excess(surface.real(part)))), surface.around(beta)
+        )
+        return -np.sum(slopes @ self.covariance * surface.slopes(excess), axis=1)
 
 
 def _judged(label: str, delta: _Delta, n: int, scale: Scale) -> Parameter:

@@ -14,7 +14,7 @@ from whaledesk.estimation._families.sessions import CLASSES
 from whaledesk.estimation._families.traced import Tally, Traced, join, log, log_complement, log_sum_exp
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._strata import require_resightings
-from whaledesk.estimation._types import Ints
+from whaledesk.estimation._types import Floats, Ints
 
 
 def fit_unequal_detection(
@@ -103,6 +103,9 @@ class UnequalDetection(Family):
         unseen[:, :, 0] = np.nan
         variance = add(Traced(each[0] * (each[0] - 1))).value.reshape(seen.shape)
         return Count(data.occasions, layout.group_of_stratum, seen, unseen, variance)
+
+    def excess(self, real: Real) -> Floats:
+        return np.pad(self.excess_by_cell(real, "p").sum(axis=(1, 3)), ((0, 0), (0, 0), (1, 0)))
 
     def derived(self, real: Real) -> dict[str, Quantity]:
         return survival_rates(self.layout, real["phi"].value, self.layout.histories)

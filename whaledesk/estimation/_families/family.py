@@ -64,6 +64,19 @@ class Family(ABC):
     @abstractmethod
     def count(self, real: Real) -> Count: ...
 
+    def excess(self, real: Real) -> Floats | None:
+        """By how much `count` overstates the animals present, judging by their histories; by batch, part and occasion.
+
+        Its slopes give the covariance of the number seen with the estimates. None leaves that out, as MARK does.
+        """
+        return None
+
+    def excess_by_cell(self, real: Real, name: str) -> Floats:
+        """For detection p, the animals seen over p less those expected to be present is (1 - p) ∂lnL/∂p."""
+        p = Traced(real[name].value)
+        slope = self.log_likelihood({**real, name: p}).gradient(p)
+        return np.nan_to_num((1 - p.value) * slope, posinf=0, neginf=0)
+
     def derived(self, real: Real) -> dict[str, Quantity]:
         return {}
 

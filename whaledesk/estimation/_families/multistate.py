@@ -17,7 +17,7 @@ from whaledesk.estimation._families.state_histories import StateHistories
 from whaledesk.estimation._families.traced import Traced
 from whaledesk.estimation._formula import Formula
 from whaledesk.estimation._strata import require_resightings
-from whaledesk.estimation._types import Bools, EstimationError, Ints
+from whaledesk.estimation._types import Bools, EstimationError, Floats, Ints
 
 _DEFAULTS = {"phi": "1", "p": "state", "psi": "state:tostate"}
 
@@ -98,6 +98,10 @@ class Multistate(Family):
         count = horvitz_thompson(data.histories.occasions, parts, seen.reshape(len(parts), -1), detection)
         count.unseen[:, np.tile(~data.surveyed.T, (len(seen), 1))] = count.unseen[:, :, 0] = np.nan
         return count
+
+    def excess(self, real: Real) -> Floats:
+        cells = self.excess_by_cell(real, "p").swapaxes(2, 3)
+        return np.pad(cells.reshape(len(cells), -1, cells.shape[3]), ((0, 0), (0, 0), (1, 0)))
 
     def derived(self, real: Real) -> dict[str, Quantity]:
         mean, states, spans = self.layout.mean, self._data.states, self.layout.histories.intervals

@@ -18,7 +18,7 @@ from whaledesk.estimation._families.traced import Tally, Traced, join, log
 from whaledesk.estimation._formula import parse_formula
 from whaledesk.estimation._histories import CaptureHistories
 from whaledesk.estimation._strata import require_resightings
-from whaledesk.estimation._types import EstimationError
+from whaledesk.estimation._types import EstimationError, Floats
 
 
 def fit_pradel(
@@ -107,6 +107,9 @@ class Pradel(Family):
         parts = self.layout.group_of_stratum
         return horvitz_thompson(self._primary.occasions, parts, self._seen, self._detection(real).value)
 
+    def excess(self, real: Real) -> Floats:
+        return self.excess_by_cell({**real, "detection": self._detection(real)}, "detection")
+
     def derived(self, real: Real) -> dict[str, Quantity]:
         phi, growth = self.layout.mean(real["phi"].value[:, :, 0]), self.layout.mean(self._growth(real).value)
         labels, spans = list(map(str, self._primary.occasions[:-1])), self._primary.intervals
@@ -123,6 +126,8 @@ class Pradel(Family):
         return real["lambda"] if "lambda" in real else real["phi"][:, :, 0] + real["f"]
 
     def _detection(self, real: Real) -> Traced:
+        if "detection" in real:
+            return real["detection"]
         return self._sessions.detection(real) if self._sessions else real["p"]
 
     def _chances(self, real: Real) -> Traced:
