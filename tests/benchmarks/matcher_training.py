@@ -7,6 +7,7 @@ Needs the `train` extra.
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,12 +24,12 @@ def scores_agree() -> bool:
     """Training and searching each have their own version of the scores."""
     agree = True
     for search, trained, searched in (
-        (_similarity.EDGE_SEARCH, embedders.edge_scores, _similarity.edge_similarity),
+        (_similarity.EDGE_SEARCH, embedders.edge_scores, partial(_similarity.edge_similarity, floor=None)),
         (_similarity.PATTERN_SEARCH, embedders.pattern_scores, _similarity.pattern_similarity),
     ):
         cells = torch.randn(5, *search.grid, _similarity.DIMENSIONS) / 40
         blocks = _similarity.block_scores(search.shifted_blocks(cells[0].numpy()), search.blocks(cells.numpy()))
-        agree &= np.allclose(trained(cells[:1], cells)[:, 0], searched(blocks), atol=1e-4)
+        agree &= np.allclose(trained(cells[:1], cells).whole[:, 0], searched(blocks), atol=1e-4)
     return agree
 
 

@@ -5,11 +5,12 @@ import numpy as np
 import pytest
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.matching import Gallery, Model, bundled_model, describe, evidence
+from whaledesk.matching import Gallery, Model, bundled_model, describe, evidence, suggest_quality
 from whaledesk.matching._calibration import log_chances
 from whaledesk.matching._similarity import (
     BEND_COST,
     DIMENSIONS,
+    EDGE_FLOOR,
     Search,
     block_scores,
     edge_similarity,
@@ -85,6 +86,20 @@ def test_descriptions_of_another_model_are_refused(tmp_path, described):
         Gallery(Model(tmp_path / "other")).add("photo", "whale", described(1))
 
 
+def test_a_poor_photo_counts_less_against_a_whale_than_a_clear_one(real_photos):
+    images = (read_photo(paths[0]) for paths in real_photos.values())
+    own, stranger = itertools.islice((image for image in images if suggest_quality(describe(image)).acceptable), 2)
+    query, clear, dark = describe(own), describe(stranger), describe(stranger // 10)
+    gallery = Gallery()
+    for photo, description in (("query", query), ("clear", clear), ("dark", dark)):
+        gallery.add(photo, photo, description)
+    plain = gallery.cross_scores(["query"], gallery, ["clear", "dark"])[0]
+    ranked = {each.photo: each.score for each in gallery.rank(query).candidates}
+    assert [suggest_quality(each).acceptable for each in (query, clear, dark)] == [True, True, False]
+    assert ranked["clear"] == pytest.approx(plain[0])
+    assert ranked["dark"] > plain[1] + 0.5
+
+
 def test_chances_follow_bayes_rule():
     # Priors of 0.1, 0.1 and 0.8 times likelihood ratios of 30, 2 and 1 make 3, 0.2 and 0.8.
     assert np.exp(log_chances(np.log([30, 2]), prior_known=0.2)) == pytest.approx([0.75, 0.05, 0.2])
@@ -92,9 +107,9 @@ def test_chances_follow_bayes_rule():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_edge_similarity_is_the_best_of_all_gentle_alignments(seed):
-    scores = np.random.default_rng(seed).normal(0, 0.01, (4, 5, 1))
+    scores = np.random.default_rng(seed).normal(0.02, 0.02, (4, 5, 1))
     best = max(
-        scores[range(4), shifts, 0].sum() - BEND_COST * np.abs(np.diff(shifts)).sum()
+        scores[range(4), shifts, 0].clip(min=EDGE_FLOOR).sum() - BEND_COST * np.abs(np.diff(shifts)).sum()
         for shifts in itertools.product(range(5), repeat=4)
         if np.abs(np.diff(shifts)).max() <= 1
     )

@@ -1,4 +1,5 @@
 import cv2
+import numpy as np
 import pytest
 
 from whaledesk.matching import Quality, describe, suggest_quality
@@ -26,6 +27,12 @@ def test_each_kind_of_damage_fails_its_own_category(drawn, category):
 @pytest.mark.parametrize(("white", "expected"), [(0.85, 1), (0.65, 2), (0.45, 3), (0.27, 4), (0.03, 5)])
 def test_pigmentation_type_follows_the_share_of_white(drawn, white, expected):
     assert suggest_quality(describe(drawn(1, white=white).image)).pigmentation == expected
+
+
+def test_sheen_on_a_black_fluke_is_not_white(drawn):
+    image = drawn(2, white=0.0).image
+    sheen = np.linspace(0, 70, image.shape[1])[:, None] * (image.max(axis=2, keepdims=True) < 60)
+    assert suggest_quality(describe((image + sheen).astype(np.uint8))).pigmentation == 5
 
 
 def test_half_a_fluke_has_no_pigmentation_type(drawn):

@@ -6,6 +6,7 @@ import numpy as np
 
 _FEWEST_STRANGERS = 5
 _MOST_INFLATION = 6.0
+_CLEAR_MATCH = 7.0
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Calibration:
     threshold: float
     scale: float
     offset: float
+    leniency: float
 
     def score(self, edge: np.ndarray, pattern: np.ndarray) -> np.ndarray:
         """The log of how much likelier the similarities are for one whale than for two. Lobes are the first axis.
@@ -25,6 +27,10 @@ class Calibration:
         """
         lobes = np.logaddexp(0, self.edge * edge + self.pattern * pattern - self.threshold)
         return self.scale * lobes.sum(axis=0) - self.offset
+
+    def allowing_for_quality(self, scores: np.ndarray, poor: np.ndarray) -> np.ndarray:
+        """Two clear photos of one whale nearly always match outright. With a poor one, a weak likeness means more."""
+        return scores + poor * np.float32(self.leniency) * np.clip(1 - scores / _CLEAR_MATCH, 0, 1)
 
     def inflation(self, scores: np.ndarray) -> float:
         """How much too high a photo's scores against each whale run. Nothing, for flukes like those of training.

@@ -1,18 +1,18 @@
 """From an image to its description."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching import _lobes
 from whaledesk.matching._aligning import LevelFluke, level_fluke
+from whaledesk.matching._cohort import commonness
 from whaledesk.matching._description import LOBE, TRACE_POINTS_PER_CELL, Description, Outline
 from whaledesk.matching._geometry import transformed
-from whaledesk.matching._index import packed
-from whaledesk.matching._measuring import measure
+from whaledesk.matching._measuring import measure, white_limits
 from whaledesk.matching._model import Model
 from whaledesk.matching._readings import is_awkward, other_readings
-
-_USUAL_LIKENESS = 0.3
 
 
 def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> Description | None:
@@ -25,8 +25,10 @@ def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> 
     if is_awkward(fluke, measures):
         readings += other_readings(image, silhouette)
     lobes = np.array([embed(*reading, model) for reading in readings])
-    for lobe in lobes:
-        lobe["commonness"] = _commonness(lobe, model)
+    likeness = [model.cohort.likeness(lobe) for lobe in lobes]
+    lobes["commonness"] = [commonness(each) for each in likeness]
+    white = model.cohort.plausible_white(measures.white, likeness[0][1] + likeness[1][1])
+    measures = replace(measures, white=float(np.clip(white, *white_limits(fluke))))
     columns = fluke.columns
     border = transformed(
         fluke.to_image, np.c_[np.r_[columns, columns], np.r_[fluke.edge[columns], fluke.floor[columns]]]
@@ -50,14 +52,6 @@ def embed(fluke: LevelFluke, side: int, model: Model) -> np.ndarray:
             scale = np.abs(cells).max() / 127 + 1e-12
             lobe[f"{name}_scale"], lobe[f"{name}_cells"] = scale, np.round(cells / scale)
     return lobe
-
-
-def _commonness(lobe: np.void, model: Model) -> np.ndarray:
-    """A smooth or blurred lobe is a little like every other. The very nearest may be this whale, so it is left out."""
-    if not lobe["edge_scale"]:
-        return np.zeros(2)
-    likeness = model.cohort.similarities([packed(np.array([lobe]))])[:, lobe["side"], 0]
-    return 0.5 * (np.sort(likeness)[:, -12:-1].mean(axis=1) - _USUAL_LIKENESS)
 
 
 def _rgb(image: np.ndarray) -> np.ndarray:

@@ -116,14 +116,17 @@ class Gallery(Generic[Photo, Whale]):
         """
         if not 0 < prior_known < 1:
             raise ValueError("prior_known must lie between 0 and 1")
-        packed = [self._packed(query) for query in ([queries] if isinstance(queries, Description) else queries)]
+        queries = [queries] if isinstance(queries, Description) else list(queries)
+        packed = [self._packed(query) for query in queries]
         if not packed:
             raise ValueError("rank needs at least one description")
         with self._lock:
-            scores = self._scores(packed, exclude)
+            plain = self._scores(packed, exclude)
+            scores = self._allowing_for_quality(plain, queries)
             best = scores.max(axis=0)
             rows = best_of_each(best, np.array(self._whale_numbers, int))
-            chances = np.exp(log_chances(best[rows] - self.model.calibration.inflation(best[rows]), prior_known))
+            inflation = self.model.calibration.inflation(plain.max(axis=0)[rows])
+            chances = np.exp(log_chances(best[rows] - inflation, prior_known))
             candidates = tuple(
                 Candidate(
                     self._whales[self._whale_numbers[row]],
@@ -139,7 +142,7 @@ class Gallery(Generic[Photo, Whale]):
     def rank_photos(self, query: Description, exclude: Iterable[Photo] = (), top: int = 10) -> list[PhotoMatch[Photo]]:
         """The photos most like one photo, best first, whatever their whales."""
         with self._lock:
-            (scores,) = self._scores([self._packed(query)], exclude)
+            (scores,) = self._allowing_for_quality(self._scores([self._packed(query)], exclude), [query])
             rows = np.argsort(-scores, kind="stable")[: max(top, 0)]
             return [PhotoMatch(self._photos[row], float(scores[row])) for row in rows if scores[row] > -np.inf]
 
@@ -166,6 +169,12 @@ class Gallery(Generic[Photo, Whale]):
             *_index.Index(packed).similarities([_index.with_mirror(one) for one in packed])
         )
         return kept, clear, np.maximum(scores, scores.T)
+
+    def _allowing_for_quality(self, scores: np.ndarray, queries: Sequence[Description]) -> np.ndarray:
+        poor = np.zeros(scores.shape, bool)
+        poor[[not suggest_quality(query).acceptable for query in queries]] = True
+        poor[:, [self._rows[photo] for photo in self._poor]] = True
+        return self.model.calibration.allowing_for_quality(scores, poor)
 
     def _packed(self, description: Description) -> np.ndarray:
         require_version(description, self.model.version)

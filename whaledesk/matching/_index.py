@@ -10,13 +10,15 @@ from whaledesk.matching._similarity import DIMENSIONS, EDGE_SEARCH, PATTERN_SEAR
 _PAGE = 256
 _FREE = -1
 # How much the pattern counts beside the edge, in choosing between a photo's readings.
-_PATTERN_SHARE = 0.45
+_PATTERN_SHARE = 0.5
 # The best of several readings is a little like any whale, so the edge of each must agree by this much more.
-_HANDICAP = 0.06
+_HANDICAP = 0.055
+# Few photos are mirrored, and a whale's two lobes are often somewhat alike.
+_MIRROR_HANDICAP = 0.11
 # Two awkward photos may be misread alike, so they must agree by this much more; by twice, through a further reading.
-_BOTH_AWKWARD = 0.03
+_BOTH_AWKWARD = 0.015
 # A further reading whose edge agrees less than this is wrong, and its pattern is not compared.
-_LEAST_EDGE = 0.24
+_LEAST_EDGE = 0.25
 _EDGE_SHAPE, (_PATTERN_BLOCKS, _PATTERN_NUMBERS) = (
     search.blocks(np.empty((*search.grid, DIMENSIONS))).shape for search in (EDGE_SEARCH, PATTERN_SEARCH)
 )
@@ -58,7 +60,7 @@ def with_mirror(photo: np.ndarray) -> np.ndarray:
     """A query's packed lobes, then the first two with their sides swapped: for a fluke's top, or a flipped slide."""
     mirror = photo[:2].copy()
     mirror["label"]["side"], mirror["label"]["further"] = (1, 0), 1
-    mirror["label"]["commonness"][:, 0] += _HANDICAP
+    mirror["label"]["commonness"][:, 0] += _MIRROR_HANDICAP
     return np.concatenate([photo, mirror])
 
 

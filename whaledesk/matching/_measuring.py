@@ -64,7 +64,19 @@ def _face(fluke: LevelFluke, inset: int) -> np.ndarray:
     return fluke.grey[:, columns][inside] if inside.any() else fluke.grey.ravel()
 
 
+def white_limits(fluke: LevelFluke) -> tuple[float, float]:
+    """The least and the most of the face that could be white. They are close where the photo has no greys."""
+    inner = _face(fluke, inset=7)
+    black, brightest = _extremes(_face(fluke, inset=0), inner)
+    surely, possibly = max(0.7 * (brightest - black), 100), max(0.15 * (brightest - black), 8)
+    return float(np.mean(inner > black + surely)), float(np.mean(inner > black + possibly))
+
+
+def _extremes(face: np.ndarray, inner: np.ndarray) -> tuple[float, float]:
+    return float(np.percentile(face, 2)), float(np.percentile(inner, 95))
+
+
 def _white(face: np.ndarray, inner: np.ndarray) -> float:
     """Judged against the fluke's own darkest skin, because white in shadow is darker than black in sun."""
-    black, brightest = np.percentile(face, 2), np.percentile(inner, 95)
+    black, brightest = _extremes(face, inner)
     return float(np.mean(inner > black + max(0.4 * (brightest - black), 24 + 0.1 * black)))

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 from whaledesk._errors import WhaledeskError
 from whaledesk._resources import resource
 from whaledesk.matching._calibration import Calibration
-from whaledesk.matching._cohort import read_cohort
-from whaledesk.matching._index import Index
+from whaledesk.matching._cohort import Cohort, read_cohort
 
 if TYPE_CHECKING:
     from whaledesk.matching._network import Network
@@ -19,7 +18,7 @@ NETWORKS = ("segmenter.onnx", "edge.onnx", "pattern.onnx")
 COHORT = "cohort.npy"
 CALIBRATION = "calibration.json"
 # Raise this when a change to the code changes what `describe` returns, so that stored descriptions are redone.
-_METHOD = 3
+_METHOD = 4
 
 
 class Model:
@@ -42,7 +41,7 @@ class Model:
             raise self._unusable(CALIBRATION) from error
 
     @cached_property
-    def cohort(self) -> Index:
+    def cohort(self) -> Cohort:
         try:
             return read_cohort(self.read(COHORT))
         except (ValueError, TypeError, EOFError) as error:

@@ -7,6 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 DIMENSIONS = 32
 BEND_COST = 0.004  # for each change of shift between neighbouring stretches of the edge
+# A stretch that agrees less than this may be hidden by spray or traced wrongly, so it counts no less.
+EDGE_FLOOR = 0.015
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,9 @@ def block_scores(shifted: np.ndarray, others: np.ndarray) -> np.ndarray:
     return shifted @ others.transpose(1, 2, 0)
 
 
-def edge_totals(scores: np.ndarray) -> np.ndarray:
+def edge_totals(scores: np.ndarray, floor: float | None = None) -> np.ndarray:
     """The best sum along the edge up to each block and shift, where the shift changes by one cell at most."""
-    totals = scores.copy()
+    totals = scores.copy() if floor is None else np.maximum(scores, np.float32(floor))
     for block in range(1, len(totals)):
         before = totals[block - 1]
         best, bent = before.copy(), before - np.float32(BEND_COST)
@@ -58,8 +60,8 @@ def edge_totals(scores: np.ndarray) -> np.ndarray:
     return totals
 
 
-def edge_similarity(scores: np.ndarray) -> np.ndarray:
-    return edge_totals(scores)[-1].max(axis=0)
+def edge_similarity(scores: np.ndarray, floor: float | None = EDGE_FLOOR) -> np.ndarray:
+    return edge_totals(scores, floor)[-1].max(axis=0)
 
 
 def pattern_similarity(scores: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk.matching._model import Model, bundled_model
 from whaledesk.matching.training.pipeline import Steps, train
 
-_STEPS = Steps(segmenter=4000, edge=4800, pattern=5000)
+_STEPS = Steps(segmenter=4000, edge=12000, pattern=11000)
 
 
 def _steps(text: str) -> int:

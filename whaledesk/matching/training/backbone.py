@@ -26,6 +26,8 @@ def _layers(weights: Weights, conv: str, norm: str, stride: int = 1, frozen: boo
     kind = _FullPrecision if stride > 1 and not frozen else nn.Conv2d
     convolution = kind(inputs * groups, outputs, size, stride, size // 2, groups=groups, bias=False)
     convolution.weight.data.copy_(kernel)
+    # The gradient of a wide depthwise kernel costs more than the rest of its block.
+    convolution.requires_grad_(groups == 1 or size <= 3)
     normalisation = nn.BatchNorm2d(outputs, eps=1e-3)
     normalisation.load_state_dict({key: weights[f"{norm}.{key}"] for key in normalisation.state_dict()})
     if frozen:
@@ -61,16 +63,16 @@ class Backbone(nn.Module):
         self.to_eighth = nn.Sequential(*(_Block(weights, number, True) for number in (3, 4)))
         self.to_sixteenth = nn.Sequential(*(_Block(weights, number, False) for number in range(5, last_block + 1)))
 
-    def forward(self, images: torch.Tensor) -> tuple[torch.Tensor, ...]:
-        """Features of 16, 24, 40 and 112 channels from RGB in -1 to 1."""
-        halves, quarters, eighths = [], [], []
+    def forward(self, images: torch.Tensor, levels: int = 4) -> tuple[torch.Tensor, ...]:
+        """The last `levels` of the features of 16, 24, 40 and 112 channels, from RGB in -1 to 1."""
+        early = []
         # A few images at a time stay in the processor's cache.
         for few in images.split(2) if self.training else [images]:
-            halves.append(self.to_half(few.contiguous(memory_format=torch.channels_last)))
-            quarters.append(self.to_quarter(halves[-1]))
-            eighths.append(self.to_eighth(quarters[-1]))
-        eighth = torch.cat(eighths)
-        return torch.cat(halves), torch.cat(quarters), eighth, self.to_sixteenth(eighth)
+            half = self.to_half(few.contiguous(memory_format=torch.channels_last))
+            quarter = self.to_quarter(half)
+            early.append((half, quarter, self.to_eighth(quarter))[1 - levels :])
+        features = [torch.cat(level) for level in zip(*early, strict=True)]
+        return *features, self.to_sixteenth(features[-1])
 
 
 def convolution(inputs: int, outputs: int, size: int = 3, dilation: int = 1) -> nn.Sequential:

@@ -17,16 +17,31 @@ from whaledesk.matching.training.loop import GENTLER, export, half_precision, op
 @dataclass(frozen=True)
 class Recipe:
     network: Callable[[], nn.Module]
-    scores: Callable[[torch.Tensor, torch.Tensor], torch.Tensor]
+    scores: Callable[[torch.Tensor, torch.Tensor], embedders.Scores]
     example: pairs.Example
     lobes: int
     alike: bool
     rate: float
     temperature: float
+    parts: float  # the weight of the parts' loss, beside the whole lobe's
 
 
-EDGE = Recipe(embedders.EdgeNetwork, embedders.edge_scores, pairs.edge_example, 40, False, 4e-3, 0.04)
-PATTERN = Recipe(embedders.PatternNetwork, embedders.pattern_scores, pairs.pattern_example, 20, True, 2e-3, 0.03)
+EDGE = Recipe(embedders.EdgeNetwork, embedders.edge_scores, pairs.edge_example, 40, False, 4e-3, 0.04, 2.0)
+PATTERN = Recipe(embedders.PatternNetwork, embedders.pattern_scores, pairs.pattern_example, 20, True, 2e-3, 0.03, 0.5)
+
+
+def _loss(scores: torch.Tensor, temperature: float) -> torch.Tensor:
+    """The true pairs are on the diagonal of the last two axes."""
+    own = torch.eye(scores.shape[-1], dtype=torch.bool)
+    # Each match must beat the wrong pairs of the whole batch, not only of its own row: one threshold has to
+    # serve every query when deciding that a whale is new. The margin keeps easy pairs teaching.
+    logits = (scores - 0.08 * own) / temperature
+    wrong = logits.masked_fill(own, -torch.inf)
+    anywhere = wrong.logsumexp((-2, -1))[..., None].expand(scores.shape[:-1])
+    rivals = torch.stack([wrong.logsumexp(-2), wrong.logsumexp(-1), anywhere - 3]).logsumexp(0)
+    losses = functional.softplus(rivals - logits.diagonal(0, -2, -1))
+    # Some photos show the wrong side of the fluke, or nothing of use. They must not dominate.
+    return (4 * torch.log1p(losses / 4)).mean()
 
 
 def train_embedder(
@@ -49,16 +64,10 @@ def train_embedder(
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
         with half_precision():
             first, second = network(**inputs(rng)).chunk(2)
-        scores = recipe.scores(first, second)
-        own = torch.eye(len(scores), dtype=torch.bool)
-        # Each match must beat the wrong pairs of the whole batch, not only of its own row: one threshold has to
-        # serve every query when deciding that a whale is new. The margin keeps easy pairs teaching.
-        logits = (scores - 0.08 * own) / recipe.temperature
-        wrong = logits.masked_fill(own, -torch.inf)
-        rivals = torch.stack([wrong.logsumexp(0), wrong.logsumexp(1), wrong.logsumexp((0, 1)).expand(len(own)) - 3])
-        losses = functional.softplus(rivals.logsumexp(0) - logits.diagonal())
-        # Some photos show the wrong side of the fluke, or nothing of use. They must not dominate.
-        return (4 * torch.log1p(losses / 4)).mean()
+        whole, parts, share = recipe.scores(first, second)
+        # Each part must tell the whale by itself too, since spray or the angle may spoil all the others.
+        alone = _loss(parts / share, recipe.temperature / share**0.5)
+        return _loss(whole, recipe.temperature) + recipe.parts * alone
 
     optimise(network, batch_loss, steps, recipe.rate * (GENTLER if start else 1), checkpoint, progress)
     export(network, {name: value[:1] for name, value in example.items()}, output)

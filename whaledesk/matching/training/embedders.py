@@ -1,7 +1,12 @@
 """The networks that describe a lobe's trailing edge and its pattern, and the scores they are trained on.
 
-The scores are those of `whaledesk.matching._similarity`, written again here so that they have gradients.
+The scores are those of `whaledesk.matching._similarity`, written again here so that they have gradients. The edge's has
+no floor, under which a stretch would learn nothing.
 """
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import torch
 from torch import nn
@@ -9,6 +14,12 @@ from torch.nn import functional
 
 from whaledesk.matching._similarity import BEND_COST, DIMENSIONS, EDGE_SEARCH, PATTERN_SEARCH, Search
 from whaledesk.matching.training.backbone import Backbone, convolution
+
+
+class Scores(NamedTuple):
+    whole: torch.Tensor  # second lobes × first lobes
+    parts: torch.Tensor  # the same for each of several overlapping parts of a lobe
+    share: float  # of the lobe, that one part covers
 
 
 def _descriptors(output: torch.Tensor, visible: torch.Tensor) -> torch.Tensor:
@@ -38,11 +49,12 @@ class EdgeNetwork(nn.Module):
             _layer(1, 16, (5, 5), (2, 2)), _layer(16, 24, (3, 3), (2, 2)), _layer(24, 32, (3, 3), (2, 1))
         )
         self.curve = nn.Sequential(_layer(4, 32, (1, 7), (1, 2)), _layer(32, 48, (1, 5), (1, 2)))
-        self.join = _layer(4 * 32 + 48, 96, (1, 3), (1, 2))
+        self.join = _layer(4 * 32 + 48, 128, (1, 3), (1, 2))
         self.blocks = nn.ModuleList(
-            nn.Sequential(_layer(96, 96, (1, 3), dilation=dilation), _layer(96, 96, (1, 1))) for dilation in (1, 2, 1)
+            nn.Sequential(_layer(128, 128, (1, 3), dilation=dilation), _layer(128, 128, (1, 1)))
+            for dilation in (1, 2, 1, 1)
         )
-        self.head = nn.Sequential(nn.Conv2d(96, DIMENSIONS + 1, 1), nn.BatchNorm2d(DIMENSIONS + 1))
+        self.head = nn.Sequential(nn.Conv2d(128, DIMENSIONS + 1, 1), nn.BatchNorm2d(DIMENSIONS + 1))
 
     def forward(self, strip: torch.Tensor, shape: torch.Tensor) -> torch.Tensor:
         pixels = self.pixels(strip).flatten(1, 2)[:, :, None]
@@ -55,13 +67,13 @@ class EdgeNetwork(nn.Module):
 class PatternNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.backbone = Backbone(last_block=8)
+        self.backbone = Backbone(last_block=10)
         self.head = nn.Sequential(
             convolution(112, 192, 1), nn.Conv2d(192, DIMENSIONS + 1, 1), nn.BatchNorm2d(DIMENSIONS + 1)
         )
 
     def forward(self, canvas: torch.Tensor, mask: torch.Tensor) -> torch.Tensor:
-        features = self.backbone(canvas.expand(-1, 3, -1, -1))[-1]
+        features = self.backbone(canvas.expand(-1, 3, -1, -1), levels=2)[-1]
         return _descriptors(self.head(features), mask.sqrt())
 
 
@@ -80,12 +92,22 @@ def _block_scores(first: torch.Tensor, second: torch.Tensor, search: Search) -> 
     return (gathered(second) @ shifted.transpose(1, 2)).unflatten(2, (len(first), -1))
 
 
-def edge_scores(first: torch.Tensor, second: torch.Tensor) -> torch.Tensor:
-    total, *blocks = _block_scores(first, second, EDGE_SEARCH).unbind()
-    for block in blocks:
+def _along_edge(blocks: Sequence[torch.Tensor]) -> torch.Tensor:
+    total = blocks[0]
+    for block in blocks[1:]:
         total = block + torch.maximum(total, functional.max_pool1d(total, 3, 1, 1) - BEND_COST)
     return total.max(-1).values
 
 
-def pattern_scores(first: torch.Tensor, second: torch.Tensor) -> torch.Tensor:
-    return _block_scores(first, second, PATTERN_SEARCH).max(-1).values.sum(0)
+def edge_scores(first: torch.Tensor, second: torch.Tensor) -> Scores:
+    blocks = _block_scores(first, second, EDGE_SEARCH).unbind()
+    stretches = torch.stack([_along_edge(two) for two in pairwise(blocks)])
+    return Scores(_along_edge(blocks), stretches, 2 / len(blocks))
+
+
+def pattern_scores(first: torch.Tensor, second: torch.Tensor) -> Scores:
+    blocks = _block_scores(first, second, PATTERN_SEARCH).max(-1).values
+    # The lowest row of blocks is mostly water, which leaves about twenty that count.
+    upper = blocks.permute(1, 2, 0).unflatten(2, (PATTERN_SEARCH.grid[0] // PATTERN_SEARCH.block[0], -1))[:, :, :-1]
+    patches = 4 * functional.avg_pool2d(upper, 2, 1).flatten(2).permute(2, 0, 1)
+    return Scores(blocks.sum(0), patches, 4 / 20)

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -10,18 +11,20 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
-from whaledesk.matching._aligning import LevelFluke, level_fluke
 from whaledesk.matching._cohort import write_cohort
 from whaledesk.matching._describing import describe_image, embed
+from whaledesk.matching._measuring import measure
 from whaledesk.matching._model import CALIBRATION, COHORT, NETWORKS, Model, bundled_model
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.calibrating import calibrate
+from whaledesk.matching.training.choosing import true_readings
+from whaledesk.matching.training.levelling import Lobe, level_all, stored
 from whaledesk.matching.training.masks import MaskedPhoto, grow_mask
 from whaledesk.matching.training.pairs import LobePairs
 
 _FEWEST_WHALES = 25
 _MOST_STRANGERS = 600
-_COHORT_SIZE = 300
+_COHORT_SIZE = 400
 _MOST_QUERIES = 1000
 
 
@@ -77,20 +80,20 @@ def train(
         masks = _masks(folder, {name: points[name] for name in points if name in whale_of}, portion(progress, 0, 0.02))
         checkpoint, onnx = work / "segmenter.pt", output / "segmenter.onnx"
         segmenter.train_segmenter(
-            masks, steps.segmenter, first_weights("segmenter"), checkpoint, onnx, portion(progress, 0.02, 0.25)
+            masks, steps.segmenter, first_weights("segmenter"), checkpoint, onnx, portion(progress, 0.02, 0.08)
         )
 
-    flukes = _level_all(folder, list(whale_of), Model(output), work, portion(progress, 0.25, 0.32))
+    flukes = level_all(folder, list(whale_of), Model(output), work, portion(progress, 0.08, 0.12))
     by_whale = defaultdict(list)
-    for name, fluke in flukes.items():
+    for name, path in flukes.items():
         if whale_of[name] not in held_out:
-            by_whale[whale_of[name]].append(fluke)
-    lobes = LobePairs(list(by_whale.values()))
+            by_whale[whale_of[name]].append(path)
+    lobes = LobePairs(_lobes(list(by_whale.values()), start or bundled_model(), portion(progress, 0.12, 0.13)))
     if len(lobes) < _FEWEST_WHALES or not held_out & {whale_of[name] for name in flukes}:
         raise WhaledeskError(f"Too few flukes were found in {folder}. Check that the photos show flukes, upright.")
     for name, recipe, count, share in (
-        ("edge", contrastive.EDGE, steps.edge, portion(progress, 0.32, 0.55)),
-        ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.55, 0.95)),
+        ("edge", contrastive.EDGE, steps.edge, portion(progress, 0.13, 0.45)),
+        ("pattern", contrastive.PATTERN, steps.pattern, portion(progress, 0.45, 0.98)),
     ):
         checkpoint, onnx = work / f"{name}.pt", output / f"{name}.onnx"
         if count:
@@ -100,11 +103,30 @@ def train(
 
     strangers = list({whale_of[name]: name for name in flukes if whale_of[name] not in held_out}.values())
     model = Model(output)
-    cohort = [[embed(flukes[name], side, model) for side in (0, 1)] for name in strangers[-_COHORT_SIZE:]]
-    write_cohort(output / COHORT, np.array(cohort))
+    _write_cohort(model, list(by_whale.values())[-_COHORT_SIZE:])
     queries = sorted((name for name in flukes if whale_of[name] in held_out), key=whale_of.__getitem__)[:_MOST_QUERIES]
-    _write_calibration(model, folder, queries, strangers[:_MOST_STRANGERS], whale_of, portion(progress, 0.95, 1))
+    _write_calibration(model, folder, queries, strangers[:_MOST_STRANGERS], whale_of, portion(progress, 0.98, 1))
     progress(1.0, f"The model is in {output}")
+
+
+def _lobes(whales: list[list[Path]], judge: Model, progress: Progress) -> Iterator[list[list[Lobe]]]:
+    for done, files in enumerate(whales):
+        if done % 100 == 0:
+            progress(done / len(whales), f"Choosing readings: whale {done + 1:,} of {len(whales):,}")
+        photos = [stored(path) for path in files]
+        yield from (true_readings(photos, side, judge.edge) for side in (0, 1))
+
+
+def _write_cohort(model: Model, whales: list[list[Path]]) -> None:
+    """Every other whale gives its least clear photo, since poor photos are the ones that resemble each other."""
+    lobes, white = [], []
+    for number, files in enumerate(whales):
+        flukes = [stored(path)[0].fluke for path in files]
+        shown = min(flukes, key=lambda fluke: fluke.confidence) if number % 2 else flukes[-1]
+        lobes.append([embed(shown, side, model) for side in (0, 1)])
+        whole = [fluke for fluke in flukes if all(fluke.landmarks)] or flukes
+        white.append(np.median([measure(fluke).white for fluke in whole]))
+    write_cohort(model.folder / COHORT, np.array(lobes), np.array(white))
 
 
 def _write_calibration(
@@ -141,36 +163,3 @@ def _masks(folder: Path, outlines: dict[str, np.ndarray], progress: Progress) ->
     if not masks:
         raise WhaledeskError("No outline gave a usable mask. Check the file's names, or train without --outlines.")
     return masks
-
-
-def _level_all(folder: Path, names: list[str], model: Model, work: Path, progress: Progress) -> dict[str, LevelFluke]:
-    cache = work / hashlib.sha256((model.folder / "segmenter.onnx").read_bytes()).hexdigest()[:12]
-    cache.mkdir(exist_ok=True)
-    flukes = {}
-    for done, name in enumerate(names):
-        if done % 100 == 0:
-            progress(done / len(names), f"Finding fluke {done + 1:,} of {len(names):,}")
-        path = cache / f"{done}.npz"
-        if not path.exists():
-            found = level_fluke(labels.read_photo(folder / name), model.segmenter)
-            _store(found[0] if found else None, path)
-        if fluke := _stored(path):
-            flukes[name] = fluke
-    return flukes
-
-
-def _store(fluke: LevelFluke | None, path: Path) -> None:
-    values = vars(fluke) if fluke else {}
-    arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-    partial = path.with_suffix(".partial.npz")
-    np.savez(
-        partial, allow_pickle=False, rest=json.dumps({name: values[name] for name in values.keys() - arrays}), **arrays
-    )
-    partial.replace(path)
-
-
-def _stored(path: Path) -> LevelFluke | None:
-    with np.load(path) as file:
-        values = dict(file)
-    values |= json.loads(values.pop("rest").item())
-    return LevelFluke(**values) if values else None
