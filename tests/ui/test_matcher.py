@@ -126,18 +126,27 @@ def test_the_audit_finds_a_double_and_a_whale_in_another_catalogue(user, known, 
     import_photos(known, fluke(tmp_path / "W9_a.jpg", 3, 25, shot=2), ids_from="file")
     theirs = Catalogue.create(tmp_path / "Theirs")
     import_photos(
-        theirs, fluke(tmp_path / "T1_a.jpg", 5, 26, shot=3), fluke(tmp_path / "T2_a.jpg", 50, 26), ids_from="file"
+        theirs,
+        fluke(tmp_path / "T1_a.jpg", 5, 26, shot=3, frame=3),
+        fluke(tmp_path / "T2_a.jpg", 50, 26),
+        ids_from="file",
     )
     user.open(known)
     review = user.go("Review")
     review.tabs.setCurrentWidget(review.audit)
     user.click("Audit this catalogue")
     assert [{each.own.whale, each.other.whale} for each in review.audit.findings] == [{"W3", "W9"}]
+    comparison = review.audit.comparison
+    assert not comparison.left.markings
+    user.press("E")
+    assert min(len(comparison.left.markings), len(comparison.right.markings)) > 5
     user.click("Merge them")
     user.click("Merge")
     assert query(known, "SELECT count(*) FROM whale WHERE NOT retired") == [(6,)]
     user.will_pick(theirs.folder)
     user.click("Compare with another")
+    assert min(len(comparison.left.markings), len(comparison.right.markings)) > 5
+    assert comparison.right.picture.crop[2] < 0.5  # their small fluke is shown close up
     user.click("Record their ID")
     assert query(known, "SELECT whale_id, catalogue, identifier FROM alias") == [(5, "Theirs", "T1")]
 

@@ -10,13 +10,11 @@ from whaledesk.catalogue.evidence import evidence_by
 from whaledesk.catalogue.fluke_audit import Finding, audit_flukes
 from whaledesk.catalogue.store import Catalogue
 from whaledesk.ui.desk import Desk, Workspace
-from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.review.comparison import Comparison
 from whaledesk.ui.review.proposals import percent
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
 from whaledesk.ui.widgets.files import ask_for_folder
-from whaledesk.ui.widgets.keys import bind_zoom
 
 _WORDS = {
     "double": ("{own} and {other} may be one whale", "Merge them…"),
@@ -54,7 +52,7 @@ class Audit(Workspace):
         room = self._pairs.sizePolicy()
         room.setRetainSizeWhenHidden(True)
         self._pairs.setSizePolicy(room)
-        bind_zoom(self, self.comparison.viewpoint)
+        self.comparison.bind_keys(self)
         self._show()
 
     def _compare(self) -> None:
@@ -67,7 +65,7 @@ class Audit(Workspace):
     def _search(self, other: Catalogue | None = None) -> None:
         def done(findings: list[Finding]) -> None:
             self.findings, self._other = findings, other
-            self.comparison.right.use(Pictures(other.folder, self.desk.tasks, self) if other else self.desk.pictures)
+            self.comparison.compare_with(other)
             self.status.setText(
                 f"{counted(len(findings), 'pair')} to look at{f' with {other.name}' if other else ''}, "
                 f"from {counted(index.total, 'fluke')}."
@@ -93,11 +91,10 @@ class Audit(Workspace):
         finding = self._current()
         self._pairs.setVisible(finding is not None)
         self.comparison.viewpoint.reset()
-        self.comparison.left.show_picture(finding.own.picture if finding else None)
-        self.comparison.right.show_picture(finding.other.picture if finding else None)
         sides = (("Left", finding.own), ("Right", finding.other)) if finding else ()
         self._about.setText(" ".join(f"{side}: {each.whale}, {each.when_and_where}." for side, each in sides))
         if finding:
+            self.comparison.show_photos(finding.own, finding.other, "")
             self._act.setText("Split off the left one…" if finding.sightings else _WORDS[finding.kind][1])
 
     def _accept(self) -> None:

@@ -1,17 +1,22 @@
 """Two photos side by side, or two genotypes locus by locus."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QStackedLayout, QWidget
 
 from whaledesk._tables import Table
 from whaledesk.catalogue.evidence import Evidence
+from whaledesk.catalogue.fluke_index import FlukeIndex
 from whaledesk.catalogue.originals import PREVIEW
+from whaledesk.catalogue.store import Catalogue
 from whaledesk.genetics import Locus, differences, probability_of_identity
 from whaledesk.ui.desk import Desk
+from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.review.proposals import close_up, markings
 from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
+from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
 from whaledesk.ui.widgets.tables import TableView
 
@@ -21,6 +26,7 @@ class Comparison(QWidget):
         super().__init__()
         self._desk = desk
         self._pair: tuple[Evidence, Evidence | None, str] | None = None
+        self._theirs: FlukeIndex | None = None
         self.viewpoint = Viewpoint(self)
         self.evidence = QCheckBox("Evidence (E)")
         self.evidence.setToolTip(
@@ -55,13 +61,23 @@ class Comparison(QWidget):
         self._pages.addWidget(holding(column((row((self.left, 1), (self.right, 1), spacing=6), 1), self.tools)))
         self._pages.addWidget(holding(column(self.chance, (self.loci, 1))))
 
+    def bind_keys(self, panel: QWidget) -> None:
+        bind(panel, {"O": self.overlay.toggle, "E": self.evidence.toggle})
+        for slider, (less, more) in ((self.brightness, "[]"), (self.contrast, ",.")):
+            steps = {less: slider.SliderAction.SliderSingleStepSub, more: slider.SliderAction.SliderSingleStepAdd}
+            bind(panel, {key: partial(slider.triggerAction, step) for key, step in steps.items()}, repeats=True)
+        bind_zoom(panel, self.viewpoint)
+
+    def compare_with(self, other: Catalogue | None) -> None:
+        """The catalogue that the photos on the right come from, if it is not the open one."""
+        self._theirs = FlukeIndex(other) if other else None
+        self.right.use(Pictures(other.folder, self._desk.tasks, self) if other else self._desk.pictures)
+
     def show_photos(self, own: Evidence, other: Evidence | None, message: str) -> None:
         self._pages.setCurrentIndex(0)
         self._pair = own, other, message
-        first, second = (
-            self._desk.indexer.index.fluke(each, describe=False) if each and each.feature == "fluke" else None
-            for each in (own, other)
-        )
+        first = self._desk.indexer.index.fluke(own, describe=False)
+        second = (self._theirs or self._desk.indexer.index).fluke(other, describe=False) if other else None
         self.left.show_picture(close_up(own, first))
         self.right.show_picture(close_up(other, second), message)
         self.evidence.setEnabled(bool(first and second))

@@ -32,7 +32,7 @@ from whaledesk.ui.widgets.basics import (
     tooltip,
 )
 from whaledesk.ui.widgets.dialogs import FormDialog
-from whaledesk.ui.widgets.keys import bind, bind_zoom
+from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
 
 _VERDICTS: dict[review.Verdict, tuple[str, str]] = {
@@ -154,14 +154,11 @@ class Matching(Workspace):
             )
 
     def _bind_keys(self) -> None:
-        view = self.comparison
         bind(self, {key: partial(self._decide, verdict) for verdict, (key, _) in _VERDICTS.items()})
         bind(
             self,
             {
                 "F": self._find,
-                "O": view.overlay.toggle,
-                "E": view.evidence.toggle,
                 "PgDown": partial(self._skip, 1),
                 "PgUp": partial(self._skip, -1),
             },
@@ -173,11 +170,8 @@ class Matching(Workspace):
             "Up": partial(self._turn, 0, -1),
             "Space": partial(self._turn, 1, 0),
         }
-        for slider, (less, more) in ((view.brightness, "[]"), (view.contrast, ",.")):
-            keys[less] = partial(slider.triggerAction, slider.SliderAction.SliderSingleStepSub)
-            keys[more] = partial(slider.triggerAction, slider.SliderAction.SliderSingleStepAdd)
         bind(self, keys, repeats=True)
-        bind_zoom(self, view.viewpoint)
+        self.comparison.bind_keys(self)
 
     def _current_queue(self) -> list[int]:
         return self._queues.consensus if self.queue.currentData() == "consensus" else self._queues.mine
