@@ -12,7 +12,7 @@ from tests.estimation.simulated_families import closed_matrix
 from tests.helpers import import_file, query
 from whaledesk._errors import WhaledeskError
 from whaledesk.analysis import stored
-from whaledesk.analysis.methods import closed, multistate, robust, unmarked
+from whaledesk.analysis.methods import closed, multistate, pradel, robust, unmarked
 from whaledesk.analysis.seasons import SeasonRule
 from whaledesk.analysis.secondary import load_sessions
 from whaledesk.analysis.selection import Selection
@@ -55,6 +55,15 @@ def test_secondary_occasions_come_from_the_survey_dates(write):
     assert (weeks.histories.intervals[-1], list(weeks.histories.occasion_covariates["effort"])) == (2, [2, 1, 1, 1])
     assert weeks.provenance.ledger[-1].sightings == 1
     assert [load_sessions(request, rule).sizes for rule in ("days", "months")] == [(4, 1), (2, 1)]
+
+
+@pytest.mark.parametrize(("first_season", "withheld"), [(2, (2000,)), (60, ())])
+def test_pradel_gives_no_abundance_for_a_first_season_of_a_few_whales(write, first_season, withheld):
+    seen = np.random.default_rng(1).random((150, 5)) < 0.5
+    seen[:, 0] = np.arange(150) < first_season
+    rows = [(f"W{n}", f"{2000 + t}-02-01") for n, t in np.argwhere(seen)]
+    outcome = pradel.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), pradel.Options(({"p": "time"},)))
+    assert outcome.result.withheld[:1] == withheld
 
 
 def test_a_whale_in_two_regions_is_put_where_it_was_seen_most(write):

@@ -14,7 +14,7 @@ from whaledesk.analysis.methods.comparison import (
     effort_terms,
     uses,
 )
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
 from whaledesk.analysis.sources import Request, load_study
 from whaledesk.estimation import FASTEST_GROWTH, ModelFit, fit_pradel_models
 
@@ -41,6 +41,12 @@ class Analysis(Comparison):
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         return fit_pradel_models(self.histories, models, fixed=self.options.fixed, c_hat=c_hat, progress=progress)
+
+    def thin_occasions(self) -> list[int]:
+        """The first occasion has no known animals, so its evidence is those of its own that were seen again."""
+        data = self.histories
+        again = data.counts @ ((data.first == 0) & (data.last > 0))
+        return [*(data.occasions[:1] if again < FEWEST_MATCHES else ()), *super().thin_occasions()]
 
     def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
         return self.open_doubts(
