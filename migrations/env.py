@@ -2,7 +2,7 @@
 
 from alembic import context
 
-from whaledesk.catalogue.schema import metadata
+from whaledesk.catalogue.storage.schema import metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

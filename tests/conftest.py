@@ -5,10 +5,10 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from whaledesk.analysis.demo import open_demo
-from whaledesk.catalogue.fluke_index import FlukeIndex
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.cli import main
+from whaledesk.demo import open_demo
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 

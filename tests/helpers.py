@@ -5,8 +5,8 @@ from contextlib import closing
 
 from pypdf import PdfReader
 
-from whaledesk.exchange.importing import import_files
-from whaledesk.exchange.options import ImportOptions
+from whaledesk.exchange.sheets.importing.plan import import_files
+from whaledesk.exchange.sheets.options import ImportOptions
 
 
 def query(catalogue, sql, *values):

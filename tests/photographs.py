@@ -2,10 +2,10 @@
 
 from PIL import ExifTags, Image
 
-from whaledesk.catalogue.photos import known_hashes
-from whaledesk.exchange.photo_import import apply_photos
-from whaledesk.exchange.photo_plan import PhotoOptions, plan_photos
-from whaledesk.exchange.photo_scan import scan_photos
+from whaledesk.catalogue.photos.crops import known_hashes
+from whaledesk.exchange.photos.photo_import import apply_photos
+from whaledesk.exchange.photos.photo_plan import PhotoOptions, plan_photos
+from whaledesk.exchange.photos.photo_scan import scan_photos
 from whaledesk.imaging.sketch import sketch_fluke
 
 Tag = ExifTags.Base

@@ -1,12 +1,14 @@
 """Every kind of edit, on records chosen at random."""
 
-from tests.catalogue.test_genotypes import BASE, changed, table
+from tests.catalogue.records.test_genotypes import BASE, changed, table
 from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
-from whaledesk.catalogue import identity, imports, photos, policy, regions, review, scoring, sightings, surveys, whales
-from whaledesk.catalogue.protocols import shipped_protocols
-from whaledesk.catalogue.records import RegionRecord, SightingRecord, SurveyRecord
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos import crops, scoring
+from whaledesk.catalogue.photos.protocols import shipped_protocols
+from whaledesk.catalogue.records import imports, regions, sightings, surveys, whales
+from whaledesk.catalogue.records.values import RegionRecord, SightingRecord, SurveyRecord
+from whaledesk.catalogue.review import identity, matches, policy
+from whaledesk.catalogue.storage.store import Catalogue
 
 JONES = shipped_protocols()["Jones"]
 
@@ -20,7 +22,7 @@ def edits(catalogue, files, random):
 
     def verdict():
         said = random.choice(["same", "same", "same", "new", "new", "different", "unsure", "unusable"])
-        review.give_verdict(
+        matches.give_verdict(
             catalogue, any_of("review", "state IN ('first', 'second', 'consensus')"), said, any_of("evidence")
         )
 
@@ -50,11 +52,11 @@ def edits(catalogue, files, random):
         ),
         lambda: sightings.delete_sightings(catalogue, [any_of("sighting")]),
         lambda: surveys.add_survey(catalogue, SurveyRecord("2020-03-01", 5.0, region="N")),
-        lambda: photos.add_crop(catalogue, any_of("photo"), "left dorsal", (0.1, 0.1, 0.5, 0.5)),
-        lambda: photos.edit_evidence(
+        lambda: crops.add_crop(catalogue, any_of("photo"), "left dorsal", (0.1, 0.1, 0.5, 0.5)),
+        lambda: crops.edit_evidence(
             catalogue, [any_of("evidence", "photo_id")], feature=random.choice(["fluke", "right dorsal"])
         ),
-        lambda: photos.drop_evidence(catalogue, [any_of("evidence")]),
+        lambda: crops.drop_evidence(catalogue, [any_of("evidence")]),
         lambda: scoring.record_score(
             catalogue, any_of("evidence", "photo_id"), JONES, {"Focus": 1, "Fluke visible": 2}, pigmentation=3
         ),

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from whaledesk._simulation import simulate_population
-from whaledesk.analysis.observations import Observations, sightings_frame
-from whaledesk.catalogue.records import SurveyRecord
+from whaledesk.analysis.selection.observations import Observations, sightings_frame
+from whaledesk.catalogue.records.values import SurveyRecord
 
 FIRST_SEASON = 2001
 

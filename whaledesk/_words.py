@@ -1,11 +1,21 @@
 """Small helpers for writing sentences."""
 
 from collections.abc import Iterable
+from typing import Protocol
 
 MONTH_NAMES = (
     "January", "February", "March", "April", "May", "June",
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
+
+
+class _Interval(Protocol):
+    @property
+    def estimate(self) -> float | None: ...
+    @property
+    def lower(self) -> float | None: ...
+    @property
+    def upper(self) -> float | None: ...
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
@@ -32,3 +42,12 @@ def quoted(text: str, most: int = 60) -> str:
     """A user's text, set off from ours and kept to one short line."""
     line = " ".join(text.split())
     return f'"{line if len(line) <= most else line[: most - 1] + "…"}"'
+
+
+def with_interval(value: _Interval, digits: int = 0) -> str:
+    if value.estimate is None:
+        return "–"
+    if value.lower is None:
+        return f"{value.estimate:,.{digits}f}"
+    upper = "no limit" if value.upper is None else f"{value.upper:,.{digits}f}"
+    return f"{value.estimate:,.{digits}f} ({value.lower:,.{digits}f} to {upper})"

@@ -24,7 +24,7 @@ from pypdf import PdfReader
 from tests.benchmarks.measuring import Scoreboard
 from tests.photographs import photograph
 from tests.shared_data import DATA
-from whaledesk.analysis.demo.samples import write_samples
+from whaledesk.demo.samples import write_samples
 
 ROOT = Path(__file__).resolve().parents[2]
 # The C library is the system's to provide, and so is Wayland's where there is a Wayland.

@@ -11,9 +11,9 @@ from scipy.special import expit
 
 from tests.benchmarks.measuring import Scoreboard, close_window, median_seconds, open_window, peak_megabytes, settle
 from tests.shared_data import BERMUDA_SHEET, DATA
-from whaledesk.analysis.abundance import analyse
-from whaledesk.analysis.run import Settings
-from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.abundance.estimating import analyse
+from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import cjs_log_probabilities, estimate_abundance, fit_cjs
 
 SIZED = Request(DATA / "timing" / "bermuda_sized.inp", effort=DATA / "timing" / "bermuda_sized_effort.csv")
@@ -36,8 +36,8 @@ def plain_fit(data):
 
 
 def click_to_pdf(board):
-    from whaledesk.exchange.importing import import_files
-    from whaledesk.exchange.options import ImportOptions
+    from whaledesk.exchange.sheets.importing.plan import import_files
+    from whaledesk.exchange.sheets.options import ImportOptions
 
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WHALEDESK_HOME"] = folder
@@ -50,9 +50,9 @@ def click_to_pdf(board):
             show()
             settle(application, window)
             start = time.perf_counter()
-            window.bench.workspace("Overview").report_button.click()
+            window.workspaces.workspace("Overview").report_button.click()
             settle(application, window)
-            assert window.bench.workspace("Reports").file.stat().st_size
+            assert window.workspaces.workspace("Reports").file.stat().st_size
             board.add(f"Click to PDF and its preview, {name}", time.perf_counter() - start, "s", 10)
         close_window(application, window)
 

@@ -13,10 +13,10 @@ from pathlib import Path
 from tests.helpers import import_file
 from tests.photographs import import_photos, photograph
 from whaledesk._resources import bundled
-from whaledesk.catalogue import schema, upgrade
-from whaledesk.catalogue.check import find_problems
-from whaledesk.catalogue.database import DATABASE, open_engine, raw, transaction
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.storage import schema, upgrade
+from whaledesk.catalogue.storage.check import find_problems
+from whaledesk.catalogue.storage.database import DATABASE, open_engine, raw, transaction
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import merge_parcel
 from whaledesk.exchange.stations.parcel import hand_back
@@ -141,7 +141,7 @@ def trial(folder, kills, seed=1):
                 "tests.helpers",
                 "tests.photographs",
                 "whaledesk.exchange.stations.merging",
-                "whaledesk.catalogue.check",
+                "whaledesk.catalogue.storage.check",
             ]
         )
     rng, none, whole, times, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()

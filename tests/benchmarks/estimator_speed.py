@@ -11,7 +11,7 @@ from tests.estimation import simulated
 from tests.estimation.published import IRISH_COUNTS, IRISH_SITES
 from tests.shared_data import DATA
 from whaledesk.estimation import CaptureHistories, estimate_migration, estimate_multisite, fit_popan, fit_popan_models
-from whaledesk.exchange.inp import read_inp
+from whaledesk.exchange.formats.inp import read_inp
 
 
 def popan(board):
@@ -59,8 +59,8 @@ def migration_from_a_catalogue(board):
     from tests import sheets
     from tests.helpers import import_file
     from whaledesk.analysis.methods.migration import Options, analyse
-    from whaledesk.analysis.sources import Request
-    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.analysis.selection.sources import Request
+    from whaledesk.catalogue.storage.store import Catalogue
 
     rows = list(sheets.migrations((0.9, 0.4, 0.1), years=36, whales=272))
     with tempfile.TemporaryDirectory() as folder:

@@ -13,9 +13,9 @@ import numpy as np
 from tests.analysis import simulated_sources as sources
 from tests.estimation import simulated_families as simulated
 from whaledesk._simulation import simulate_population
-from whaledesk.analysis.seasons import SeasonRule
-from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.sources import Request
+from whaledesk.analysis.selection.seasons import SeasonRule
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import CaptureHistories, StateHistories, closure_test, memory_test
 
 

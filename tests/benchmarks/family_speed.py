@@ -9,7 +9,7 @@ from functools import partial
 
 from tests.benchmarks.measuring import Scoreboard, peak_megabytes
 from tests.estimation import family_references as references
-from tests.estimation.test_family_reference import check_mark
+from tests.estimation.models.test_family_reference import check_mark
 from tests.shared_data import REFERENCE, expected
 
 

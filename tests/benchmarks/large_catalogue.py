@@ -17,12 +17,14 @@ def build(folder):
     """Every whale has a photo record; they share a few image files, of 12 megapixels each."""
     import numpy as np
 
-    from whaledesk.catalogue import photos, regions, schema
-    from whaledesk.catalogue.originals import Picture, keep_original
-    from whaledesk.catalogue.records import SightingRecord
-    from whaledesk.catalogue.sightings import insert_sightings
-    from whaledesk.catalogue.store import Catalogue
-    from whaledesk.exchange.region_files import presets, read_regions
+    from whaledesk.catalogue.photos import crops
+    from whaledesk.catalogue.photos.originals import Picture, keep_original
+    from whaledesk.catalogue.records import regions
+    from whaledesk.catalogue.records.sightings import insert_sightings
+    from whaledesk.catalogue.records.values import SightingRecord
+    from whaledesk.catalogue.storage import schema
+    from whaledesk.catalogue.storage.store import Catalogue
+    from whaledesk.exchange.formats.region_files import presets, read_regions
     from whaledesk.imaging.sketch import sketch_fluke
 
     rng, catalogue = np.random.default_rng(1), Catalogue.create(folder)
@@ -48,8 +50,8 @@ def build(folder):
         ids = insert_sightings(
             editor, records, dict(zip(numbers, editor.add_many(schema.whale, number=numbers), strict=True)), None
         )
-        shots = [photos.PhotoRecord(picture, (4500, 2700), taken_at=dates[n]) for n, picture in enumerate(pictures)]
-        evidence = photos.insert_photos(editor, shots, ids[: len(shots)], None, identified=set(ids[:WHALES]))
+        shots = [crops.PhotoRecord(picture, (4500, 2700), taken_at=dates[n]) for n, picture in enumerate(pictures)]
+        evidence = crops.insert_photos(editor, shots, ids[: len(shots)], None, identified=set(ids[:WHALES]))
         editor.update_many(schema.evidence, ["pigmentation"], {id: (1 + id % 5,) for id in evidence})
     regions.add_regions(catalogue, read_regions(presets()["north-atlantic"]).regions)
 
@@ -58,17 +60,17 @@ def measure(folder, launched):
     board, pauses = Scoreboard(), {}
     application, window = open_window()
     window.open_folder(folder)
-    overview = window.bench.workspace("Overview")
+    overview = window.workspaces.workspace("Overview")
     settle(application, window, lambda: overview.figures["Whales"].text() == f"{WHALES:,}")
     board.add("From launch to the Overview's counts", time.time() - launched, "s", 2)
     pauses["Overview"] = settle(application, window)
 
     def go(name, subject=None):
         start = time.perf_counter()
-        window.bench.go(name, subject)
+        window.workspaces.go(name, subject)
         pauses[f"{name} {subject or ''}"] = max(time.perf_counter() - start, settle(application, window))
         board.add(f"  {name} {subject or ''} has loaded", time.perf_counter() - start, "s")
-        return window.bench.workspace(name)
+        return window.workspaces.workspace(name)
 
     def slowest(actions, until=lambda: True, rest=0.0):
         times = []
@@ -103,16 +105,16 @@ def measure(folder, launched):
     )
     board.add("Slowest first pair of the next sighting", slowest([conclude] * 8, shown, 3), "ms", 100)
 
-    from whaledesk.catalogue import regions
+    from whaledesk.catalogue.records import regions
 
     workspace = go("Map")
     workspace.tree.setCurrentItem(workspace.tree.topLevelItem(0))
-    moved, desk = [[[(x + 1, y) for x, y in workspace.region.outline[0][0]]]], window.bench.desk
+    moved, context = [[[(x + 1, y) for x, y in workspace.region.outline[0][0]]]], window.workspaces.context
     start, region = time.perf_counter(), workspace.region.id
-    desk.edit_slowly(
+    context.edit_slowly(
         "Assigning", lambda catalogue, _: regions.edit_region(catalogue, region, outline=moved), lambda _: ""
     )
-    pauses["reassigning"] = settle(application, window, lambda: not desk.tasks.is_running("editing"))
+    pauses["reassigning"] = settle(application, window, lambda: not context.tasks.is_running("editing"))
     board.add("Reassigning every sighting", time.perf_counter() - start, "s", 3)
     settle(application, window)
     go("Whales", 5)

@@ -15,7 +15,8 @@ import torch
 from matcher_photos import FLUKES
 
 from whaledesk._progress import Cancelled, silent
-from whaledesk.matching import Gallery, Model, _similarity, bundled_model, describe
+from whaledesk.matching import Gallery, Model, bundled_model, describe
+from whaledesk.matching._searching import similarity as _similarity
 from whaledesk.matching.training import embedders, labels, loop, segmenter
 from whaledesk.matching.training.pipeline import Steps, train
 

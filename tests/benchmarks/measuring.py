@@ -42,7 +42,7 @@ class Scoreboard:
 def open_window():
     from PySide6.QtWidgets import QApplication
 
-    from whaledesk.ui.window import MainWindow
+    from whaledesk.ui.shell.window import MainWindow
 
     application = QApplication.instance() or QApplication([])
     window = MainWindow()
@@ -58,7 +58,7 @@ def settle(application, window, until=None):
         application.processEvents()
         now = time.perf_counter()
         longest, last = max(longest, now - last), now
-        if until() if until else window.bench.desk.tasks.idle:
+        if until() if until else window.workspaces.context.tasks.idle:
             return longest
         time.sleep(0.002)
 

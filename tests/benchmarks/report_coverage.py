@@ -7,10 +7,10 @@ import numpy as np
 
 from tests.benchmarks.measuring import Scoreboard
 from tests.studies import FAULTY, SOUND, simulate_study
-from whaledesk.analysis.abundance import analyse
-from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.run import Settings
-from whaledesk.analysis.selection import Selection
+from whaledesk.analysis.abundance.estimating import analyse
+from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.selection.histories import build_study
+from whaledesk.analysis.selection.selection import Selection
 
 # Words of the cautions that point at a broken assumption, as against thin data.
 _FAULTS = (

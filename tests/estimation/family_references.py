@@ -16,7 +16,7 @@ from whaledesk.estimation import (
     fit_pradel,
     fit_robust,
 )
-from whaledesk.exchange.inp import read_inp
+from whaledesk.exchange.formats.inp import read_inp
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 MARK_TYPES = ("Closed", "Huggins", "FullHet", "Robust", "Multistrata")

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from tests.helpers import query
-from whaledesk.analysis import stored
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.check import find_problems
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.check import find_problems
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.stations.merging import merge_parcel
+from whaledesk.report import stored
 from whaledesk.report.assembly import report_of
 
 ARCHIVES = sorted(Path(__file__).parent.glob("*.zip"))

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 from tests.helpers import contents, import_file
 from tests.shared_data import FIELD_FILES, needs_shared
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.sources import Request, load_study
-from whaledesk.catalogue import listings, regions, sightings
-from whaledesk.catalogue.records import RegionRecord
-from whaledesk.exchange.region_files import presets, read_regions
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.records import regions, sightings
+from whaledesk.catalogue.records.values import RegionRecord
+from whaledesk.exchange.formats.region_files import presets, read_regions
 from whaledesk.geography.coast import on_land
 from whaledesk.geography.distance import kilometres, wrapped
 from whaledesk.geography.outlines import covers, shape_of, tidy_outline

@@ -6,8 +6,8 @@ import pytest
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching import Gallery, Model, bundled_model, describe, evidence, suggest_quality
-from whaledesk.matching._calibration import log_chances
-from whaledesk.matching._similarity import (
+from whaledesk.matching._searching.calibration import log_chances
+from whaledesk.matching._searching.similarity import (
     BEND_COST,
     DIMENSIONS,
     EDGE_FLOOR,

@@ -6,8 +6,8 @@ import pytest
 
 from whaledesk._progress import silent
 from whaledesk.matching import bundled_model
-from whaledesk.matching._aligning import level_fluke
-from whaledesk.matching._calibration import log_chances
+from whaledesk.matching._describing.aligning import level_fluke
+from whaledesk.matching._searching.calibration import log_chances
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.__main__ import main
 from whaledesk.matching.training.calibrating import fit

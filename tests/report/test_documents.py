@@ -19,9 +19,9 @@ from tests.sheets import irish_sites, sheet, two_samples
 from tests.studies import Design, simulate_study
 from whaledesk._tables import Table
 from whaledesk.cli import main
-from whaledesk.report import pdf
-from whaledesk.report.document import Answer, Bullets, Document, Notice, Paragraph
-from whaledesk.report.formats import prepare
+from whaledesk.report.documents import pdf
+from whaledesk.report.documents.document import Answer, Bullets, Document, Notice, Paragraph
+from whaledesk.report.documents.formats import prepare
 
 AWKWARD = "#let x = $1 <b>&amp; *Ōkina* @ref \\ {{x}} 鯨類 고래 Кит"
 

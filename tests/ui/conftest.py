@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QPushButton
 
-from whaledesk.ui.window import MainWindow
+from whaledesk.ui.shell.window import MainWindow
 
 
 class User:
@@ -19,7 +19,9 @@ class User:
         # Twice, since Qt shows the widgets that a finished task adds only on its next turn.
         for _ in range(2):
             self.qtbot.wait(1)
-            self.qtbot.waitUntil(lambda: not self.window.bench or self.window.bench.desk.tasks.idle, timeout=90_000)
+            self.qtbot.waitUntil(
+                lambda: not self.window.workspaces or self.window.workspaces.context.tasks.idle, timeout=90_000
+            )
 
     @property
     def top(self):
@@ -27,7 +29,7 @@ class User:
 
     @property
     def notice(self):
-        return self.window.bench.notice.text
+        return self.window.workspaces.notice.text
 
     def texts(self):
         return " ".join(each.text() for each in self.top.findChildren(QLabel) if each.isVisible())
@@ -53,11 +55,11 @@ class User:
         self.wait()
 
     def go(self, name):
-        sidebar = self.window.bench.sidebar
+        sidebar = self.window.workspaces.sidebar
         (item,) = sidebar.findItems(name, Qt.MatchFlag.MatchContains)
         self.qtbot.mouseClick(sidebar.viewport(), Qt.MouseButton.LeftButton, pos=sidebar.visualItemRect(item).center())
         self.wait()
-        return self.window.bench.workspace(name)
+        return self.window.workspaces.workspace(name)
 
     def press(self, keys, widget=None):
         self.top.activateWindow()

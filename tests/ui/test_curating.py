@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QPushButton
 
 from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
-from whaledesk.catalogue import regions
-from whaledesk.catalogue.records import RegionRecord
+from whaledesk.catalogue.records import regions
+from whaledesk.catalogue.records.values import RegionRecord
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -91,7 +91,7 @@ def test_from_a_photo_folder_to_a_changed_estimate(user, demo, tmp_path):
 def test_the_two_photos_move_together_and_a_verdict_can_be_taken_back(user, demo):
     user.open(demo)
     user.click("Review")
-    panel = user.window.bench.workspace("Review").matching
+    panel = user.window.workspaces.workspace("Review").matching
     left, right = panel.comparison.left, panel.comparison.right
     plain, width = left.image().pixelColor(450, 300).lightness(), left.frame().width()
     keys(user, "++]]]O")
@@ -162,7 +162,7 @@ def test_dragging_a_corner_and_cutting_a_hole_reassign_sightings(user, catalogue
         user.qtbot.mouseClick(workspace.map.viewport(), LEFT, pos=on_map(workspace, *corner))
     user.click("Finish")
     user.click("1 position in no region")
-    table = user.window.bench.workspace("Sightings").table
+    table = user.window.workspaces.workspace("Sightings").table
     assert [table.model.record(0)["whale"], table.model.rowCount()] == ["A", 1]
 
 

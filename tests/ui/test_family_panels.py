@@ -41,7 +41,7 @@ def open_tab(user, analysis, name):
 
 def report_text(user):
     user.click("Make its report")
-    return pdf_text(user.window.bench.workspace("Reports").file)
+    return pdf_text(user.window.workspaces.workspace("Reports").file)
 
 
 def test_closed_pradel_and_robust_design(user, catalogue, write):

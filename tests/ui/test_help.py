@@ -9,12 +9,12 @@ from PySide6.QtGui import QTextTable
 from tests.helpers import query
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
-from whaledesk.analysis.demo import open_demo
-from whaledesk.analysis.demo.samples import write_samples
-from whaledesk.ui.help import TOPICS, WALK_THROUGHS
+from whaledesk.demo import open_demo
+from whaledesk.demo.samples import write_samples
 from whaledesk.ui.manual.pages import Page, anchors, folder, read_pages, search
 from whaledesk.ui.manual.typesetting import runs
-from whaledesk.ui.workbench import WORKSPACES
+from whaledesk.ui.shell.help import TOPICS, WALK_THROUGHS
+from whaledesk.ui.shell.workspaces import WORKSPACES
 
 PAGES = {page.name: page for page in read_pages()}
 
@@ -112,13 +112,13 @@ def test_help_on_a_screen_opens_its_section(user, catalogue):
 
 
 def test_starting_the_demo_afresh_keeps_the_old_one(user, monkeypatch):
-    monkeypatch.setattr("whaledesk.analysis.demo.WHALES", 3)
+    monkeypatch.setattr("whaledesk.demo.WHALES", 3)
     user.open(open_demo(demo_folder(), 2))
     user.window.renew_demo()
     user.wait()
     (kept,) = demo_folder().parent.glob("Simulated demo until *")
     assert str(kept) in user.notice
-    assert query(user.window.bench.desk.catalogue, "SELECT count(*) FROM whale") == [(3,)]
+    assert query(user.window.workspaces.context.catalogue, "SELECT count(*) FROM whale") == [(3,)]
     assert query(open_demo(kept), "SELECT count(*) FROM whale") == [(2,)]
 
 

@@ -10,10 +10,11 @@ from tests.helpers import query
 from tests.photographs import import_photos, photograph
 from tests.ui.test_curating import keys
 from whaledesk._progress import Cancelled
-from whaledesk.catalogue import fluke_index, sightings
-from whaledesk.catalogue.evidence import evidence_by
-from whaledesk.catalogue.fluke_index import FlukeIndex
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos import fluke_index
+from whaledesk.catalogue.photos.evidence import evidence_by
+from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+from whaledesk.catalogue.records import sightings
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.imaging.sketch import sketch_fluke
 
 
@@ -62,7 +63,7 @@ def test_the_matcher_proposes_with_evidence_and_a_person_decides(user, known, tm
     import_photos(known, photograph(tmp_path / "fin.jpg", "2020-03-22 10:00:00"), feature="left dorsal")
     user.open(known)
     user.click("Review")
-    panel = user.window.bench.workspace("Review").matching
+    panel = user.window.workspaces.workspace("Review").matching
     assert (panel.candidate.name, panel.case.chances[2] > 0.5) == ("Whale W2", True)
     assert panel.comparison.left.picture.crop[2] < 0.5  # shown close up
     keys(user, "E")
@@ -84,9 +85,9 @@ def test_a_link_opens_its_own_review_or_says_why_not(user, known, tmp_path):
     user.open(known)
 
     def follow(review_id):
-        user.go("Reports").desk.go.emit("Review", review_id)
+        user.go("Reports").context.go.emit("Review", review_id)
         user.wait()
-        return user.window.bench.workspace("Review").tabs.currentWidget()
+        return user.window.workspaces.workspace("Review").tabs.currentWidget()
 
     panel = follow(third)
     assert (panel.isVisible(), panel.case.own[0].title, panel.queue.currentData()) == (True, "fin3.jpg", "consensus")

@@ -65,7 +65,7 @@ def test_each_method_on_the_demo_and_then_in_one_report(user, demo):
         ticks.setCurrentRow(row)
         user.qtbot.keyClick(ticks, Qt.Key.Key_Space)
     user.click("Add")
-    text = pdf_text(user.window.bench.workspace("Reports").file)
+    text = pdf_text(user.window.workspaces.workspace("Reports").file)
     chapters = [
         text.index(name) for name in ("Attendance", "POPAN super-population", "Chapman estimate", "Multi-site estimate")
     ]
@@ -95,7 +95,7 @@ def test_migration_with_its_map_and_exports(user, catalogue, write, tmp_path):
     user.qtbot.mouseClick(table.findChild(type(analysis.run_button)), Qt.MouseButton.LeftButton)
     assert len(list(csv.reader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines()))) == 7
     user.click("Make its report")
-    assert "Do not quote these probabilities" in pdf_text(user.window.bench.workspace("Reports").file)
+    assert "Do not quote these probabilities" in pdf_text(user.window.workspaces.workspace("Reports").file)
 
 
 def test_months_as_occasions_in_the_abundance_report(user, demo):
@@ -105,4 +105,4 @@ def test_months_as_occasions_in_the_abundance_report(user, demo):
     user.type(analysis.form.sightings.seasons, "2022-2023")
     assert str(run(user, analysis).provenance.periods[-1]).startswith("2023-0")
     user.click("Make its report")
-    assert "An occasion is a calendar month" in pdf_text(user.window.bench.workspace("Reports").file)
+    assert "An occasion is a calendar month" in pdf_text(user.window.workspaces.workspace("Reports").file)

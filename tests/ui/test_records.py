@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from tests.helpers import contents, import_file, query
 from tests.photographs import import_photos, photograph
-from whaledesk.catalogue.review import give_verdict
+from whaledesk.catalogue.review.matches import give_verdict
 
 SHEET = "id,date,notes\nA1,2015-03-04,=1+1\nB2,2016-03-04,\nA1,2017-03-04,\n"
 
@@ -30,7 +30,7 @@ def test_correcting_columns_and_answering_a_question_in_the_preview(user, catalo
     assert "1 sighting imported (1 new whale), 0 duplicates, 1 set aside" in user.notice
 
     user.click("See why")
-    assert "no whale ID" in column(user.window.bench.workspace("Sightings").set_aside, 2)[0]
+    assert "no whale ID" in column(user.window.workspaces.workspace("Sightings").set_aside, 2)[0]
     assert column(user.go("Whales").table) == ["<b>A</b>"]
     assert {each.textFormat() for each in user.window.findChildren(QLabel) if each.text()} == {Qt.TextFormat.PlainText}
     user.press("Ctrl+Z")
@@ -108,7 +108,7 @@ def test_adding_and_editing_a_whale_and_its_sighting(user, catalogue, write):
     user.click_cell(table.view, 1)
     user.click("Open its page")
     user.click("Edit its sightings")
-    assert column(user.window.bench.workspace("Sightings").table, 1) == ["2018-05-04"]
+    assert column(user.window.workspaces.workspace("Sightings").table, 1) == ["2018-05-04"]
 
 
 def test_history_removes_an_old_import_that_later_work_used(user, catalogue, write):
@@ -171,7 +171,7 @@ def test_enter_does_not_merge_past_a_warning(user, catalogue, write):
 def test_starting_from_a_sheet_makes_a_catalogue_in_documents_and_replaces_nothing(user, write, tmp_path, monkeypatch):
     documents = tmp_path / "Documents"
     (documents / "our whales" / "thesis").mkdir(parents=True)
-    monkeypatch.setattr("whaledesk.ui.starting.documents", lambda: documents)
+    monkeypatch.setattr("whaledesk.ui.shell.starting.documents", lambda: documents)
     user.will_pick(write(SHEET, "our_whales.csv"))
     user.click("Start from a spreadsheet")
     assert user.top.fields["Name"].text() == "our whales 2"

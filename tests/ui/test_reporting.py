@@ -10,10 +10,10 @@ from PySide6.QtGui import QImage
 from tests.helpers import import_file, pdf_text, query
 from tests.shared_data import BERMUDA_EFFORT, BERMUDA_SHEET, REFERENCE, expected, needs_shared
 from tests.sheets import sheet, two_samples
-from whaledesk.catalogue import whales
-from whaledesk.ui import running
+from whaledesk.catalogue.records import whales
+from whaledesk.ui.services import running
+from whaledesk.ui.shell.workspaces import WORKSPACES
 from whaledesk.ui.widgets.tables import TableCard
-from whaledesk.ui.workbench import WORKSPACES
 
 
 def test_one_click_from_the_welcome_page_demo_to_a_pdf(user):
@@ -21,12 +21,12 @@ def test_one_click_from_the_welcome_page_demo_to_a_pdf(user):
     assert "Simulated data" in user.texts()
     assert "Season: December to May" in user.texts()
     user.click("Abundance report")
-    assert user.window.bench.current == "Reports"
-    reports = user.window.bench.workspace("Reports")
+    assert user.window.workspaces.current == "Reports"
+    reports = user.window.workspaces.workspace("Reports")
     assert "900 whales identified in 10 seasons" in pdf_text(reports.file)
     assert len(reports.pages.pages) >= 4
 
-    user.window.bench.desk.edit(lambda catalogue: whales.add_whale(catalogue, "New"))
+    user.window.workspaces.context.edit(lambda catalogue: whales.add_whale(catalogue, "New"))
     assert "has changed since" in reports.stale.text
     user.press("Ctrl+Z")
     assert reports.stale.text == ""
@@ -35,7 +35,7 @@ def test_one_click_from_the_welcome_page_demo_to_a_pdf(user):
 def test_a_report_gets_a_letterhead_is_saved_for_word_and_its_bundle_is_checked(user, demo, tmp_path):
     user.open(demo)
     user.click("Abundance report")
-    reports = user.window.bench.workspace("Reports")
+    reports = user.window.workspaces.workspace("Reports")
     plain = reports.file
     user.click("Name, logo and aims")
     user.fill(Organisation="<b>Reef & Co</b>", Precision="10")
@@ -66,8 +66,8 @@ def test_a_doubtful_id_that_matters_is_opened_from_the_report(user, catalogue, w
     # Confirmed, 51 whales share 11 with the 40; rejected, they share 10.
     assert f"{41 * 52 / 11 - 41 * 52 / 12:.1f} whales" in user.texts()
     user.click("fluke0? on 2003-10-05")
-    table = user.window.bench.workspace("Sightings").table
-    assert (user.window.bench.current, table.model.rowCount()) == ("Sightings", 1)
+    table = user.window.workspaces.workspace("Sightings").table
+    assert (user.window.workspaces.current, table.model.rowCount()) == ("Sightings", 1)
 
 
 @needs_shared
@@ -78,7 +78,7 @@ def test_the_bermuda_report_from_an_empty_window(user, tmp_path):
     user.click("Import a sheet")
     assert user.top.columns["date"].currentText() == "Day_Month_Year"
     user.click("Import 1,721 rows")
-    assert user.window.bench.workspace("Overview").figures["Whales"].text() == "1,268"
+    assert user.window.workspaces.workspace("Overview").figures["Whales"].text() == "1,268"
 
     analysis = user.go("Analysis")
     user.choose(analysis.form.sightings.first_month, "December")
@@ -138,17 +138,17 @@ def test_cancelling_stores_nothing(user, demo, monkeypatch, qtbot):
     go_on, analyse = threading.Event(), running.appraise
     monkeypatch.setattr(running, "appraise", lambda *arguments: go_on.wait(30) and analyse(*arguments))
     user.open(demo)
-    user.window.bench.workspace("Overview").report_button.click()
+    user.window.workspaces.workspace("Overview").report_button.click()
     assert user.window.cancel_button.isVisible()
     user.window.cancel_button.click()
     go_on.set()
     user.wait()
-    assert (user.window.bench.current, query(demo, "SELECT * FROM run")) == ("Overview", [])
+    assert (user.window.workspaces.current, query(demo, "SELECT * FROM run")) == ("Overview", [])
 
 
 def test_a_superseded_result_is_dropped(user, catalogue):
     user.open(catalogue)
-    tasks, release, results = user.window.bench.desk.tasks, threading.Event(), []
+    tasks, release, results = user.window.workspaces.context.tasks, threading.Event(), []
     tasks.start("same", lambda _: release.wait(30) and "old", results.append)
     tasks.start("same", lambda _: release.set() or "new", results.append)
     user.wait()
@@ -157,7 +157,7 @@ def test_a_superseded_result_is_dropped(user, catalogue):
 
 def test_a_plot_gives_values_on_hover_and_exports(user, demo, tmp_path):
     user.open(demo)
-    card = user.window.bench.workspace("Overview").discovery
+    card = user.window.workspaces.workspace("Overview").discovery
     position = card.plot.position_at(QPointF(card.plot.width() - 85, card.plot.height() / 2))
     assert card.chart.describe(position).startswith("2024\nNew: ")
     assert card.chart.describe(position).endswith("Total so far: 900")
@@ -178,7 +178,7 @@ def test_every_workspace_is_reached_by_keyboard_and_fits_a_small_laptop(user, de
     user.open(demo)
     for number, name in enumerate(WORKSPACES, 1):
         user.press(f"Ctrl+{number % 10}")
-        assert user.window.bench.current == name
+        assert user.window.workspaces.current == name
         least = user.window.centralWidget().minimumSizeHint()
         assert least.width() <= 1366
         assert least.height() <= 660

@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt
 from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
 from whaledesk._errors import WhaledeskError
-from whaledesk.catalogue import backups, whales
-from whaledesk.catalogue.check import find_problems
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.ui.safekeeping import claim
+from whaledesk.catalogue.records import whales
+from whaledesk.catalogue.storage import backups
+from whaledesk.catalogue.storage.check import find_problems
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.ui.shell.safekeeping import claim
 
 
 def from_file_menu(user, text):
@@ -76,13 +77,13 @@ def test_automatic_backup_and_restoring_a_damaged_catalogue(user, catalogue):
     user.will_pick(catalogue.folder)
     from_file_menu(user, "Restore")
     user.click("Restore")
-    assert user.window.bench.workspace("Overview").figures["Whales"].text() == "2"
+    assert user.window.workspaces.workspace("Overview").figures["Whales"].text() == "2"
 
 
 def test_a_second_window_is_turned_away(user, catalogue):
     other = claim(catalogue.folder)
     user.open(catalogue)
-    assert (user.window.bench, "open in another whaledesk window" in user.texts()) == (None, True)
+    assert (user.window.workspaces, "open in another whaledesk window" in user.texts()) == (None, True)
     other.unlock()
     user.open(catalogue)
     user.open(catalogue)

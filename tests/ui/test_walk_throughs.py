@@ -33,7 +33,7 @@ class Reader:
         self._user.wait()
 
     def wait_for_the_index(self):
-        self._user.qtbot.waitUntil(lambda: self._user.window.bench.desk.indexer.tasks.idle, timeout=90_000)
+        self._user.qtbot.waitUntil(lambda: self._user.window.workspaces.context.indexer.tasks.idle, timeout=90_000)
         self._user.wait()
 
     def picture(self, name, height=None):
@@ -133,7 +133,7 @@ def test_a_day_at_a_field_station(user, reader, samples, in_demo):
 
 
 def test_curating_the_catalogue(user, reader, samples, in_demo):
-    catalogue = user.window.bench.desk.catalogue
+    catalogue = user.window.workspaces.context.catalogue
     reader.picture("overview")
     review = user.go("Review")
     reader.wait_for_the_index()
@@ -203,7 +203,7 @@ def test_from_a_spreadsheet_to_a_report(user, reader, samples, pristine_demo):
     user.click("Import")
 
     user.click("Abundance report")
-    reports = user.window.bench.workspace("Reports")
+    reports = user.window.workspaces.workspace("Reports")
     user.click("Name, logo and aims")
     user.fill(Organisation="Your organisation")
     user.click("Save")
@@ -221,8 +221,8 @@ def test_from_a_spreadsheet_to_a_report(user, reader, samples, pristine_demo):
     shutil.copytree(pristine_demo, demo_folder())
     reader.menu("Open the simulated demo")
     user.click("Abundance report")
-    undecided = user.window.bench.workspace("Reports").undecided
+    undecided = user.window.workspaces.workspace("Reports").undecided
     pictures.save(undecided, "report-undecided")
     first = undecided.findChild(QPushButton).text()
     user.click(first)
-    assert (user.window.bench.current, first in user.texts()) == ("Review", True)
+    assert (user.window.workspaces.current, first in user.texts()) == ("Review", True)

@@ -9,11 +9,11 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
 
 if TYPE_CHECKING:
-    from whaledesk.analysis.selection import Selection
-    from whaledesk.analysis.sources import Request
-    from whaledesk.analysis.study import Provenance, Study
+    from whaledesk.analysis.selection.selection import Selection
+    from whaledesk.analysis.selection.sources import Request
+    from whaledesk.analysis.selection.study import Provenance, Study
     from whaledesk.estimation import CaptureHistories
-    from whaledesk.exchange.options import ImportOptions
+    from whaledesk.exchange.sheets.options import ImportOptions
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -48,7 +48,7 @@ def add_sheet(parser: argparse.ArgumentParser) -> None:
 
 
 def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
-    from whaledesk.exchange.options import ImportOptions
+    from whaledesk.exchange.sheets.options import ImportOptions
 
     return ImportOptions(
         mapping={field.lower().replace("-", "_"): column for field, column in arguments.map},
@@ -123,9 +123,9 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
 
 
 def selection(arguments: argparse.Namespace) -> "Selection":
-    from whaledesk.analysis.seasons import parse_months, parse_seasons
-    from whaledesk.analysis.selection import Selection
-    from whaledesk.exchange.values import read_feature
+    from whaledesk.analysis.selection.seasons import parse_months, parse_seasons
+    from whaledesk.analysis.selection.selection import Selection
+    from whaledesk.exchange.sheets.cells.values import read_feature
 
     return Selection(
         months=None if arguments.months == "auto" else parse_months(arguments.months),
@@ -145,8 +145,8 @@ def selection(arguments: argparse.Namespace) -> "Selection":
 
 
 def request(arguments: argparse.Namespace) -> "Request":
-    from whaledesk.analysis.mark_files import MarkOptions
-    from whaledesk.analysis.sources import Request
+    from whaledesk.analysis.selection.mark_files import MarkOptions
+    from whaledesk.analysis.selection.sources import Request
 
     mark = MarkOptions(arguments.groups, arguments.intervals, arguments.covariates)
     return Request(
@@ -156,7 +156,7 @@ def request(arguments: argparse.Namespace) -> "Request":
 
 def load_histories(request: "Request") -> tuple["CaptureHistories", list[str]]:
     """The selected histories, and the warnings about them."""
-    from whaledesk.analysis.sources import load_study
+    from whaledesk.analysis.selection.sources import load_study
 
     study: Study = load_study(request)
     if study.histories is None:

@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue import backups
-    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.catalogue.storage import backups
+    from whaledesk.catalogue.storage.store import Catalogue
 
     folder = arguments.catalogue
     if not (folder / "backups").is_dir():

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _from_counts(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.answer import with_interval
+    from whaledesk._words import with_interval
     from whaledesk.estimation import chapman
 
     if arguments.error_rate == "measured":

@@ -14,8 +14,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from whaledesk.catalogue.check import find_problems
-    from whaledesk.catalogue.store import Catalogue, is_catalogue
+    from whaledesk.catalogue.storage.check import find_problems
+    from whaledesk.catalogue.storage.store import Catalogue, is_catalogue
 
     try:
         with progress_line() as progress:

@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from whaledesk._files import demo_folder
-    from whaledesk.analysis.demo import open_demo
-    from whaledesk.catalogue.lookups import read_setting
+    from whaledesk.catalogue.storage.lookups import read_setting
+    from whaledesk.demo import open_demo
 
     catalogue = open_demo(arguments.catalogue or demo_folder(), arguments.whales, arguments.seed)
     wants_window = not arguments.no_window and not arguments.json
@@ -35,8 +35,8 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     print(f"The simulated demo catalogue is at {catalogue.folder}")
     if wants_window:
-        from whaledesk.analysis.run import Settings
-        from whaledesk.analysis.sources import Request
+        from whaledesk.analysis.abundance.run import Settings
+        from whaledesk.analysis.selection.sources import Request
         from whaledesk.cli._report import write_report
 
         output = catalogue.folder / "reports" / "demo-report.pdf"

@@ -32,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.store import Catalogue
-    from whaledesk.exchange.consignment import HUMPBACK, Publication
+    from whaledesk.catalogue.storage.store import Catalogue
+    from whaledesk.exchange.formats.export_data import HUMPBACK, Publication
     from whaledesk.report.exporting import ExportRequest, export
 
     publication = Publication(

@@ -94,9 +94,10 @@ def _words(*texts: str | None) -> set[str]:
 
 
 def _popan(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis import tables, verdict
-    from whaledesk.analysis.answer import with_interval
+    from whaledesk._words import with_interval
+    from whaledesk.analysis import verdict
     from whaledesk.estimation import fit_popan, rank_models
+    from whaledesk.report.abundance import tables
 
     data, warnings = _arguments.load_histories(_marking.request(arguments))
     fixed = _arguments.fixed_values(arguments)
@@ -170,9 +171,10 @@ def _population_keys(numbers: "POPANPopulation") -> dict[str, Any]:
 
 
 def _cjs(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis import tables, verdict
-    from whaledesk.analysis.answer import with_interval
+    from whaledesk._words import with_interval
+    from whaledesk.analysis import verdict
     from whaledesk.estimation import estimate_abundance, fit_cjs, rank_models
+    from whaledesk.report.abundance import tables
 
     data, warnings = _arguments.load_histories(_marking.request(arguments))
     fit = fit_cjs(data, arguments.phi, arguments.p, fixed=_arguments.fixed_values(arguments), c_hat=arguments.c_hat)

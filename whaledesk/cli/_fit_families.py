@@ -103,9 +103,9 @@ def _keys(numbers: "Numbers") -> dict[str, Any]:
 
 
 def _print(fit: "ModelFit", details: dict[str, Any], unit: str) -> None:
-    from whaledesk.analysis import tables
-    from whaledesk.analysis.answer import with_interval
-    from whaledesk.analysis.model_table import size_cell
+    from whaledesk._words import with_interval
+    from whaledesk.report.abundance import tables
+    from whaledesk.report.model_table import size_cell
 
     print(f"-2lnL {fit.neg2lnl:.3f}, AICc {tables.number(fit.aicc, 3)}\n")
     rows = [each for group in fit.real.values() for each in group]

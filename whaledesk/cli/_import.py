@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from whaledesk.cli import _arguments, _import_photos
 from whaledesk.cli._output import print_json, print_warnings
-from whaledesk.exchange.collector import without_collection
+from whaledesk.exchange.sheets.importing.pause_gc import without_collection
 
 if TYPE_CHECKING:
-    from whaledesk.exchange.importing import ImportPlan
+    from whaledesk.exchange.sheets.importing.plan import ImportPlan
 
 _MOST_LISTED = 20
 
@@ -39,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     with without_collection():  # loading the libraries makes no garbage either
-        from whaledesk.exchange.importing import import_files
-        from whaledesk.exchange.photo_plan import read_zone
-        from whaledesk.exchange.photo_scan import is_photo_source
+        from whaledesk.exchange.photos.photo_plan import read_zone
+        from whaledesk.exchange.photos.photo_scan import is_photo_source
+        from whaledesk.exchange.sheets.importing.plan import import_files
 
     if any(is_photo_source(path) or path.suffix.lower() == ".gpx" for path in arguments.files):
         _import_photos.run(arguments)

@@ -40,13 +40,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue import imports, photos, positions
-    from whaledesk.catalogue.store import open_or_create
-    from whaledesk.exchange.dates import read_date
-    from whaledesk.exchange.photo_import import apply_photos, import_tracks
-    from whaledesk.exchange.photo_plan import PhotoOptions, plan_photos, read_shift, read_zone
-    from whaledesk.exchange.photo_scan import is_photo_source, scan_photos
-    from whaledesk.exchange.track_files import read_tracks
+    from whaledesk.catalogue.photos import crops
+    from whaledesk.catalogue.queries import positions
+    from whaledesk.catalogue.records import imports
+    from whaledesk.catalogue.storage.store import open_or_create
+    from whaledesk.exchange.photos.photo_import import apply_photos, import_tracks
+    from whaledesk.exchange.photos.photo_plan import PhotoOptions, plan_photos, read_shift, read_zone
+    from whaledesk.exchange.photos.photo_scan import is_photo_source, scan_photos
+    from whaledesk.exchange.photos.track_files import read_tracks
+    from whaledesk.exchange.sheets.cells.dates import read_date
 
     sources = [path for path in arguments.files if is_photo_source(path)]
     zone = read_zone(arguments.track_utc_offset) if arguments.track_utc_offset else None
@@ -67,7 +69,7 @@ def run(arguments: argparse.Namespace) -> None:
     tense = "would be imported" if arguments.dry_run else "imported"
     with open_or_create(arguments.catalogue, keep=not arguments.dry_run) as catalogue, progress_line() as progress:
         with catalogue.read() as connection:
-            known, numbers = photos.known_hashes(connection), imports.known_whales(connection)
+            known, numbers = crops.known_hashes(connection), imports.known_whales(connection)
             new = len(positions.new_tracks(connection, options.tracks))
         plan = (
             plan_photos(scan_photos(sources, known, portion(progress, 0, 0.6)), options, numbers) if sources else None

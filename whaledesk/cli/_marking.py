@@ -11,8 +11,8 @@ from whaledesk.cli._output import by_occasion, print_table
 
 if TYPE_CHECKING:
     from whaledesk.analysis.methods.unmarked import Marking, Share
-    from whaledesk.analysis.selection import Selection
-    from whaledesk.analysis.sources import Request
+    from whaledesk.analysis.selection.selection import Selection
+    from whaledesk.analysis.selection.sources import Request
     from whaledesk.estimation import Estimate
 
 
@@ -71,8 +71,8 @@ class Totals:
         return {"marked_share": self.share.value, "total_abundance": by_occasion(self.occasions, self.values)}
 
     def print(self) -> None:
-        from whaledesk.analysis import tables
-        from whaledesk.analysis.answer import with_interval
+        from whaledesk._words import with_interval
+        from whaledesk.report.abundance import tables
 
         if self.share is None:
             return

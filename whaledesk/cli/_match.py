@@ -62,8 +62,8 @@ def _describe(
 
     import numpy as np
 
-    from whaledesk.catalogue.originals import DETAIL
-    from whaledesk.exchange.photo_scan import files_under
+    from whaledesk.catalogue.photos.originals import DETAIL
+    from whaledesk.exchange.photos.photo_scan import files_under
     from whaledesk.imaging.decoding import SUFFIXES, BadPhoto, decode, read_photo_bytes
     from whaledesk.matching import describe
 

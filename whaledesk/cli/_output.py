@@ -40,7 +40,7 @@ def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> 
     if keys is not None:
         print_json(keys | {"verdict": outcome.verdict, "warnings": warnings})
         return
-    from whaledesk.analysis.answer import season_rule
+    from whaledesk.report.abundance.answer import season_rule
     from whaledesk.report.accounts import account_of
     from whaledesk.report.accounts.common import Titled
 

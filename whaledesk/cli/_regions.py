@@ -30,11 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from whaledesk._tables import Table
-    from whaledesk.catalogue import regions
-    from whaledesk.catalogue.positions import sighting_positions
-    from whaledesk.catalogue.store import Catalogue
-    from whaledesk.catalogue.summary import sightings_by_region
-    from whaledesk.exchange.region_files import presets, read_regions
+    from whaledesk.catalogue.queries.positions import sighting_positions
+    from whaledesk.catalogue.queries.summary import sightings_by_region
+    from whaledesk.catalogue.records import regions
+    from whaledesk.catalogue.storage.store import Catalogue
+    from whaledesk.exchange.formats.region_files import presets, read_regions
 
     catalogue, shipped = Catalogue(arguments.catalogue), presets()
     if unknown := [name for name in arguments.preset if name not in shipped]:

@@ -11,9 +11,9 @@ from whaledesk.cli import _arguments
 from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_warnings, progress_line
 
 if TYPE_CHECKING:
-    from whaledesk.analysis.run import Run, Settings
-    from whaledesk.analysis.sources import Request
-    from whaledesk.report.letterhead import Letterhead
+    from whaledesk.analysis.abundance.run import Run, Settings
+    from whaledesk.analysis.selection.sources import Request
+    from whaledesk.report.documents.letterhead import Letterhead
 
 _MODEL_KEYS = ("phi", "p", "neg2lnl", "parameters", "aicc", "weight", "qaicc", "deviance", "converged")
 
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.run import Settings
+    from whaledesk.analysis.abundance.run import Settings
     from whaledesk.report.bundle import bundle_beside
 
     settings = Settings((), _arguments.fixed_values(arguments), arguments.bootstrap, arguments.cohorts, arguments.seed)
@@ -55,17 +55,17 @@ def write_report(
     request: "Request", settings: "Settings", output: Path, progress: Progress, letterhead: "Letterhead | None" = None
 ) -> tuple["Run", list[str]]:
     """The run, and any warnings about printing and keeping it."""
-    from whaledesk.analysis.one_click import appraise
-    from whaledesk.analysis.sources import load_study
-    from whaledesk.report.formats import check_format
-    from whaledesk.report.letterhead import Letterhead
+    from whaledesk.analysis.abundance.one_click import appraise
+    from whaledesk.analysis.selection.sources import load_study
+    from whaledesk.report.documents.formats import check_format
+    from whaledesk.report.documents.letterhead import Letterhead
 
     check_format(output)
     result = appraise(load_study(request), settings, portion(progress, 0, 0.8))
     progress(0.8, "Typesetting")
     notes = write_document(result, letterhead or Letterhead(), output)
     if catalogue := request.catalogue():
-        from whaledesk.analysis import stored
+        from whaledesk.report import stored
 
         try:
             stored.store(catalogue, result)
@@ -81,7 +81,7 @@ def write_document(result: "Run", letterhead: "Letterhead", output: Path) -> lis
 
 
 def print_answer(result: "Run", notes: list[str]) -> None:
-    from whaledesk.analysis import answer
+    from whaledesk.report.abundance import answer
 
     for line in filter(None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))):
         print(line)
@@ -118,8 +118,8 @@ def report_keys(result: "Run", letterhead: "Letterhead", notes: list[str]) -> di
 
 
 def _plan_keys(result: "Run", letterhead: "Letterhead") -> dict[str, Any] | None:
-    from whaledesk.analysis.one_click.planning import effort_for
-    from whaledesk.estimation._planning import years_to_detect
+    from whaledesk.analysis.abundance.planning import effort_for
+    from whaledesk.estimation._models.cjs.planning import years_to_detect
 
     if (plan := result.plan) is None:
         return None
@@ -134,7 +134,7 @@ def _plan_keys(result: "Run", letterhead: "Letterhead") -> dict[str, Any] | None
 
 
 def _letterhead(request: "Request", arguments: argparse.Namespace) -> "Letterhead":
-    from whaledesk.report.letterhead import Letterhead, read_letterhead, read_logo
+    from whaledesk.report.documents.letterhead import Letterhead, read_letterhead, read_logo
 
     given = {
         "organisation": arguments.organisation,

@@ -15,9 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from whaledesk.analysis.one_click import repeat
+    from whaledesk.analysis.abundance.one_click import repeat
     from whaledesk.report.bundle import differences, read_bundle
-    from whaledesk.report.formats import check_format
+    from whaledesk.report.documents.formats import check_format
 
     if arguments.output:
         check_format(arguments.output)

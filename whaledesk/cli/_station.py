@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _copy(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.catalogue.storage.store import Catalogue
     from whaledesk.exchange.stations.field_copy import make_field_copy
 
     with progress_line() as progress:
@@ -42,7 +42,7 @@ def _copy(arguments: argparse.Namespace) -> None:
 
 
 def _hand_back(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.catalogue.storage.store import Catalogue
     from whaledesk.exchange.stations.parcel import hand_back
 
     with progress_line() as progress:
@@ -55,7 +55,7 @@ def _hand_back(arguments: argparse.Namespace) -> None:
 
 
 def _merge(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.store import Catalogue
+    from whaledesk.catalogue.storage.store import Catalogue
     from whaledesk.exchange.stations.merging import merge_parcel
 
     with progress_line() as progress:

@@ -12,8 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.store import Catalogue
-    from whaledesk.catalogue.summary import sightings_by_region, summarise
+    from whaledesk.catalogue.queries.summary import sightings_by_region, summarise
+    from whaledesk.catalogue.storage.store import Catalogue
 
     catalogue = Catalogue(arguments.catalogue)
     with catalogue.read() as connection:

@@ -16,13 +16,13 @@ def has_display() -> bool:
 
 def open_window(folder: Path | None) -> int:
     if folder is not None:
-        from whaledesk.catalogue.store import Catalogue
+        from whaledesk.catalogue.storage.store import Catalogue
 
         Catalogue(folder)  # a wrong name is better reported here than in an empty window
     if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         raise WhaledeskError("There is no display to open the window on. The commands in whaledesk --help need none.")
     try:
-        from whaledesk.ui.application import run
+        from whaledesk.ui.shell.application import run
     except ImportError as error:
         raise WhaledeskError(f"Qt did not load ({error}). The README says which system libraries it needs.") from error
     return run(folder)

@@ -4,10 +4,19 @@ This package is a public library; docs/library.md shows how to call it. It reads
 loads neither the database nor Qt.
 """
 
-from whaledesk.estimation._abundance import Abundance, BootstrapCounts, estimate_abundance
-from whaledesk.estimation._catalogue_size import CatalogueSize, catalogue_size
-from whaledesk.estimation._chao import chao_bound
-from whaledesk.estimation._chapman import (
+from whaledesk.estimation._core.comparison import Rank, rank_models
+from whaledesk.estimation._core.family.closed_part import pool_sessions
+from whaledesk.estimation._core.family.results import ModelAverage, ModelFit, Numbers, average_fits
+from whaledesk.estimation._core.histories import CaptureHistories
+from whaledesk.estimation._core.parameters import Parameter
+from whaledesk.estimation._core.state_histories import StateHistories
+from whaledesk.estimation._core.types import Estimate, EstimationError
+from whaledesk.estimation._fit_tests.cjs import ChiSquare, Component, GoodnessOfFit, goodness_of_fit
+from whaledesk.estimation._fit_tests.closure_and_memory import SignedTest, closure_test, memory_test
+from whaledesk.estimation._fit_tests.heterogeneity import Association, Heterogeneity
+from whaledesk.estimation._models.catalogue_size import CatalogueSize, catalogue_size
+from whaledesk.estimation._models.chao import chao_bound
+from whaledesk.estimation._models.chapman import (
     Chapman,
     DoubleMarks,
     FalseNegatives,
@@ -15,37 +24,34 @@ from whaledesk.estimation._chapman import (
     double_marks,
     false_negative_rate,
 )
-from whaledesk.estimation._cjs import CJSFit, fit_cjs, fit_cjs_models, standard_models
-from whaledesk.estimation._cjs_by_history import cjs_log_probabilities
-from whaledesk.estimation._comparison import Rank, rank_models
-from whaledesk.estimation._effort import standardised_effort
-from whaledesk.estimation._families.assumptions import SignedTest, closure_test, memory_test
-from whaledesk.estimation._families.closed import CLOSED_MODELS, fit_closed, fit_closed_models
-from whaledesk.estimation._families.detection import fit_unequal_detection, fit_unequal_detection_models
-from whaledesk.estimation._families.multistate import fit_multistate, fit_multistate_models
-from whaledesk.estimation._families.pradel import fit_pradel, fit_pradel_models
-from whaledesk.estimation._families.results import ModelAverage, ModelFit, Numbers, average_fits
-from whaledesk.estimation._families.robust import fit_robust, fit_robust_models
-from whaledesk.estimation._families.sessions import pool_sessions
-from whaledesk.estimation._families.state_histories import StateHistories
-from whaledesk.estimation._gof import ChiSquare, Component, GoodnessOfFit, goodness_of_fit
-from whaledesk.estimation._heterogeneity import Association, Heterogeneity
-from whaledesk.estimation._histories import CaptureHistories
-from whaledesk.estimation._migration import Migration, estimate_migration
-from whaledesk.estimation._multisite import (
+from whaledesk.estimation._models.cjs.abundance import Abundance, BootstrapCounts, estimate_abundance
+from whaledesk.estimation._models.cjs.by_history import cjs_log_probabilities
+from whaledesk.estimation._models.cjs.effort import standardised_effort
+from whaledesk.estimation._models.cjs.fitting import CJSFit, fit_cjs, fit_cjs_models, standard_models
+from whaledesk.estimation._models.cjs.trend import FASTEST_GROWTH, Trend, fit_trend
+from whaledesk.estimation._models.closed import CLOSED_MODELS, fit_closed, fit_closed_models
+from whaledesk.estimation._models.migration.fitting import Migration, estimate_migration
+from whaledesk.estimation._models.multisite.fitting import (
     Multisite,
     MultisiteEffect,
     MultisiteModel,
     MultisiteSensitivity,
     estimate_multisite,
 )
-from whaledesk.estimation._multisite_posterior import MonteCarlo, MultisitePriors
-from whaledesk.estimation._parameters import Parameter
-from whaledesk.estimation._popan import POPANAverage, POPANFit, average_popan, fit_popan, fit_popan_models
-from whaledesk.estimation._popan_population import POPANPopulation
-from whaledesk.estimation._trend import FASTEST_GROWTH, Trend, fit_trend
-from whaledesk.estimation._types import Estimate, EstimationError
-from whaledesk.estimation._unmarked import include_unmarked, marked_share
+from whaledesk.estimation._models.multisite.posterior import MonteCarlo, MultisitePriors
+from whaledesk.estimation._models.multistate import fit_multistate, fit_multistate_models
+from whaledesk.estimation._models.popan.fitting import (
+    POPANAverage,
+    POPANFit,
+    average_popan,
+    fit_popan,
+    fit_popan_models,
+)
+from whaledesk.estimation._models.popan.population import POPANPopulation
+from whaledesk.estimation._models.pradel import fit_pradel, fit_pradel_models
+from whaledesk.estimation._models.robust import fit_robust, fit_robust_models
+from whaledesk.estimation._models.unequal_detection import fit_unequal_detection, fit_unequal_detection_models
+from whaledesk.estimation._models.unmarked import include_unmarked, marked_share
 
 __all__ = [
     "CLOSED_MODELS",

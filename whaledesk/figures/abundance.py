@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from whaledesk._words import MONTH_NAMES, one
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.tables import true_totals
+from whaledesk.analysis.abundance.run import Run, true_totals
 from whaledesk.estimation import Estimate
 from whaledesk.figures.chart import Chart, Colour, Series
 

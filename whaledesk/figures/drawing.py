@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from whaledesk.catalogue.regions import Region
+from whaledesk.catalogue.records.regions import Region
 from whaledesk.figures.chart import FlowMap, Forest, Picture, SightingMap
 from whaledesk.figures.flows import FlowPlot
 from whaledesk.figures.forest import ForestPlot

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem, QWidget
 
-from whaledesk.catalogue.regions import Region
+from whaledesk.catalogue.records.regions import Region
 from whaledesk.figures.style import Inks, plot_font
 from whaledesk.geography.coast import land_in_view
 from whaledesk.geography.distance import wrapped

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._resources import resource
-from whaledesk.matching._calibration import Calibration
-from whaledesk.matching._cohort import Cohort, read_cohort
+from whaledesk.matching._searching.calibration import Calibration
+from whaledesk.matching._searching.cohort import Cohort, read_cohort
 
 if TYPE_CHECKING:
     from whaledesk.matching._network import Network

@@ -6,16 +6,26 @@ from dataclasses import replace
 from typing import Any
 
 from whaledesk._words import listed
-from whaledesk.analysis import answer
+from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.stored import Part
 from whaledesk.figures.chart import Chart, FlowMap
-from whaledesk.report.abundance import SIMULATED, abundance_report, footer
+from whaledesk.report.abundance import answer
+from whaledesk.report.abundance.sections import SIMULATED, abundance_report, footer
 from whaledesk.report.accounts import account_of
 from whaledesk.report.accounts.common import Exhibit, Titled
-from whaledesk.report.document import Answer, Block, Bullets, Chapter, Document, Figure, Heading, Notice, Paragraph
-from whaledesk.report.letterhead import Letterhead
+from whaledesk.report.documents.document import (
+    Answer,
+    Block,
+    Bullets,
+    Chapter,
+    Document,
+    Figure,
+    Heading,
+    Notice,
+    Paragraph,
+)
+from whaledesk.report.documents.letterhead import Letterhead
+from whaledesk.report.stored import Part
 
 _MOST_PANELS = 6
 _PLAIN = Letterhead()

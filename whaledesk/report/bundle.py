@@ -14,11 +14,11 @@ import msgspec
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed
-from whaledesk.analysis.inputs import Inputs
-from whaledesk.analysis.mark_export import pooled_inp
-from whaledesk.analysis.run import Run, Settings
-from whaledesk.exchange.spreadsheet import csv_bytes
-from whaledesk.report.letterhead import Letterhead
+from whaledesk.analysis.abundance.run import Run, Settings
+from whaledesk.analysis.selection.inputs import Inputs
+from whaledesk.analysis.selection.mark_export import pooled_inp
+from whaledesk.exchange.formats.spreadsheet import csv_bytes
+from whaledesk.report.documents.letterhead import Letterhead
 
 _FORMAT = 1
 _LARGEST_MEMBER = 200 * 10**6

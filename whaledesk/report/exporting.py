@@ -10,22 +10,22 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import writing_whole
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed, quoted
-from whaledesk.analysis.export_selection import exported_ids, narrows
-from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.mark_export import inp_text
-from whaledesk.analysis.observations import from_catalogue
-from whaledesk.analysis.seasons import SeasonRule
-from whaledesk.analysis.selection import Selection
-from whaledesk.catalogue.lookups import read_setting
-from whaledesk.catalogue.outgoing import Outgoing, outgoing_sightings
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.exchange.consignment import Consignment, Publication
-from whaledesk.exchange.darwin_core import write_archive
-from whaledesk.exchange.effort import read_effort
-from whaledesk.exchange.geojson import write_geojson
-from whaledesk.exchange.own_sheet import write_sightings
-from whaledesk.exchange.socprog import write_socprog
-from whaledesk.exchange.wildbook import write_wildbook
+from whaledesk.analysis.selection.export_selection import exported_ids, narrows
+from whaledesk.analysis.selection.histories import build_study
+from whaledesk.analysis.selection.mark_export import inp_text
+from whaledesk.analysis.selection.observations import from_catalogue
+from whaledesk.analysis.selection.seasons import SeasonRule
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.catalogue.queries.for_export import Outgoing, outgoing_sightings
+from whaledesk.catalogue.storage.lookups import read_setting
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.formats.darwin_core import write_archive
+from whaledesk.exchange.formats.export_data import ExportData, Publication
+from whaledesk.exchange.formats.geojson import write_geojson
+from whaledesk.exchange.formats.own_sheet import write_sightings
+from whaledesk.exchange.formats.socprog import write_socprog
+from whaledesk.exchange.formats.wildbook import write_wildbook
+from whaledesk.exchange.sheets.records.effort import read_effort
 from whaledesk.geography.blurring import blurred
 from whaledesk.report.photo_catalogue import write_photo_catalogue
 
@@ -39,7 +39,7 @@ SUFFIXES = {
     "geojson": (".geojson", ".json"),
     "photos": (".pdf",),
 }
-_WRITERS: dict[str, Callable[[Consignment, BinaryIO, str], None]] = {
+_WRITERS: dict[str, Callable[[ExportData, BinaryIO, str], None]] = {
     "sightings": write_sightings,
     "dwca": write_archive,
     "wildbook": write_wildbook,
@@ -89,15 +89,15 @@ def export(catalogue: Catalogue, request: ExportRequest, progress: Progress = si
         chosen = exported_ids(from_catalogue(catalogue), request.selection)
         if not (sightings := [each for each in sightings if each.id in chosen]):
             raise WhaledeskError(f"No sighting of {catalogue.name} is selected. Widen the selection.")
-    consignment = Consignment(catalogue.name, catalogue.folder, sightings, request.publication, simulated, [], progress)
+    data = ExportData(catalogue.name, catalogue.folder, sightings, request.publication, simulated, [], progress)
     if degrees := request.publication.blur:
         _blur(sightings, degrees)
     progress(0.0, "Writing")
     with writing_whole(path) as file:
-        _WRITERS[request.format](consignment, file, suffix)
+        _WRITERS[request.format](data, file, suffix)
         progress(1.0, "Writing")  # the last chance to cancel
-    whales = {each.record.whale for each in consignment.sightings} - {None}
-    return Exported(path, len(consignment.sightings), len(whales), consignment.warnings)
+    whales = {each.record.whale for each in data.sightings} - {None}
+    return Exported(path, len(data.sightings), len(whales), data.warnings)
 
 
 def check_publication(publication: Publication) -> None:

@@ -7,41 +7,41 @@ from typing import Any, BinaryIO
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
-from whaledesk.catalogue.listings import natural
-from whaledesk.catalogue.outgoing import Outgoing
-from whaledesk.catalogue.records import PHOTO_FEATURES
-from whaledesk.exchange.consignment import Consignment
-from whaledesk.report.pdf import Manuscript
+from whaledesk.catalogue.queries.for_export import Outgoing
+from whaledesk.catalogue.queries.listings import natural
+from whaledesk.catalogue.records.values import PHOTO_FEATURES
+from whaledesk.exchange.formats.export_data import ExportData
+from whaledesk.report.documents.pdf import Manuscript
 
 # About 260 dots an inch across a card.
 _PIXELS = 900
 
 
-def write_photo_catalogue(consignment: Consignment, file: BinaryIO, suffix: str) -> None:
+def write_photo_catalogue(export: ExportData, file: BinaryIO, suffix: str) -> None:
     whales: dict[str, list[Outgoing]] = defaultdict(list)
-    for sighting in consignment.sightings:
+    for sighting in export.sightings:
         if sighting.certain_whale:
             whales[sighting.certain_whale].append(sighting)
     shown = sorted((number for number, seen in whales.items() if any(each.photos for each in seen)), key=natural)
     if not shown:
         raise WhaledeskError("No selected whale has a photo. Import and match photos first, or widen the selection.")
     if bare := len(whales) - len(shown):
-        consignment.warnings.append(f"{counted(bare, 'whale has', 'whales have')} no photo, and no place in the book.")
-    consignment.sightings = [sighting for number in shown for sighting in whales[number]]
+        export.warnings.append(f"{counted(bare, 'whale has', 'whales have')} no photo, and no place in the book.")
+    export.sightings = [sighting for number in shown for sighting in whales[number]]
     pictures: dict[str, bytes] = {}
     cards = []
     for done, number in enumerate(shown):
-        consignment.progress(done / len(shown), "Preparing photos")
-        cards += _cards(number, whales[number], consignment, pictures)
+        export.progress(done / len(shown), "Preparing photos")
+        cards += _cards(number, whales[number], export, pictures)
     content = {
-        "title": consignment.name,
-        "subtitle": f"{'Simulated data · ' if consignment.simulated else ''}{counted(len(shown), 'whale')}",
+        "title": export.name,
+        "subtitle": f"{'Simulated data · ' if export.simulated else ''}{counted(len(shown), 'whale')}",
         "cards": cards,
     }
     file.write(Manuscript(json.dumps(content, ensure_ascii=False), pictures, "photo-catalogue.typ").pdf())
 
 
-def _cards(number: str, seen: list[Outgoing], consignment: Consignment, pictures: dict[str, bytes]) -> list[Any]:
+def _cards(number: str, seen: list[Outgoing], export: ExportData, pictures: dict[str, bytes]) -> list[Any]:
     years = sorted({each.record.date[:4] for each in seen if each.record.date})
     regions = listed(dict.fromkeys(each.record.region for each in seen if each.record.region), 3)
     span = "–".join(dict.fromkeys(years[:1] + years[-1:]))
@@ -53,7 +53,7 @@ def _cards(number: str, seen: list[Outgoing], consignment: Consignment, pictures
             continue
         best, date = min(photos, key=lambda pair: pair[0].rank)
         content, name = io.BytesIO(), f"photo-{len(pictures)}.jpg"
-        best.picture.decoded(consignment.folder, _PIXELS).save(content, "JPEG", quality=85, comment=b"", xmp=b"")
+        best.picture.decoded(export.folder, _PIXELS).save(content, "JPEG", quality=85, comment=b"", xmp=b"")
         pictures[name] = content.getvalue()
         caption = ", ".join(filter(None, [feature.capitalize(), date]))
         cards.append({"number": number, "name": seen[0].record.name, "facts": facts, "caption": caption, "file": name})

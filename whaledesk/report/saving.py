@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from whaledesk._files import write_whole
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.stored import Part
+from whaledesk.analysis.abundance.run import Run
 from whaledesk.report.assembly import report_of
 from whaledesk.report.bundle import bundle_beside, bundle_bytes
-from whaledesk.report.formats import check_format, prepare
-from whaledesk.report.letterhead import Letterhead
-from whaledesk.report.pdf import unprintable
+from whaledesk.report.documents.formats import check_format, prepare
+from whaledesk.report.documents.letterhead import Letterhead
+from whaledesk.report.documents.pdf import unprintable
+from whaledesk.report.stored import Part
 
 
 def prepare_saving(parts: Sequence[Part], letterhead: Letterhead, path: Path) -> Callable[[], list[str]]:

@@ -5,13 +5,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from whaledesk._words import MONTH_NAMES
-from whaledesk.analysis.seasons import SeasonRule, parse_seasons
-from whaledesk.analysis.selection import Selection
-from whaledesk.catalogue import regions
-from whaledesk.exchange.consignment import HUMPBACK, Publication
-from whaledesk.exchange.darwin_core import LICENCES
+from whaledesk.analysis.selection.seasons import SeasonRule, parse_seasons
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.catalogue.records import regions
+from whaledesk.exchange.formats.darwin_core import LICENCES
+from whaledesk.exchange.formats.export_data import HUMPBACK, Publication
 from whaledesk.report.exporting import Exported, ExportRequest, check_publication, export
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, holding, label, pick, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_save
@@ -41,18 +41,18 @@ _ONLY = {
 class ExportDialog(FormDialog):
     _chosen: Path | None
 
-    def __init__(self, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, context: Context, parent: QWidget) -> None:
         months = [(name, number) for number, name in enumerate(MONTH_NAMES, 1)]
         kind, first, last, blur = choice(_FORMATS.items()), choice(months), choice(months), choice(_BLURS.items())
         seasons, picker = QLineEdit(placeholderText="All, or like 2010-2017"), RegionPicker("All")
         species = QLineEdit(HUMPBACK)
-        publisher = QLineEdit(desk.preferences.text("publisher"), placeholderText="Your organisation")
-        contact = QLineEdit(desk.preferences.text("contact"), placeholderText="Its email address")
+        publisher = QLineEdit(context.preferences.text("publisher"), placeholderText="Your organisation")
+        contact = QLineEdit(context.preferences.text("contact"), placeholderText="Its email address")
         licence = choice([("Not chosen", None), *((title, key) for key, (title, _) in LICENCES.items())])
         season = choice([("Chosen from when the whales are seen", False), ("These months", True)])
         groups = choice([("None", False), ("Females and males", True)])
         pick(last, 12)
-        with desk.catalogue.read() as connection:
+        with context.catalogue.read() as connection:
             picker.offer(sorted(regions.members(regions.all_regions(connection)), key=str.casefold))
 
         def submit() -> None:
@@ -67,12 +67,12 @@ class ExportDialog(FormDialog):
             scientific_name = species.text().strip() if name in _ONLY["Species"] else HUMPBACK
             publication = Publication(blur.currentData(), scientific_name, about[0], about[1], licence.currentData())
             check_publication(publication)
-            self._chosen = ask_to_save(self, "Export", f"{desk.catalogue.name} {name}.{suffix}", f"*.{suffix}")
+            self._chosen = ask_to_save(self, "Export", f"{context.catalogue.name} {name}.{suffix}", f"*.{suffix}")
             if self._chosen:
                 if name == "dwca":
-                    desk.preferences.set_text("publisher", publication.publisher)
-                    desk.preferences.set_text("contact", publication.contact)
-                _start(desk, ExportRequest(name, self._chosen, selection, publication))
+                    context.preferences.set_text("publisher", publication.publisher)
+                    context.preferences.set_text("contact", publication.contact)
+                _start(context, ExportRequest(name, self._chosen, selection, publication))
 
         fields = {
             "Format": kind,
@@ -109,10 +109,14 @@ class ExportDialog(FormDialog):
         self.adjustSize()
 
 
-def _start(desk: Desk, request: ExportRequest) -> None:
+def _start(context: Context, request: ExportRequest) -> None:
     def done(result: Exported) -> None:
-        desk.notice.emit(" ".join([str(result), *result.warnings]), "caution" if result.warnings else "sound")
+        context.notice.emit(" ".join([str(result), *result.warnings]), "caution" if result.warnings else "sound")
 
-    desk.tasks.start(
-        request.path, lambda progress: export(desk.catalogue, request, progress), done, title="Exporting", stop="commit"
+    context.tasks.start(
+        request.path,
+        lambda progress: export(context.catalogue, request, progress),
+        done,
+        title="Exporting",
+        stop="commit",
     )

@@ -9,11 +9,11 @@ import pandas as pd
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.observations import Observations
-from whaledesk.analysis.sieve import regions_named
-from whaledesk.analysis.sources import Request, load_observations
-from whaledesk.analysis.study import Study
+from whaledesk.analysis.selection.filtering import regions_named
+from whaledesk.analysis.selection.histories import build_study
+from whaledesk.analysis.selection.observations import Observations
+from whaledesk.analysis.selection.sources import Request, load_observations
+from whaledesk.analysis.selection.study import Study
 
 
 @dataclass(frozen=True)

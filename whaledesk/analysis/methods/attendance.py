@@ -7,11 +7,11 @@ import pandas as pd
 
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted
-from whaledesk.analysis.histories import build_study
-from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods.areas import whales_shared
 from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, refused
-from whaledesk.analysis.sources import Request, load_observations
+from whaledesk.analysis.selection.histories import build_study
+from whaledesk.analysis.selection.inputs import Inputs, inputs_of
+from whaledesk.analysis.selection.sources import Request, load_observations
 
 KIND = "attendance"
 CLASSES = ("Seen once", "Seen again within a season only", "Seen in several seasons")

@@ -8,14 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted
+from whaledesk._words import counted, with_interval
 from whaledesk.analysis import verdict
-from whaledesk.analysis.answer import with_interval
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
 from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome
-from whaledesk.analysis.secondary import load_season
-from whaledesk.analysis.sources import Request
+from whaledesk.analysis.selection.secondary import load_season
+from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import Estimate, ModelFit, SignedTest, chao_bound, closure_test, fit_closed_models
 
 FEWEST_FOR_MIXTURE = 4  # occasions

@@ -12,10 +12,10 @@ import numpy as np
 from whaledesk._progress import Progress
 from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
-from whaledesk.analysis.effort import LOG_EFFORT
-from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.effort import LOG_EFFORT
+from whaledesk.analysis.selection.inputs import Inputs, inputs_of
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import (
     CaptureHistories,
     Estimate,

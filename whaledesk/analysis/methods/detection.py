@@ -5,17 +5,9 @@ from collections.abc import Sequence
 from whaledesk._progress import Progress, silent
 from whaledesk._words import listed
 from whaledesk.analysis import verdict
-from whaledesk.analysis.methods.comparison import (
-    Comparison,
-    Model,
-    Options,
-    Result,
-    added,
-    combinations,
-    effort_terms,
-)
+from whaledesk.analysis.methods.comparison import Comparison, Model, Options, Result, added, combinations, effort_terms
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import GoodnessOfFit, ModelFit, fit_unequal_detection_models
 
 _FEWEST_FOR_MIXTURE = 5  # occasions

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from whaledesk.analysis.observations import Observations
-from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.sieve import Sieve
-from whaledesk.catalogue.records import FEATURES
+from whaledesk.analysis.selection.filtering import SightingFilter
+from whaledesk.analysis.selection.observations import Observations
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.catalogue.records.values import FEATURES
 from whaledesk.estimation import CatalogueSize, FalseNegatives, catalogue_size, false_negative_rate
 
 
@@ -26,7 +26,7 @@ def sightings_by_feature(observations: Observations, selection: Selection) -> di
     """The selected sightings as each feature alone knows them, and under None as all of them do together."""
     named = set(observations.sightings["feature"].dropna())
     present = [name for name in FEATURES if name in named or observations.evidence.marks(name)]
-    found = {name: Sieve(observations, replace(selection, feature=name)).kept for name in (None, *present)}
+    found = {name: SightingFilter(observations, replace(selection, feature=name)).kept for name in (None, *present)}
     return {name: kept for name, kept in found.items() if name is None or len(kept)}
 
 

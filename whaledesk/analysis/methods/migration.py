@@ -11,8 +11,8 @@ from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted
 from whaledesk.analysis.methods.areas import Place, study_of_areas, whales_shared
 from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
-from whaledesk.analysis.seasons import SeasonRule
-from whaledesk.analysis.sources import Request
+from whaledesk.analysis.selection.seasons import SeasonRule
+from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import EstimationError, Migration, estimate_migration
 
 KIND = "migration"

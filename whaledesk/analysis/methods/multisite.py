@@ -11,8 +11,8 @@ from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import popan
 from whaledesk.analysis.methods.areas import study_of_areas
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
-from whaledesk.analysis.sources import Request, load_study
-from whaledesk.analysis.study import Study
+from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.analysis.selection.study import Study
 from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
 
 KIND = "multisite"

@@ -12,12 +12,12 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
-from whaledesk.analysis.mark_files import states_from_inp
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.sources import Request, load_effort, load_observations, mark_file_range
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.mark_files import states_from_inp
+from whaledesk.analysis.selection.sources import Request, load_effort, load_observations, mark_file_range
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import ModelFit, SignedTest, StateHistories, fit_multistate_models, memory_test
 
 if TYPE_CHECKING:

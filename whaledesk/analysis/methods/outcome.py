@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from whaledesk.analysis.run import Verdict, current_versions, present_time
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.abundance.run import Verdict, current_versions, present_time
+from whaledesk.analysis.selection.study import Provenance
 
 O = TypeVar("O")  # noqa: E741
 R = TypeVar("R")

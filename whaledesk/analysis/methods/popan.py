@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from whaledesk._progress import Progress, silent
 from whaledesk.analysis import verdict
-from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods.comparison import grounds, notes
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.sources import Request, load_study
-from whaledesk.analysis.study import Study
+from whaledesk.analysis.selection.inputs import Inputs, inputs_of
+from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.analysis.selection.study import Study
 from whaledesk.estimation import (
     CaptureHistories,
     Estimate,

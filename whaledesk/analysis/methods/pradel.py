@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from whaledesk._progress import Progress, silent
-from whaledesk.analysis.effort import LOG_EFFORT
 from whaledesk.analysis.methods.comparison import (
     Comparison,
     Model,
@@ -15,7 +14,8 @@ from whaledesk.analysis.methods.comparison import (
     uses,
 )
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
-from whaledesk.analysis.sources import Request, load_study
+from whaledesk.analysis.selection.effort import LOG_EFFORT
+from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import FASTEST_GROWTH, ModelFit, fit_pradel_models
 
 

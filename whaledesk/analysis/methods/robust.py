@@ -10,14 +10,14 @@ import numpy as np
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted
 from whaledesk.analysis import verdict
-from whaledesk.analysis.inputs import Inputs, inputs_of
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.closed import FEWEST_FOR_MIXTURE
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
-from whaledesk.analysis.secondary import load_sessions
-from whaledesk.analysis.sources import Request
-from whaledesk.analysis.study import Period
+from whaledesk.analysis.selection.inputs import Inputs, inputs_of
+from whaledesk.analysis.selection.secondary import load_sessions
+from whaledesk.analysis.selection.sources import Request
+from whaledesk.analysis.selection.study import Period
 from whaledesk.estimation import ModelFit, SignedTest, closure_test, fit_robust_models, pool_sessions
 
 EMIGRATION: dict[str, Model] = {"none": {}, "random": {"gamma": "1"}, "markovian": {"gamma": "1", "gamma_prime": "1"}}

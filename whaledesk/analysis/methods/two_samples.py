@@ -11,9 +11,9 @@ from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
 from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
-from whaledesk.analysis.occasions import occasion_of
-from whaledesk.analysis.sources import Request, load_study
-from whaledesk.analysis.study import Study
+from whaledesk.analysis.selection.occasions import occasion_of
+from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.analysis.selection.study import Study
 from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
 
 KIND = "two_samples"

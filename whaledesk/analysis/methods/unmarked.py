@@ -11,10 +11,10 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
 from whaledesk._words import counted, quoted
 from whaledesk.analysis import methods
+from whaledesk.analysis.abundance.run import Run, Settings
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.run import Run, Settings
-from whaledesk.analysis.selection import Selection
-from whaledesk.analysis.sources import Request, load_observations, load_study
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.analysis.selection.sources import Request, load_observations, load_study
 from whaledesk.estimation import Estimate, include_unmarked, marked_share
 
 KIND, SCORES, REPORT = "unmarked", "scores", "abundance"
@@ -106,9 +106,9 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     narrowed = options.marking.narrowed(request)
     base: Run | Outcome[Any, Any]
     if options.method == REPORT:
-        from whaledesk.analysis import abundance
+        from whaledesk.analysis.abundance import estimating
 
-        base = abundance.analyse(load_study(narrowed), options.options or Settings(), progress)
+        base = estimating.analyse(load_study(narrowed), options.options or Settings(), progress)
     else:
         method = methods.module(options.method)
         base = method.analyse(narrowed, options.options or method.Options(), progress)
@@ -144,7 +144,7 @@ def _estimates(base: Run | Outcome[Any, Any]) -> Mapping[Any, Estimate]:
 
 
 def _from_scores(request: Request, selection: Selection, least: int) -> Share:
-    from whaledesk.analysis.distinctiveness import Distinctiveness
+    from whaledesk.analysis.selection.distinctiveness import Distinctiveness
 
     catalogue = request.catalogue()
     assert catalogue is not None

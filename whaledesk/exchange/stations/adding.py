@@ -5,13 +5,13 @@ from collections import Counter
 from sqlalchemy import Table, select
 
 from whaledesk._words import counted
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.changes import AMONG, id_list
-from whaledesk.catalogue.database import raw
-from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.linking import open_review, prune_reviews
-from whaledesk.catalogue.lookups import linked_table
-from whaledesk.catalogue.whales import next_numbers
+from whaledesk.catalogue.records.linking import open_review, prune_reviews
+from whaledesk.catalogue.records.whales import next_numbers
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import AMONG, id_list
+from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.editor import Editor
+from whaledesk.catalogue.storage.lookups import linked_table
 from whaledesk.exchange.stations.links import Links
 from whaledesk.exchange.stations.parcel import Parcel
 from whaledesk.exchange.stations.questions import Questions

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
-from whaledesk.catalogue.database import DATABASE, raw
-from whaledesk.catalogue.editor import Editor, new_uuids
-from whaledesk.catalogue.evidence import BEST_FIRST
-from whaledesk.catalogue.linking import remove_evidence, remove_sightings
-from whaledesk.catalogue.lookups import write_setting
-from whaledesk.catalogue.originals import Picture
-from whaledesk.catalogue.station import Station, read_station
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos.evidence import BEST_FIRST
+from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.records.linking import remove_evidence, remove_sightings
+from whaledesk.catalogue.records.station import Station, read_station
+from whaledesk.catalogue.storage.database import DATABASE, raw
+from whaledesk.catalogue.storage.editor import Editor, new_uuids
+from whaledesk.catalogue.storage.lookups import write_setting
+from whaledesk.catalogue.storage.store import Catalogue
 
 _LONGEST_NAME = 30
 _CURATORS_OWN = ("dispute", "parcel", "change", "operation", "run", "set_aside")

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import msgspec
 from sqlalchemy import Connection, Table
 
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.changes import AMONG
-from whaledesk.catalogue.database import raw
-from whaledesk.catalogue.lookups import linked_table
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import AMONG
+from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.lookups import linked_table
 from whaledesk.exchange.stations.work import Row
 
 

@@ -14,13 +14,13 @@ from sqlalchemy import select
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted, listed
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.backups import back_up_if_due
-from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.lookups import as_json
-from whaledesk.catalogue.policy import read_policy
-from whaledesk.catalogue.station import read_station
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.records.station import read_station
+from whaledesk.catalogue.review.policy import read_policy
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.backups import back_up_if_due
+from whaledesk.catalogue.storage.editor import Editor
+from whaledesk.catalogue.storage.lookups import as_json
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.stations.adding import Adder
 from whaledesk.exchange.stations.links import Links
 from whaledesk.exchange.stations.parcel import Parcel, damaged, read_parcel, unpack_photos

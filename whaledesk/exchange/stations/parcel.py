@@ -15,11 +15,11 @@ from sqlalchemy import select
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import writing_whole
 from whaledesk._progress import Progress, silent
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.originals import Picture, keep_original
-from whaledesk.catalogue.policy import read_policy
-from whaledesk.catalogue.station import read_station
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos.originals import Picture, keep_original
+from whaledesk.catalogue.records.station import read_station
+from whaledesk.catalogue.review.policy import read_policy
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.stations.work import TABLES, Work, fields_of, gather
 from whaledesk.imaging.decoding import LARGEST_FILE, SUFFIXES
 

@@ -4,9 +4,10 @@ import hashlib
 
 from sqlalchemy import Table, select
 
-from whaledesk.catalogue import disputes, schema
-from whaledesk.catalogue.editor import Editor
-from whaledesk.catalogue.lookups import as_json, existing
+from whaledesk.catalogue.review import disputes
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.editor import Editor
+from whaledesk.catalogue.storage.lookups import as_json, existing
 from whaledesk.exchange.stations.links import Links
 from whaledesk.exchange.stations.parcel import Parcel
 from whaledesk.exchange.stations.work import TABLES, Row

@@ -4,10 +4,10 @@ import sqlite3
 
 from sqlalchemy import Table
 
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.changes import fetch
-from whaledesk.catalogue.database import raw
-from whaledesk.catalogue.editor import Editor
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import fetch
+from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.exchange.stations.links import Links
 from whaledesk.exchange.stations.parcel import Parcel
 from whaledesk.exchange.stations.questions import Questions

@@ -5,11 +5,11 @@ from typing import Any
 
 from sqlalchemy import Connection, Table
 
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.changes import Change, fetch
-from whaledesk.catalogue.database import raw
-from whaledesk.catalogue.lookups import linked_table
-from whaledesk.catalogue.station import Station
+from whaledesk.catalogue.records.station import Station
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import Change, fetch
+from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.lookups import linked_table
 
 Row = dict[str, Any]
 Rows = dict[str, dict[str, Row]]

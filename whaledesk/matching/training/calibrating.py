@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import minimize
 
-from whaledesk.matching._calibration import Calibration, log_chances
-from whaledesk.matching._description import Description
-from whaledesk.matching._index import Index, packed, with_mirror
-from whaledesk.matching._quality import suggest_quality
+from whaledesk.matching._describing.description import Description
+from whaledesk.matching._quality.suggesting import suggest_quality
+from whaledesk.matching._searching.calibration import Calibration, log_chances
+from whaledesk.matching._searching.index import Index, packed, with_mirror
 
 _START = np.array([20.0, 12.0, 10.0, 1.0, 2.0, 1.0])
 # Keeps the fit finite when a small catalogue's matches are all obvious.

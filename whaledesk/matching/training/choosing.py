@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from whaledesk.matching import _lobes, _similarity
+from whaledesk.matching._describing import lobes as _lobes
 from whaledesk.matching._network import Network
-from whaledesk.matching._similarity import EDGE_SEARCH
+from whaledesk.matching._searching import similarity as _similarity
+from whaledesk.matching._searching.similarity import EDGE_SEARCH
 from whaledesk.matching.training.levelling import Lobe
 
 # Strangers' edges seldom agree this well, even at the best of several readings.

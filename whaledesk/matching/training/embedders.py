@@ -12,7 +12,7 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from whaledesk.matching._similarity import BEND_COST, DIMENSIONS, EDGE_SEARCH, PATTERN_SEARCH, Search
+from whaledesk.matching._searching.similarity import BEND_COST, DIMENSIONS, EDGE_SEARCH, PATTERN_SEARCH, Search
 from whaledesk.matching.training.backbone import Backbone, convolution
 
 

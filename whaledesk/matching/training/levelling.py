@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from whaledesk._progress import Progress
-from whaledesk.matching._aligning import LevelFluke, level_fluke
-from whaledesk.matching._measuring import measure
+from whaledesk.matching._describing.aligning import LevelFluke, level_fluke
+from whaledesk.matching._describing.readings import is_awkward, other_readings
 from whaledesk.matching._model import Model
-from whaledesk.matching._readings import is_awkward, other_readings
+from whaledesk.matching._quality.measuring import measure
 from whaledesk.matching.training import labels
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from whaledesk.matching import _lobes
-from whaledesk.matching._aligning import LevelFluke
-from whaledesk.matching._geometry import smoothed
-from whaledesk.matching._lobes import Jitter
+from whaledesk.matching._describing import lobes as _lobes
+from whaledesk.matching._describing.aligning import LevelFluke
+from whaledesk.matching._describing.geometry import smoothed
+from whaledesk.matching._describing.lobes import Jitter
 from whaledesk.matching.training.levelling import Lobe
 
 Inputs = dict[str, np.ndarray]

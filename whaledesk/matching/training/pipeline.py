@@ -11,10 +11,10 @@ import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
-from whaledesk.matching._cohort import write_cohort
-from whaledesk.matching._describing import describe_image, embed
-from whaledesk.matching._measuring import measure
+from whaledesk.matching._describing.describe import describe_image, embed
 from whaledesk.matching._model import CALIBRATION, COHORT, NETWORKS, Model, bundled_model
+from whaledesk.matching._quality.measuring import measure
+from whaledesk.matching._searching.cohort import write_cohort
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.calibrating import calibrate
 from whaledesk.matching.training.choosing import true_readings

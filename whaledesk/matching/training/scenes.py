@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from whaledesk.matching._geometry import rotation
+from whaledesk.matching._describing.geometry import rotation
 from whaledesk.matching.training.masks import LEFT, RIGHT, MaskedPhoto
 
 WIDTH, HEIGHT = 320, 160

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 
 from whaledesk._tables import Table, number
 from whaledesk._words import MONTH_NAMES, counted
-from whaledesk.analysis import tables
 from whaledesk.analysis.methods.attendance import CLASSES, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.seasons import choose_rule
+from whaledesk.analysis.selection.seasons import choose_rule
 from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Colour, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import BARENDSE, Account, Exhibit, Titled, assemble, shared_table
 
 # The first day of each class of interval.

@@ -2,16 +2,17 @@
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted
-from whaledesk.analysis import tables, verdict
+from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.closed import Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.model_table import size_cell
 from whaledesk.estimation import CLOSED_MODELS, SignedTest
 from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, Titled, assemble, interval
 from whaledesk.report.citations import cited_in
+from whaledesk.report.model_table import size_cell
 
 CLOSURE = "Animals coming and going"
 LIKELIHOODS = {

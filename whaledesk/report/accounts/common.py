@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from whaledesk._tables import Table
-from whaledesk.analysis import answer, methods, tables
+from whaledesk.analysis import methods
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.estimation import Estimate
 from whaledesk.figures.chart import Chart, FlowMap
-from whaledesk.report.document import Paragraph
-from whaledesk.report.methods import histories
+from whaledesk.report.abundance import answer, tables
+from whaledesk.report.abundance.methods_section import histories
+from whaledesk.report.documents.document import Paragraph
 
 BARENDSE = (
     "Barendse J, Best PB, Thornton M, et al. Transit station or destination? Attendance patterns, movements, and "

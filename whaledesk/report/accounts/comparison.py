@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from whaledesk._tables import Table, number, p_value
-from whaledesk._words import counted
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
-from whaledesk.analysis.inputs import Inputs
+from whaledesk._words import counted, with_interval
 from whaledesk.analysis.methods.comparison import Result
-from whaledesk.analysis.model_table import model_table, size_cell
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.inputs import Inputs
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import Estimate, ModelFit, Parameter, POPANFit, SignedTest
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import Exhibit, Titled, interval
+from whaledesk.report.model_table import model_table, size_cell
 
 Pages = dict[str, Sequence[Exhibit | None]]
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted, listed
-from whaledesk.analysis import tables
 from whaledesk.analysis.methods.migration import Direction, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.figures.chart import FlowMap
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import JONES, Account, Exhibit, Titled, assemble, shared_table
-from whaledesk.report.document import Paragraph
+from whaledesk.report.documents.document import Paragraph
 
 
 def account(outcome: Outcome[Options, Result]) -> Account:

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted, listed, one
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import counted, listed, one, with_interval
 from whaledesk.analysis.methods.multisite import Options, Result, Season
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.estimation import Estimate, Multisite
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
 
 _MOST_BARS = 80

@@ -5,10 +5,10 @@ import string
 from dataclasses import replace
 
 from whaledesk._tables import Table, number
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import with_interval
 from whaledesk.analysis.methods.multistate import Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import Parameter
 from whaledesk.figures.chart import Chart, Colour, Series
 from whaledesk.report.accounts import comparison

@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import counted, with_interval
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.popan import Options, Result
-from whaledesk.analysis.model_table import model_table
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import Estimate
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import BARENDSE, BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
+from whaledesk.report.model_table import model_table
 
 
 def account(outcome: Outcome[Options, Result]) -> Account:

@@ -1,13 +1,13 @@
 """The account of a Pradel analysis."""
 
 from whaledesk._tables import number
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import with_interval
 from whaledesk.analysis.methods.comparison import Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.citations import cited_in

@@ -3,19 +3,18 @@
 import itertools
 
 from whaledesk._tables import number
-from whaledesk._words import one
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import one, with_interval
 from whaledesk.analysis.methods.comparison import uses
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.robust import Options, Result, emigration_of
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.study import Provenance
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.closed import CLOSURE, LIKELIHOODS, not_closed
 from whaledesk.report.accounts.common import Account, Titled, assemble
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.citations import cited_in
-from whaledesk.report.document import Paragraph
+from whaledesk.report.documents.document import Paragraph
 
 _KINDS = {"none": "No temporary emigration", "random": "Random emigration", "markovian": "Markovian emigration"}
 _RULES = {"days": "a survey day", "weeks": "a week, from Monday", "months": "a calendar month"}

@@ -4,14 +4,13 @@ import statistics
 from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
-from whaledesk._words import counted
-from whaledesk.analysis import tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import counted, with_interval
 from whaledesk.analysis.methods.features import Feature
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.two_samples import Options, Result, Sample
 from whaledesk.estimation import Estimate
 from whaledesk.figures.chart import Chart, Colour, Series
+from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import BARENDSE, Account, Exhibit, Titled, assemble, interval
 
 _COLOURS: tuple[Colour, ...] = ("main", "second", "third", "accent")

@@ -3,20 +3,19 @@
 from typing import Any
 
 from whaledesk._tables import Table, number
-from whaledesk.analysis import answer, tables
-from whaledesk.analysis.answer import with_interval
+from whaledesk._words import with_interval
+from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.methods.unmarked import SCORES, Line, Options, Result, Share, base_of
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.study import Provenance
 from whaledesk.figures.abundance import estimate_series, total_chart
 from whaledesk.figures.chart import Chart
-from whaledesk.report import methods
+from whaledesk.report.abundance import answer, methods_section, tables
 from whaledesk.report.accounts import account_of
 from whaledesk.report.accounts.closed import not_closed
 from whaledesk.report.accounts.common import Account, Exhibit, Titled, assemble, interval
 from whaledesk.report.accounts.comparison import percent
-from whaledesk.report.document import Bullets, Paragraph
+from whaledesk.report.documents.document import Bullets, Paragraph
 
 _WHOLE = {"popan": "Super-population", "closed": "The season", "two_samples": "The two samples"}
 
@@ -72,7 +71,7 @@ def totals_table(options: Options, result: Result, provenance: Provenance) -> Ti
 def _marked(base: Run | Outcome[Any, Any]) -> Account:
     if not isinstance(base, Run):
         return account_of(base)
-    sections = list(methods.sections(base))
+    sections = list(methods_section.sections(base))
     identified = (
         tables.sites_table(base.inputs) if base.inputs.sites else tables.data_table(base.provenance, base.inputs)
     )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
 from whaledesk.analysis import methods
-from whaledesk.analysis.run import Settings
+from whaledesk.analysis.abundance.run import Settings
 from whaledesk.estimation import MultisitePriors
 from whaledesk.ui.analysis.family_options import family_fields
 from whaledesk.ui.analysis.fields import Fields, combinations, fixed_values, formulas, model_set

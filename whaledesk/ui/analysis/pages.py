@@ -7,16 +7,15 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis import answer, outlook, tables
-from whaledesk.analysis.run import Run
+from whaledesk.analysis.abundance.run import Run
 from whaledesk.figures import abundance as charts
-from whaledesk.figures import outlook as outlook_charts
+from whaledesk.figures import sensitivity as sensitivity_charts
 from whaledesk.figures.chart import Chart, FlowMap, Picture
-from whaledesk.report import methods
+from whaledesk.report.abundance import answer, methods_section, sensitivity_and_plan, tables
 from whaledesk.report.accounts.common import Account, Exhibit, Titled
-from whaledesk.report.document import Paragraph
-from whaledesk.report.letterhead import Letterhead, read_letterhead
-from whaledesk.ui.desk import Desk
+from whaledesk.report.documents.document import Paragraph
+from whaledesk.report.documents.letterhead import Letterhead, read_letterhead
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import card, choice, clear, column, holding, label, pick, row
 from whaledesk.ui.widgets.chart_card import ChartCard
 from whaledesk.ui.widgets.tables import TableCard
@@ -24,22 +23,22 @@ from whaledesk.ui.widgets.tables import TableCard
 Pages = dict[str, Callable[[], list[QWidget]]]
 
 
-def abundance_pages(desk: Desk, run: Run) -> Pages:
+def abundance_pages(context: Context, run: Run) -> Pages:
     pages = {
         "Abundance": (_abundance, run.abundance) if run.abundance else (_fallback, run.fallback),
         "Residents": (_parts, run.abundance),
-        "What if": (_sensitivity, run.alternatives or outlook.weightiest(run)),
+        "What if": (_sensitivity, run.alternatives or sensitivity_and_plan.weightiest(run)),
         f"Next {run.unit}": (_plan, run.plan),
         "Data": (_data, True),
         "Goodness of fit": (_fit, run.gof),
         "Models": (_models, run.models),
     }
-    return {name: partial(build, desk, run) for name, (build, wanted) in pages.items() if wanted}
+    return {name: partial(build, context, run) for name, (build, wanted) in pages.items() if wanted}
 
 
-def account_pages(desk: Desk, account: Account) -> Pages:
+def account_pages(context: Context, account: Account) -> Pages:
     pages = {**account.pages, "Method": account.method}
-    return {name: partial(_exhibits, desk, exhibits) for name, exhibits in pages.items()}
+    return {name: partial(_exhibits, context, exhibits) for name, exhibits in pages.items()}
 
 
 def warning_cards(cautions: Sequence[str], warnings: Sequence[str]) -> list[QWidget]:
@@ -51,14 +50,14 @@ def warning_cards(cautions: Sequence[str], warnings: Sequence[str]) -> list[QWid
     return cards or [card(label("There are no warnings.", "quiet"))]
 
 
-def _exhibits(desk: Desk, exhibits: Sequence[Exhibit]) -> list[QWidget]:
+def _exhibits(context: Context, exhibits: Sequence[Exhibit]) -> list[QWidget]:
     widgets: list[QWidget] = []
     for _, group in itertools.groupby(exhibits, type):
         same = list(group)
-        widgets += [TableCard(desk, each.title, each.table) for each in same if isinstance(each, Titled)]
-        widgets += [_charts(desk, [each], 440) for each in same if isinstance(each, FlowMap)]
+        widgets += [TableCard(context, each.title, each.table) for each in same if isinstance(each, Titled)]
+        widgets += [_charts(context, [each], 440) for each in same if isinstance(each, FlowMap)]
         if drawn := [each for each in same if isinstance(each, Chart)]:
-            widgets.append(_charts(desk, drawn, *((215, 2) if len(drawn) > 3 else (290, 1))))
+            widgets.append(_charts(context, drawn, *((215, 2) if len(drawn) > 3 else (290, 1))))
         if texts := [f"{each.lead} {each.text}".strip() for each in same if isinstance(each, Paragraph)]:
             widgets.append(_said(texts))
     return widgets
@@ -68,91 +67,98 @@ def _said(texts: Iterable[str]) -> QWidget:
     return card(*(label(text, wrap=True) for text in texts), spacing=9)
 
 
-def _charts(desk: Desk, found: Sequence[Picture | None], height: int, across: int = 1) -> QWidget:
+def _charts(context: Context, found: Sequence[Picture | None], height: int, across: int = 1) -> QWidget:
     grid = QGridLayout()
     grid.setContentsMargins(0, 0, 0, 0)
     grid.setSpacing(10)
     for n, chart in enumerate(chart for chart in found if chart is not None):
-        each = ChartCard(desk)
+        each = ChartCard(context)
         each.setFixedHeight(height)
         each.show_chart(chart)
         grid.addWidget(each, *divmod(n, across))
     return holding(grid)
 
 
-def _abundance(desk: Desk, run: Run) -> list[QWidget]:
+def _abundance(context: Context, run: Run) -> list[QWidget]:
     return [
-        _charts(desk, [charts.total_chart(run)], 310),
+        _charts(context, [charts.total_chart(run)], 310),
         card(*(label(finding, wrap=True) for finding in answer.findings(run))),
-        TableCard(desk, f"Abundance by {run.unit}", tables.abundance_table(run)),
+        TableCard(context, f"Abundance by {run.unit}", tables.abundance_table(run)),
     ]
 
 
-def _fallback(desk: Desk, run: Run) -> list[QWidget]:
+def _fallback(context: Context, run: Run) -> list[QWidget]:
     """There is one estimate and no trend, so the page says how it was made and what it rests on."""
-    how = [each.text for each in methods.sections(run) if isinstance(each, Paragraph) and each.lead == "Abundance."]
-    return [*warning_cards(run.reasons, ()), _identified(desk, run), _said([*how, answer.trend(run)])]
+    how = [
+        each.text for each in methods_section.sections(run) if isinstance(each, Paragraph) and each.lead == "Abundance."
+    ]
+    return [*warning_cards(run.reasons, ()), _identified(context, run), _said([*how, answer.trend(run)])]
 
 
-def _sensitivity(desk: Desk, run: Run) -> list[QWidget]:
+def _sensitivity(context: Context, run: Run) -> list[QWidget]:
     widgets = []
-    if chart := outlook_charts.alternatives_chart(run):
+    if chart := sensitivity_charts.alternatives_chart(run):
         widgets += [
-            _said(outlook.robustness(run)),
-            _charts(desk, [chart], 110 + 24 * len(chart.rows)),
-            TableCard(desk, "Other choices", outlook.alternatives_table(run)),
+            _said(sensitivity_and_plan.robustness(run)),
+            _charts(context, [chart], 110 + 24 * len(chart.rows)),
+            TableCard(context, "Other choices", sensitivity_and_plan.alternatives_table(run)),
         ]
-    if table := outlook.undecided_table(run):
-        widgets.append(TableCard(desk, "Undecided matches", table))
+    if table := sensitivity_and_plan.undecided_table(run):
+        widgets.append(TableCard(context, "Undecided matches", table))
     return widgets
 
 
-def _plan(desk: Desk, run: Run) -> list[QWidget]:
+def _plan(context: Context, run: Run) -> list[QWidget]:
     """The aims are those of the catalogue's reports."""
     try:
-        aims = read_letterhead(desk.catalogue.folder)
+        aims = read_letterhead(context.catalogue.folder)
     except WhaledeskError as error:
-        desk.complain(error)
+        context.complain(error)
         aims = Letterhead()
     return [
-        _said([outlook.effort_needed(run, aims.precision), outlook.watch_needed(run, aims.decline)]),
-        TableCard(desk, "For precision", outlook.effort_table(run, aims.precision)),
-        TableCard(desk, "To see a decline", outlook.watch_table(run, aims.decline)),
+        _said(
+            [
+                sensitivity_and_plan.effort_needed(run, aims.precision),
+                sensitivity_and_plan.watch_needed(run, aims.decline),
+            ]
+        ),
+        TableCard(context, "For precision", sensitivity_and_plan.effort_table(run, aims.precision)),
+        TableCard(context, "To see a decline", sensitivity_and_plan.watch_table(run, aims.decline)),
     ]
 
 
-def _identified(desk: Desk, run: Run) -> QWidget:
+def _identified(context: Context, run: Run) -> QWidget:
     table = tables.sites_table(run.inputs) if run.inputs.sites else tables.data_table(run.provenance, run.inputs)
-    return TableCard(desk, "Identified", table)
+    return TableCard(context, "Identified", table)
 
 
-def _parts(desk: Desk, run: Run) -> list[QWidget]:
+def _parts(context: Context, run: Run) -> list[QWidget]:
     return [
-        _charts(desk, [*charts.part_charts(run)], 215, 2),
-        TableCard(desk, "Rates", tables.rates_table(run)),
+        _charts(context, [*charts.part_charts(run)], 215, 2),
+        TableCard(context, "Rates", tables.rates_table(run)),
     ]
 
 
-def _data(desk: Desk, run: Run) -> list[QWidget]:
+def _data(context: Context, run: Run) -> list[QWidget]:
     inputs, widgets = run.inputs, []
     if inputs.occasions:
         discovery = charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
         drawn = [discovery if len(inputs.occasions) > 1 else None, charts.effort_chart(run)]
-        widgets += [_charts(desk, drawn, 260), _identified(desk, run)]
+        widgets += [_charts(context, drawn, 260), _identified(context, run)]
     if run.provenance.sightings:
-        widgets.append(TableCard(desk, "What was left out", tables.ledger_table(run.provenance)))
+        widgets.append(TableCard(context, "What was left out", tables.ledger_table(run.provenance)))
     return widgets
 
 
-def _fit(desk: Desk, run: Run) -> list[QWidget]:
+def _fit(context: Context, run: Run) -> list[QWidget]:
     assert run.gof is not None
     return [
-        TableCard(desk, "Goodness of fit", tables.gof_table(run.gof)),
-        TableCard(desk, "Components", tables.component_table(run.gof)),
+        TableCard(context, "Goodness of fit", tables.gof_table(run.gof)),
+        TableCard(context, "Components", tables.component_table(run.gof)),
     ]
 
 
-def _models(desk: Desk, run: Run) -> list[QWidget]:
+def _models(context: Context, run: Run) -> list[QWidget]:
     sets = [("Models averaged", tables.averaged_table(run), run.averaged)] if run.averaged else []
     sets.append(("Model comparison", tables.model_table(run), run.models))
     # The two sets share models, whose parameters are the same in both.
@@ -163,11 +169,11 @@ def _models(desk: Desk, run: Run) -> list[QWidget]:
         model = models[chosen.currentData()]
         clear(detail)
         caption = " ".join(["95 % intervals from the model's curvature.", *model.warnings])
-        detail.addWidget(TableCard(desk, "Parameters", tables.parameter_table(caption, model.real)))
+        detail.addWidget(TableCard(context, "Parameters", tables.parameter_table(caption, model.real)))
 
     cards = []
     for title, table, rows in sets:
-        cards.append(TableCard(desk, title, table))
+        cards.append(TableCard(context, title, table))
         cards[-1].view.selectionModel().currentRowChanged.connect(
             lambda index, _, rows=rows: pick(chosen, rows[max(index.row(), 0)].name)
         )

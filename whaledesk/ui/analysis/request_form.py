@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from whaledesk.analysis import methods
-from whaledesk.analysis.mark_files import MarkOptions
-from whaledesk.analysis.sources import Request
-from whaledesk.analysis.stored import ABUNDANCE
-from whaledesk.analysis.study import Provenance
+from whaledesk.analysis.selection.mark_files import MarkOptions
+from whaledesk.analysis.selection.sources import Request
+from whaledesk.analysis.selection.study import Provenance
+from whaledesk.report.stored import ABUNDANCE
 from whaledesk.ui.analysis.marking_form import marking_fields
 from whaledesk.ui.analysis.options import all_fields
 from whaledesk.ui.analysis.selection_form import SelectionForm
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, form, label, pick
 from whaledesk.ui.widgets.files import SHEETS, ask_to_open
 from whaledesk.ui.widgets.region_picker import RegionPicker
@@ -27,9 +27,9 @@ _WITH_EFFORT = (ABUNDANCE, "popan", "closed", "robust", "pradel", "detection", "
 
 
 class RequestForm(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self._lines = form()
         self.setLayout(self._lines)
 
@@ -43,7 +43,7 @@ class RequestForm(QWidget):
 
         self._heading("Selection")
         self.source = self._add("Source", choice([("This catalogue", _LOG), ("A MARK file or a sheet…", _BROWSE)]))
-        self.sightings = SelectionForm(desk, self, self._lines)
+        self.sightings = SelectionForm(context, self, self._lines)
         self.groups = self._add("Groups", QLineEdit(placeholderText="sex=Female,Male"))
         self.intervals = self._add("Intervals", QLineEdit(placeholderText="Equal, or like 1,2,1"))
         self.covariates = self._add("Covariates", QLineEdit(placeholderText="None, or like length,age"))
@@ -70,7 +70,7 @@ class RequestForm(QWidget):
         mark = self._is_mark_file()
         selection = self.sightings.range_only() if mark else self.sightings.selection()
         return Request(
-            source=self._desk.catalogue.folder if source in (_LOG, _BROWSE) else Path(source),
+            source=self._context.catalogue.folder if source in (_LOG, _BROWSE) else Path(source),
             selection=replace(selection, regions=()) if self.method.currentData() in _OF_REGIONS else selection,
             effort=None if effort in (_LOG, _NONE, _BROWSE) else Path(effort),
             use_log=effort != _NONE,

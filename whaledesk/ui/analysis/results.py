@@ -6,20 +6,21 @@ from typing import Any
 
 from PySide6.QtWidgets import QBoxLayout, QTabWidget, QWidget
 
-from whaledesk.analysis import answer, methods
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.stored import Part
+from whaledesk.analysis import methods
+from whaledesk.analysis.abundance.run import Run
+from whaledesk.report.abundance import answer
 from whaledesk.report.accounts import account_of
+from whaledesk.report.stored import Part
 from whaledesk.ui.analysis.pages import abundance_pages, account_pages, warning_cards
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, card, column, holding, label, row, scrolling, set_tone
 from whaledesk.ui.widgets.notice import Notice
 
 
 class Results(QWidget):
-    def __init__(self, desk: Desk, allow_for_detection: Callable[[], None]) -> None:
+    def __init__(self, context: Context, allow_for_detection: Callable[[], None]) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self.run: Part | None = None
         self.headline, self.verdict = label(role="title"), label(role="badge")
         self.answer, self._about = label(wrap=True), label(role="quiet", wrap=True)
@@ -35,11 +36,11 @@ class Results(QWidget):
 
     def show_run(self, run: Part) -> None:
         if isinstance(run, Run):
-            headline, text, pages = answer.headline(run), answer.answer(run), abundance_pages(self._desk, run)
+            headline, text, pages = answer.headline(run), answer.answer(run), abundance_pages(self._context, run)
             about = answer.basis(run)
         else:
             account = account_of(run)
-            headline, text, pages = account.headline, account.answer, account_pages(self._desk, account)
+            headline, text, pages = account.headline, account.answer, account_pages(self._context, account)
             about = f"{account.title}."
         self.headline.setText(headline)
         self.answer.setText(text)

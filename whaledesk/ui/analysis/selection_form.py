@@ -6,24 +6,15 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import MONTH_NAMES, listed
-from whaledesk.analysis import stored
-from whaledesk.analysis.occasions import parse_ranges
-from whaledesk.analysis.seasons import SeasonRule, parse_seasons
-from whaledesk.analysis.selection import Selection
-from whaledesk.catalogue import policy, regions
-from whaledesk.catalogue.records import FEATURES
-from whaledesk.ui.desk import Desk
-from whaledesk.ui.widgets.basics import (
-    button,
-    choice,
-    column,
-    holding,
-    label,
-    pick,
-    row,
-    set_options,
-    tick_box,
-)
+from whaledesk.analysis.selection.occasions import parse_ranges
+from whaledesk.analysis.selection.seasons import SeasonRule, parse_seasons
+from whaledesk.analysis.selection.selection import Selection
+from whaledesk.catalogue.records import regions
+from whaledesk.catalogue.records.values import FEATURES
+from whaledesk.catalogue.review import policy
+from whaledesk.report import stored
+from whaledesk.ui.services.context import Context
+from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, tick_box
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.region_picker import RegionPicker
 
@@ -33,8 +24,8 @@ _BY_SEX, _ANY, _RANGES = "groups", "any", "ranges"
 class SelectionForm:
     """Adds its rows to a form that other parts share, so that their labels line up."""
 
-    def __init__(self, desk: Desk, parent: QWidget, lines: QFormLayout) -> None:
-        self._desk, self._parent, self._lines = desk, parent, lines
+    def __init__(self, context: Context, parent: QWidget, lines: QFormLayout) -> None:
+        self._context, self._parent, self._lines = context, parent, lines
         self._mark_file = False
         months = [(name, number) for number, name in enumerate(MONTH_NAMES, 1)]
         self.saved = choice()
@@ -72,7 +63,7 @@ class SelectionForm:
         pick(self.last_month, 12)
 
     def reload(self, others: Iterable[RegionPicker]) -> None:
-        with self._desk.catalogue.read() as connection:
+        with self._context.catalogue.read() as connection:
             names = sorted(regions.members(regions.all_regions(connection)), key=str.casefold)
             protocols = policy.all_protocols(connection)
         for picker in (self.regions, *others):
@@ -83,7 +74,9 @@ class SelectionForm:
             for grade in range(1, min(len(criterion.grades) for criterion in each.criteria) + 1)
         ]
         set_options(self.quality, [("The catalogue's rule", None), ("Any", _ANY), *limits])
-        set_options(self.saved, [("None", None), *((name, name) for name in stored.selections(self._desk.catalogue))])
+        set_options(
+            self.saved, [("None", None), *((name, name) for name in stored.selections(self._context.catalogue))]
+        )
         self._sync()
 
     def show_for(self, *, mark_file: bool, regions: bool, occasions: bool) -> None:
@@ -133,7 +126,7 @@ class SelectionForm:
         self.calves.setChecked(selection.calves)
         self.unconfirmed.setChecked(selection.unconfirmed)
         if gone := [name for name in selection.regions if name not in self.regions.chosen]:
-            self._desk.complain(
+            self._context.complain(
                 WhaledeskError(f"The catalogue no longer has {listed(gone)}. Check the regions before you run.")
             )
 
@@ -149,18 +142,18 @@ class SelectionForm:
         self._forget.setVisible(self.saved.currentData() is not None)
 
     def _load_saved(self) -> None:
-        self.show_selection(stored.selections(self._desk.catalogue).get(self.saved.currentData(), Selection()))
+        self.show_selection(stored.selections(self._context.catalogue).get(self.saved.currentData(), Selection()))
         self._sync()
 
     def _ask_name(self) -> None:
         name = QLineEdit(self.saved.currentData() or "")
 
         def submit() -> None:
-            stored.save_selection(self._desk.catalogue, name.text().strip(), self.selection())
-            self._desk.changed.emit()
+            stored.save_selection(self._context.catalogue, name.text().strip(), self.selection())
+            self._context.changed.emit()
             pick(self.saved, name.text().strip())
 
         FormDialog(self._parent, "Save this selection", "Save", {"Name": name}, submit).open()
 
     def _delete(self) -> None:
-        self._desk.edit(lambda catalogue: stored.save_selection(catalogue, self.saved.currentData(), None))
+        self._context.edit(lambda catalogue: stored.save_selection(catalogue, self.saved.currentData(), None))

@@ -4,23 +4,24 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis import stored
-from whaledesk.catalogue import history, runs
+from whaledesk.catalogue.records import runs
+from whaledesk.catalogue.storage import history
+from whaledesk.report import stored
 from whaledesk.ui.analysis.request_form import RequestForm
 from whaledesk.ui.analysis.results import Results
-from whaledesk.ui.desk import ANALYSING, Desk, Workspace
-from whaledesk.ui.running import start_run
+from whaledesk.ui.services.context import ANALYSING, Context, Workspace
+from whaledesk.ui.services.running import start_run
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, empty_state, label, row, scrolling
 
 
 class Analysis(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._shown: int | None = None
-        self.form, self.results = RequestForm(desk), Results(desk, self._allow_for_detection)
+        self.form, self.results = RequestForm(context), Results(context, self._allow_for_detection)
         self.run_button = button("&Run analysis", self._run, "primary", "play")
         self.report_button = button(
-            "&Make its report", lambda: desk.go.emit("Reports", self._shown), symbol="file-chart-outline"
+            "&Make its report", lambda: context.go.emit("Reports", self._shown), symbol="file-chart-outline"
         )
         self.report_button.setEnabled(False)
         text = (
@@ -36,12 +37,12 @@ class Analysis(Workspace):
         panel.setFixedWidth(335)
         top = row(label("Analysis", "title"), None, self.report_button)
         self.setLayout(column(top, (row(panel, (self._pages, 1), spacing=12), 1), spacing=10, margins=PAGE_MARGINS))
-        desk.runs_changed.connect(self.invalidate)
-        desk.tasks.changed.connect(lambda: self.run_button.setEnabled(not desk.tasks.is_running(ANALYSING)))
+        context.runs_changed.connect(self.invalidate)
+        context.tasks.changed.connect(lambda: self.run_button.setEnabled(not context.tasks.is_running(ANALYSING)))
 
     def reload(self) -> None:
         self.form.reload()
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             ids = [entry.id for entry in runs.list_runs(connection)]
         self._show(self._shown if self._shown in ids else ids[0] if ids else None)
 
@@ -51,11 +52,11 @@ class Analysis(Workspace):
 
     def _show(self, id: int | None) -> None:
         if id is not None and id != self._shown:
-            self.results.show_run(stored.load(self.desk.catalogue, id)[0])
+            self.results.show_run(stored.load(self.context.catalogue, id)[0])
         self._shown = id
         self._pages.setCurrentIndex(id is not None)
         self.report_button.setEnabled(id is not None)
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             stale = self.results.run and self.results.run.provenance.revision not in ("", history.revision(connection))
         self.results.stale.say(
             "The catalogue has changed since this analysis. Run it again to bring it up to date." if stale else ""
@@ -64,9 +65,9 @@ class Analysis(Workspace):
     def _run(self) -> None:
         try:
             kind, options = self.form.method_and_options()
-            start_run(self.desk, self.form.request(), options, "Analysis", kind)
+            start_run(self.context, self.form.request(), options, "Analysis", kind)
         except WhaledeskError as error:
-            self.desk.complain(error)
+            self.context.complain(error)
 
     def _allow_for_detection(self) -> None:
         assert self.results.run is not None
@@ -74,4 +75,4 @@ class Analysis(Workspace):
         if self.form.set_up("detection", provenance):
             self._run()
         else:
-            self.desk.notice.emit(f"Choose {provenance.source} as the source, and run the analysis.", "caution")
+            self.context.notice.emit(f"Choose {provenance.source} as the source, and run the analysis.", "caution")

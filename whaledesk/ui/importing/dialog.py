@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.exchange.code_pages import CODE_PAGES
-from whaledesk.exchange.columns import FIELDS
-from whaledesk.exchange.importing import ImportPlan, apply_import, preview_import
-from whaledesk.exchange.options import ImportOptions, Question
-from whaledesk.exchange.sheet import open_table
-from whaledesk.exchange.text import UnknownEncoding
-from whaledesk.ui.desk import Desk, explain
+from whaledesk.exchange.sheets.columns.recognising import FIELDS
+from whaledesk.exchange.sheets.importing.plan import ImportPlan, apply_import, preview_import
+from whaledesk.exchange.sheets.options import ImportOptions, Question
+from whaledesk.exchange.sheets.records.reading import open_table
+from whaledesk.exchange.sheets.text.code_pages import CODE_PAGES
+from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
 from whaledesk.ui.importing.preview import PreviewModel, field_title
+from whaledesk.ui.services.context import Context, explain
 from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, pick, row, scrolling, set_options
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.tables import TableView
@@ -39,12 +39,12 @@ def encodings_for(error: UnknownEncoding) -> list[tuple[str, str]]:
 
 
 class ImportDialog(QDialog):
-    def __init__(self, desk: Desk, path: Path, parent: QWidget) -> None:
+    def __init__(self, context: Context, path: Path, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(min(1120, parent.width() - 40), min(660, parent.height() - 30))
-        self._desk, self._path, self._options = desk, path, ImportOptions()
+        self._context, self._path, self._options = context, path, ImportOptions()
         self.plan: ImportPlan | None = None
         self.columns: dict[str, QComboBox] = {}
         self.answers: dict[str, QComboBox] = {}
@@ -81,7 +81,7 @@ class ImportDialog(QDialog):
                 margins=(18, 14, 18, 14),
             )
         )
-        self.finished.connect(lambda: desk.tasks.cancel(self))
+        self.finished.connect(lambda: context.tasks.cancel(self))
         self._change()
 
     def _change(self, **options: Any) -> None:
@@ -93,9 +93,9 @@ class ImportDialog(QDialog):
         def work(progress: Progress) -> ImportPlan:
             table = open_table(self._path, chosen)
             progress(0.3, "")
-            return preview_import(table, chosen, self._desk.catalogue)
+            return preview_import(table, chosen, self._context.catalogue)
 
-        self._desk.tasks.start(self, work, self._show, failed=self._refuse)
+        self._context.tasks.start(self, work, self._show, failed=self._refuse)
 
     def _refuse(self, error: Exception) -> None:
         if isinstance(error, UnknownEncoding):
@@ -163,7 +163,7 @@ class ImportDialog(QDialog):
         if self.plan is None:
             return
         old = self.view.model()
-        self.view.setModel(PreviewModel(self.plan, self._desk.theme, self.only_problems.isChecked(), self))
+        self.view.setModel(PreviewModel(self.plan, self._context.theme, self.only_problems.isChecked(), self))
         if old is not None:
             old.deleteLater()
         self.view.horizontalHeader().setResizeContentsPrecision(30)
@@ -173,7 +173,7 @@ class ImportDialog(QDialog):
 
     def _import(self) -> None:
         if (plan := self.plan) is not None:
-            self._desk.edit_slowly(
+            self._context.edit_slowly(
                 "Importing", lambda catalogue, _: apply_import(catalogue, plan), lambda _: plan.outcome()
             )
             self.accept()

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
-from whaledesk.exchange.mending import cells_to_mend, mend_row
-from whaledesk.ui.desk import Desk
+from whaledesk.exchange.sheets.importing.mending import cells_to_mend, mend_row
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import form, label, scrolling
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 
-def mending_dialog(desk: Desk, id: int, reason: str, parent: QWidget) -> QDialog:
-    with desk.catalogue.read() as connection:
+def mending_dialog(context: Context, id: int, reason: str, parent: QWidget) -> QDialog:
+    with context.catalogue.read() as connection:
         cells = cells_to_mend(connection, id)
     lines, boxes = form(), {name: QLineEdit(text) for name, text in cells.items()}
     for name, box in boxes.items():
@@ -22,10 +22,10 @@ def mending_dialog(desk: Desk, id: int, reason: str, parent: QWidget) -> QDialog
 
     def submit() -> None:
         typed = {name: box.text() if box.isModified() else cells[name] for name, box in boxes.items()}
-        plan = mend_row(desk.catalogue, id, typed)
+        plan = mend_row(context.catalogue, id, typed)
         outcome = "The row was imported." if plan.imported else "The catalogue had that row already."
-        desk.notice.emit(" ".join([outcome, *plan.sheet.warnings]), "caution" if plan.sheet.warnings else "sound")
-        desk.changed.emit()
+        context.notice.emit(" ".join([outcome, *plan.sheet.warnings]), "caution" if plan.sheet.warnings else "sound")
+        context.changed.emit()
 
     dialog = FormDialog(parent, "Mend a row", "Import the row", {"": area}, submit, reason)
     dialog.fields = boxes

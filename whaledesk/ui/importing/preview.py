@@ -4,8 +4,8 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
-from whaledesk.exchange.importing import ImportPlan
-from whaledesk.ui.theme import Theme
+from whaledesk.exchange.sheets.importing.plan import ImportPlan
+from whaledesk.ui.services.theme import Theme
 from whaledesk.ui.widgets.basics import tooltip
 from whaledesk.ui.widgets.tables import ROOT, AnyIndex
 

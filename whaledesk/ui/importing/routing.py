@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.exchange.darwin_core_reading import is_archive
-from whaledesk.exchange.photo_scan import is_photo_source
-from whaledesk.exchange.text import UnknownEncoding
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.formats.darwin_core_reading import is_archive
+from whaledesk.exchange.photos.photo_scan import is_photo_source
+from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
 from whaledesk.ui.importing.dialog import ImportDialog, encodings_for
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -20,7 +20,7 @@ _REGIONS = (".geojson", ".json", ".kml", ".kmz", ".shp", ".zip")
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
-def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDialog | None:
+def start_next_import(context: Context, waiting: list[Path], parent: QWidget) -> QDialog | None:
     """Take the next import off the list, and return its preview if it has one. Photos and tracks go together."""
     photos = [path for path in waiting if is_photo_source(path)]
     together = photos + [path for path in waiting if path.suffix.lower() == ".gpx"]
@@ -30,24 +30,24 @@ def start_next_import(desk: Desk, waiting: list[Path], parent: QWidget) -> QDial
     if photos:
         from whaledesk.ui.photos.import_dialog import PhotoImportDialog
 
-        return PhotoImportDialog(desk, together, parent)
+        return PhotoImportDialog(context, together, parent)
     if together:
-        _import_tracks(desk, together)
+        _import_tracks(context, together)
     elif waiting and waiting[0].suffix.lower() == ".whalework":
         from whaledesk.ui.stations.dialogs import preview_merge
 
-        preview_merge(desk, waiting.pop(0), parent)
+        preview_merge(context, waiting.pop(0), parent)
     elif waiting and waiting[0].suffix.lower() in _REGIONS and not is_archive(waiting[0]):
-        import_regions(desk, waiting.pop(0))
+        import_regions(context, waiting.pop(0))
     elif waiting:
-        return ImportDialog(desk, waiting.pop(0), parent)
+        return ImportDialog(context, waiting.pop(0), parent)
     return None
 
 
-def import_regions(desk: Desk, path: Path, encoding: str | None = None) -> None:
+def import_regions(context: Context, path: Path, encoding: str | None = None) -> None:
     def work(catalogue: Catalogue, progress: Progress) -> str:
-        from whaledesk.catalogue.regions import add_regions
-        from whaledesk.exchange.region_files import read_regions
+        from whaledesk.catalogue.records.regions import add_regions
+        from whaledesk.exchange.formats.region_files import read_regions
 
         file = read_regions(path, encoding)
         return " ".join(
@@ -56,24 +56,24 @@ def import_regions(desk: Desk, path: Path, encoding: str | None = None) -> None:
 
     def failed(error: Exception) -> None:
         if not isinstance(error, UnknownEncoding):
-            desk.complain(error)
+            context.complain(error)
             return
-        box, owner = choice(encodings_for(error)), cast(QWidget, desk.parent())
+        box, owner = choice(encodings_for(error)), cast(QWidget, context.parent())
 
         def submit() -> None:
-            import_regions(desk, path, box.currentData())
+            import_regions(context, path, box.currentData())
 
         about = f"{error.cause} Choose the spelling that is right."
         FormDialog(owner, "Import regions", "Import", {"Text": box}, submit, about).open()
 
-    desk.edit_slowly("Assigning sightings", work, str, failed)
+    context.edit_slowly("Assigning sightings", work, str, failed)
 
 
-def _import_tracks(desk: Desk, paths: list[Path]) -> None:
+def _import_tracks(context: Context, paths: list[Path]) -> None:
     def work(catalogue: Catalogue, progress: Progress) -> int:
-        from whaledesk.exchange.gpx import read_gpx
-        from whaledesk.exchange.photo_import import import_tracks
+        from whaledesk.exchange.formats.gpx import read_gpx
+        from whaledesk.exchange.photos.photo_import import import_tracks
 
         return import_tracks(catalogue, [track for path in paths for track in read_gpx(path)])
 
-    desk.edit_slowly("Reading the track", work, lambda added: f"Added {counted(added, 'new track')} to the map.")
+    context.edit_slowly("Reading the track", work, lambda added: f"Added {counted(added, 'new track')} to the map.")

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QTextBrowser, QTextEdit
 from whaledesk.figures.style import plot_font
 from whaledesk.ui.manual.pages import Page, folder
 from whaledesk.ui.manual.typesetting import runs, typeset
-from whaledesk.ui.theme import Theme
+from whaledesk.ui.services.theme import Theme
 
 _MARGIN = 22
 

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 
 from whaledesk.ui.manual.pages import anchors
-from whaledesk.ui.theme import Theme
+from whaledesk.ui.services.theme import Theme
 
 _HEADING_PIXELS = {1: 26, 2: 19}
 _PROPORTIONAL = QTextBlockFormat.LineHeightTypes.ProportionalHeight.value

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMainWind
 from whaledesk._words import counted
 from whaledesk.ui.manual.pages import CONTENTS, read_pages, search
 from whaledesk.ui.manual.reader import Reader
-from whaledesk.ui.theme import Theme, icon, program_icon
+from whaledesk.ui.services.theme import Theme, icon, program_icon
 from whaledesk.ui.widgets.basics import button, card, column, holding, label, row
 from whaledesk.ui.widgets.notice import Notice
 

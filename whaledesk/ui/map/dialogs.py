@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.catalogue import regions
-from whaledesk.catalogue.records import ROLES, RegionRecord
-from whaledesk.catalogue.regions import Region
-from whaledesk.exchange.positions import read_coordinate, split_position
-from whaledesk.exchange.values import tidy
+from whaledesk.catalogue.records import regions
+from whaledesk.catalogue.records.regions import Region
+from whaledesk.catalogue.records.values import ROLES, RegionRecord
+from whaledesk.exchange.sheets.cells.positions import read_coordinate, split_position
+from whaledesk.exchange.sheets.cells.values import tidy
 from whaledesk.geography.outlines import Outline, tidy_outline
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, pick
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 _ROLES = [("None", None), *((role.capitalize(), role) for role in ROLES)]
 
 
-def new_region(desk: Desk, parent: QWidget, outline: Outline | None) -> FormDialog:
+def new_region(context: Context, parent: QWidget, outline: Outline | None) -> FormDialog:
     """With no outline, its corners are typed."""
     name, role, pool = QLineEdit(), choice(_ROLES), QLineEdit(placeholderText="To pool it with others")
     corners = QPlainTextEdit(placeholderText="32.0, -65.2\n32 30 N, 65 12 W\n…")
@@ -29,9 +29,9 @@ def new_region(desk: Desk, parent: QWidget, outline: Outline | None) -> FormDial
             raise WhaledeskError("Give the region a name.")
         shape = outline or tidy_outline([[_corners(corners.toPlainText())]])
         record = RegionRecord(tidy(name.text()), shape, role.currentData(), tidy(pool.text()) or None)
-        with desk.catalogue.read() as connection:
+        with context.catalogue.read() as connection:
             regions.check_undrawn(connection, record.name)
-        desk.edit_slowly(
+        context.edit_slowly(
             "Assigning sightings",
             lambda catalogue, _: regions.add_regions(catalogue, [record]),
             lambda _: f"Added {record.name}, and assigned the sightings again.",
@@ -55,7 +55,7 @@ def new_region(desk: Desk, parent: QWidget, outline: Outline | None) -> FormDial
     return dialog
 
 
-def edit_details(desk: Desk, parent: QWidget, region: Region, others: Sequence[Region]) -> None:
+def edit_details(context: Context, parent: QWidget, region: Region, others: Sequence[Region]) -> None:
     name, role, pool = (
         QLineEdit(region.name),
         choice(_ROLES),
@@ -73,7 +73,7 @@ def edit_details(desk: Desk, parent: QWidget, region: Region, others: Sequence[R
             "parent_id": within.currentData(),
         }
         if changed := {key: value for key, value in values.items() if value != getattr(region, key)}:
-            desk.edit_slowly(
+            context.edit_slowly(
                 "Assigning sightings",
                 lambda catalogue, _: regions.edit_region(catalogue, region.id, **changed),
                 lambda _: "",

@@ -11,19 +11,19 @@ from PySide6.QtWidgets import QHeaderView, QMenu, QTreeWidget, QTreeWidgetItem
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue import regions
-from whaledesk.catalogue.positions import Positions, sighting_positions, stored_tracks
-from whaledesk.catalogue.regions import Region
-from whaledesk.catalogue.summary import sightings_by_region
-from whaledesk.exchange.region_files import preset_title, presets
+from whaledesk.catalogue.queries.positions import Positions, sighting_positions, stored_tracks
+from whaledesk.catalogue.queries.summary import sightings_by_region
+from whaledesk.catalogue.records import regions
+from whaledesk.catalogue.records.regions import Region
+from whaledesk.exchange.formats.region_files import preset_title, presets
 from whaledesk.figures.map import Map
 from whaledesk.geography.distance import wrapped
 from whaledesk.geography.outlines import crosses_itself, tidy_outline, with_ring
-from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.importing.routing import import_regions
 from whaledesk.ui.map import dialogs
 from whaledesk.ui.map.sketching import SketchingBox
 from whaledesk.ui.records.table import UNDO_HINT, Shortlist
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, column, holding, label, row, tick_box, tooltip
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.keys import bind
@@ -48,17 +48,17 @@ class _Contents:
 
 
 class MapWorkspace(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._contents: _Contents | None = None
         self._reshaped: Region | None = None
         self.box = SketchingBox()
-        self.map = Map(desk.theme.inks, self.box)
+        self.map = Map(context.theme.inks, self.box)
         self.map.setAccessibleName("Map of the sightings and regions")
         self.box.finished.connect(self._finish)
         self.map.scene().sigMouseClicked.connect(self.box.take_click)
         self.map.scene().sigMouseMoved.connect(self._hover)
-        desk.theme.changed.connect(self._recolour)
+        context.theme.changed.connect(self._recolour)
 
         self.tree = QTreeWidget()
         self.tree.setHeaderLabels(["Region", "Sightings"])
@@ -117,7 +117,7 @@ class MapWorkspace(Workspace):
 
     def reload(self) -> None:
         def work(progress: Progress) -> _Contents:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 found, counts = regions.all_regions(connection), sightings_by_region(connection)
                 positions, tracks = (
                     sighting_positions(connection),
@@ -126,7 +126,7 @@ class MapWorkspace(Workspace):
             progress(0.5, "")
             return _Contents(found, counts, positions, positions.on_land(), tracks)
 
-        self.desk.tasks.start(self, work, self._show)
+        self.context.tasks.start(self, work, self._show)
 
     def _buttons(self) -> list:
         self.presets = QMenu(self)
@@ -137,13 +137,13 @@ class MapWorkspace(Workspace):
         return [
             preset,
             button("Import regions…", lambda: self._import(ask_to_open(self, "Import regions", _FILES))),
-            button("Type corners…", lambda: dialogs.new_region(self.desk, self, None)),
+            button("Type corners…", lambda: dialogs.new_region(self.context, self, None)),
             button("Draw a region", self._draw_new, "primary", "vector-polygon"),
         ]
 
     def _import(self, path: Path | None) -> None:
         if path:
-            import_regions(self.desk, path)
+            import_regions(self.context, path)
 
     def _show(self, contents: _Contents) -> None:
         before, selected, self._contents = self._contents, self.region, contents
@@ -198,7 +198,7 @@ class MapWorkspace(Workspace):
         self.map.show_lines(self._contents.tracks if self._contents and self.tracks.isChecked() else ())
 
     def _recolour(self) -> None:
-        self.map.set_inks(self.desk.theme.inks)
+        self.map.set_inks(self.context.theme.inks)
 
     def _frame_all(self) -> None:
         if contents := self._contents:
@@ -223,15 +223,15 @@ class MapWorkspace(Workspace):
     def _list(self, which: str) -> None:
         if contents := self._contents:
             ids = contents.on_land if which == "on land" else contents.positions.unassigned()
-            self.desk.go.emit("Sightings", Shortlist(f"Positions {which}", ids))
+            self.context.go.emit("Sightings", Shortlist(f"Positions {which}", ids))
 
     def _details(self) -> None:
         if self.region and self._contents:
-            dialogs.edit_details(self.desk, self, self.region, self._contents.regions)
+            dialogs.edit_details(self.context, self, self.region, self._contents.regions)
 
     def _delete(self) -> None:
         if region := self.region:
-            self.desk.edit_slowly(
+            self.context.edit_slowly(
                 "Assigning sightings",
                 lambda catalogue, _: regions.delete_region(catalogue, region.id),
                 lambda _: f"Removed {region.name} from the map. {UNDO_HINT}",
@@ -269,10 +269,10 @@ class MapWorkspace(Workspace):
             self.sketching.say(str(error), "insufficient")
             return
         if (region := self._reshaped) is None:
-            dialogs.new_region(self.desk, self, outline).accepted.connect(self._cancel)
+            dialogs.new_region(self.context, self, outline).accepted.connect(self._cancel)
             return
         self._cancel()
-        self.desk.edit_slowly(
+        self.context.edit_slowly(
             "Assigning sightings",
             lambda catalogue, _: regions.edit_region(catalogue, region.id, outline=outline),
             lambda _: f"Redrew {region.name}, and assigned the sightings again.",

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterator
 
 from whaledesk._words import counted
-from whaledesk.analysis.study import Study
-from whaledesk.catalogue.summary import Summary
-from whaledesk.ui.desk import Desk
+from whaledesk.analysis.selection.study import Study
+from whaledesk.catalogue.queries.summary import Summary
 from whaledesk.ui.records.sightings import SET_ASIDE
+from whaledesk.ui.services.context import Context
 
 
-def needing_attention(desk: Desk, summary: Summary, study: Study) -> Iterator[tuple[str, str, Callable[[], None]]]:
+def needing_attention(
+    context: Context, summary: Summary, study: Study
+) -> Iterator[tuple[str, str, Callable[[], None]]]:
     """Each matter, with the words on its button and what the button does."""
 
     def go(workspace: str, subject: object = None) -> Callable[[], None]:
-        return lambda: desk.go.emit(workspace, subject)
+        return lambda: context.go.emit(workspace, subject)
 
     if summary.to_review:
         yield (
@@ -47,7 +49,7 @@ def needing_attention(desk: Desk, summary: Summary, study: Study) -> Iterator[tu
         yield (
             "There is no survey log, so estimates cannot use the effort made each season.",
             "Import a log",
-            desk.import_wanted.emit,
+            context.import_wanted.emit,
         )
     elif study.histories and not study.provenance.effort:
         yield "The survey log misses whole seasons, so estimates cannot use it.", "See the log", go("Surveys")

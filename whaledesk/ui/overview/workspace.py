@@ -7,15 +7,16 @@ from PySide6.QtWidgets import QStackedLayout
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue import history, runs
-from whaledesk.catalogue.summary import Summary, summarise
-from whaledesk.ui.desk import ANALYSING, Desk, Workspace
+from whaledesk.catalogue.queries.summary import Summary, summarise
+from whaledesk.catalogue.records import runs
+from whaledesk.catalogue.storage import history
+from whaledesk.ui.services.context import ANALYSING, Context, Workspace
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, clear, column, empty_state, label, row, scrolling
 from whaledesk.ui.widgets.chart_card import ChartCard
 
 # The analysis takes a second to load, so it is first imported on a worker, once the window is up.
 if TYPE_CHECKING:
-    from whaledesk.analysis.study import Study
+    from whaledesk.analysis.selection.study import Study
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ class _Seasons:
 
 
 class Overview(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._summary: Summary | None = None
         self.figures = {name: label("–", "figure") for name in ("Whales", "Sightings", "Seasons", "Survey days")}
         self._dates = label(role="quiet")
@@ -34,9 +35,9 @@ class Overview(Workspace):
         self.report_button.setProperty("large", True)
         self.season_rule = label(role="quiet", wrap=True)
         self.latest = label(wrap=True)
-        self._open_latest = button("Open", lambda: desk.go.emit("Reports", None), "link")
+        self._open_latest = button("Open", lambda: context.go.emit("Reports", None), "link")
         self._attention = column(spacing=2)
-        self.discovery, self.months = ChartCard(desk, 230), ChartCard(desk, 230)
+        self.discovery, self.months = ChartCard(context, 230), ChartCard(context, 230)
 
         about = "One click gives the estimate, the trend and how far to trust them, as a report to hand on."
         words = column(
@@ -55,7 +56,7 @@ class Overview(Workspace):
             "Start with a CSV or Excel sheet that has a row for each sighting, with the whale's ID and the date. "
             "Or start with photos. You can also drop either on this window."
         )
-        start = button("Import a sheet…", desk.import_wanted.emit, "primary")
+        start = button("Import a sheet…", context.import_wanted.emit, "primary")
         self._pages = QStackedLayout(self)
         self._pages.addWidget(scrolling(page))
         self._pages.addWidget(
@@ -64,27 +65,27 @@ class Overview(Workspace):
                 "This catalogue is empty",
                 text,
                 start,
-                button("Import photos…", desk.photos_wanted.emit),
+                button("Import photos…", context.photos_wanted.emit),
             )
         )
-        desk.runs_changed.connect(self._show_latest)
-        desk.tasks.changed.connect(lambda: self.report_button.setEnabled(not desk.tasks.is_running(ANALYSING)))
+        context.runs_changed.connect(self._show_latest)
+        context.tasks.changed.connect(lambda: self.report_button.setEnabled(not context.tasks.is_running(ANALYSING)))
 
     def reload(self) -> None:
         def count(progress: Progress) -> Summary:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 return summarise(connection)
 
-        self.desk.tasks.start(self, count, self._show_summary)
+        self.context.tasks.start(self, count, self._show_summary)
         self._show_latest()
 
     def _show_summary(self, summary: Summary) -> None:
         def seasons(progress: Progress) -> _Seasons:
-            from whaledesk.analysis import observations
-            from whaledesk.analysis.histories import build_study
-            from whaledesk.analysis.selection import Selection
+            from whaledesk.analysis.selection import observations
+            from whaledesk.analysis.selection.histories import build_study
+            from whaledesk.analysis.selection.selection import Selection
 
-            found = observations.from_catalogue(self.desk.catalogue)
+            found = observations.from_catalogue(self.context.catalogue)
             progress(0.5, "")
             return _Seasons(build_study(found, Selection()), found.by_month)
 
@@ -100,7 +101,7 @@ class Overview(Workspace):
         self._dates.setText(
             " · ".join(filter(None, [dates, counted(summary.photos, "photo") if summary.photos else ""]))
         )
-        self.desk.tasks.start(self, seasons, self._show_seasons)
+        self.context.tasks.start(self, seasons, self._show_seasons)
 
     def _show_seasons(self, seasons: _Seasons) -> None:
         from whaledesk.figures.abundance import discovery_chart, month_chart
@@ -121,13 +122,13 @@ class Overview(Workspace):
             month_chart(seasons.by_month, selection.months.months) if any(seasons.by_month) else None
         )
         clear(self._attention)
-        for text, verb, action in needing_attention(self.desk, self._summary, seasons.study):
+        for text, verb, action in needing_attention(self.context, self._summary, seasons.study):
             self._attention.addLayout(row((label(text, wrap=True), 1), button(verb, action, "link")))
         if not self._attention.count():
             self._attention.addWidget(label("Nothing at the moment.", "quiet"))
 
     def _show_latest(self) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             latest = next(
                 (entry for entry in runs.list_runs(connection) if entry.revision and entry.kind == "abundance"), None
             )
@@ -139,6 +140,6 @@ class Overview(Workspace):
             widget.setVisible(latest is not None)
 
     def _report(self) -> None:
-        from whaledesk.ui.running import start_report
+        from whaledesk.ui.services.running import start_report
 
-        start_report(self.desk)
+        start_report(self.context)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 
-from whaledesk.catalogue.evidence import Evidence
-from whaledesk.ui.pictures import Pictures
+from whaledesk.catalogue.photos.evidence import Evidence
+from whaledesk.ui.services.pictures import Pictures
 from whaledesk.ui.widgets.photo_view import PhotoView
 
 

@@ -6,24 +6,25 @@ import numpy as np
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from whaledesk.catalogue import identity, photos
-from whaledesk.catalogue.evidence import Evidence, evidence_by
-from whaledesk.catalogue.fluke_index import LANDMARKS, Fluke
-from whaledesk.catalogue.originals import Picture
-from whaledesk.catalogue.records import PARTS, PHOTO_FEATURES
+from whaledesk.catalogue.photos import crops
+from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
+from whaledesk.catalogue.photos.fluke_index import LANDMARKS, Fluke
+from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.records.values import PARTS, PHOTO_FEATURES
+from whaledesk.catalogue.review import identity
 from whaledesk.imaging.decoding import Crop
-from whaledesk.ui.desk import Desk
 from whaledesk.ui.photos.crop_view import CropView
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, tooltip
 
 
 class PhotoDetails(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self._photo_id: int | None = None
         self._animals: list[Evidence] = []
-        self.view = CropView(desk.pictures)
+        self.view = CropView(context.pictures)
         self.view.boxed.connect(self._boxed)
         self.view.pointed.connect(self._pointed)
         self._points: list[tuple[float, float]] = []
@@ -80,7 +81,7 @@ class PhotoDetails(QWidget):
             self.view.viewpoint.reset()
             self.adding.setChecked(False)
         self._photo_id = id
-        with self._desk.catalogue.read() as connection:
+        with self._context.catalogue.read() as connection:
             self._animals = sorted(evidence_by(connection, "photo", [id or 0]), key=lambda each: each.id)
         picture = Picture(record["sha256"], record["suffix"], record["file_name"]) if record else None
         self.view.show_picture(picture, "" if record else "Choose a photo.")
@@ -104,8 +105,8 @@ class PhotoDetails(QWidget):
         self._explain()
         self.view.points = ()
         if current and current.feature == "fluke":
-            index = self._desk.indexer.index
-            self._desk.tasks.start(
+            index = self._context.indexer.index
+            self._context.tasks.start(
                 self, lambda _: index.fluke(current), lambda fluke: self._show_tracing(current, fluke)
             )
 
@@ -147,20 +148,20 @@ class PhotoDetails(QWidget):
             return
         self.adding.setChecked(False)
         feature = self.traits["feature"].currentData()
-        if self._desk.edit(lambda catalogue: photos.add_crop(catalogue, photo_id, feature, crop)):
+        if self._context.edit(lambda catalogue: crops.add_crop(catalogue, photo_id, feature, crop)):
             self.animal.setCurrentIndex(self.animal.count() - 1)
 
     def _edit(self, **values: Any) -> None:
         if current := self.current:
-            self._desk.edit(lambda catalogue: photos.edit_evidence(catalogue, [current.id], **values))
+            self._context.edit(lambda catalogue: crops.edit_evidence(catalogue, [current.id], **values))
 
     def _rematch(self) -> None:
         if current := self.current:
-            self._desk.edit(lambda catalogue: identity.separate_evidence(catalogue, current.id))
+            self._context.edit(lambda catalogue: identity.separate_evidence(catalogue, current.id))
 
     def _unmark(self) -> None:
         if current := self.current:
-            self._desk.edit(lambda catalogue: photos.drop_evidence(catalogue, [current.id]))
+            self._context.edit(lambda catalogue: crops.drop_evidence(catalogue, [current.id]))
 
 
 def _facts(record: dict[str, Any]) -> str:

@@ -10,17 +10,18 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
 from whaledesk._tables import Table
 from whaledesk._words import counted, listed
-from whaledesk.catalogue import imports, photos
-from whaledesk.catalogue.records import PHOTO_FEATURES
-from whaledesk.exchange.dates import read_date
-from whaledesk.exchange.gpx import read_gpx
-from whaledesk.exchange.options import ImportOptions
-from whaledesk.exchange.photo_import import apply_photos
-from whaledesk.exchange.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
-from whaledesk.exchange.photo_scan import Scan, scan_photos
-from whaledesk.exchange.track_files import OpenQuestion, read_tracks
+from whaledesk.catalogue.photos import crops
+from whaledesk.catalogue.records import imports
+from whaledesk.catalogue.records.values import PHOTO_FEATURES
+from whaledesk.exchange.formats.gpx import read_gpx
+from whaledesk.exchange.photos.photo_import import apply_photos
+from whaledesk.exchange.photos.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
+from whaledesk.exchange.photos.photo_scan import Scan, scan_photos
+from whaledesk.exchange.photos.track_files import OpenQuestion, read_tracks
+from whaledesk.exchange.sheets.cells.dates import read_date
+from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.geography.tracks import Track
-from whaledesk.ui.desk import Desk, explain
+from whaledesk.ui.services.context import Context, explain
 from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, row, scrolling, tooltip, unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
@@ -36,12 +37,12 @@ _ID_SOURCES = [
 
 
 class PhotoImportDialog(QDialog):
-    def __init__(self, desk: Desk, paths: list[Path], parent: QWidget) -> None:
+    def __init__(self, context: Context, paths: list[Path], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import photos")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(min(1060, parent.width() - 40), min(620, parent.height() - 30))
-        self._desk = desk
+        self._context = context
         self._scan: Scan | None = None
         self._numbers: set[str] = set()
         self._tracks: list[Track] = []
@@ -86,20 +87,20 @@ class PhotoImportDialog(QDialog):
         foot = row((self.outcome, 1), button("Cancel", self.reject), self.ok)
         body = row(panel, (column(self.problem, self.warnings, (self.view, 1)), 1), spacing=12)
         self.setLayout(column(label("Import photos", "title"), (body, 1), foot, spacing=10, margins=(18, 14, 18, 14)))
-        self.finished.connect(lambda: desk.tasks.cancel(self))
-        self.finished.connect(lambda: desk.tasks.cancel(self._track_button))
-        desk.tasks.progressed.connect(self._show_progress)
+        self.finished.connect(lambda: context.tasks.cancel(self))
+        self.finished.connect(lambda: context.tasks.cancel(self._track_button))
+        context.tasks.progressed.connect(self._show_progress)
         self._read(paths)
 
     def _read(self, paths: list[Path]) -> None:
         def work(progress: Progress) -> tuple[Scan, set[str], list[Track]]:
-            with self._desk.catalogue.read() as connection:
-                known, numbers = photos.known_hashes(connection), set(imports.known_whales(connection))
+            with self._context.catalogue.read() as connection:
+                known, numbers = crops.known_hashes(connection), set(imports.known_whales(connection))
             gpx = [path for path in paths if path.suffix.lower() == ".gpx"]
             tracks = [track for path in gpx for track in read_gpx(path)]
             return scan_photos([path for path in paths if path not in gpx], known, progress), numbers, tracks
 
-        self._desk.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
+        self._context.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
 
     def _show_progress(self, share: float, message: str) -> None:
         if self._scan is None:
@@ -138,7 +139,7 @@ class PhotoImportDialog(QDialog):
 
             FormDialog(self, path.name, "Use the track", {"": box}, submit, question.text).open()
 
-        self._desk.tasks.start(self._track_button, lambda _: read_tracks(path, options), done, failed=failed)
+        self._context.tasks.start(self._track_button, lambda _: read_tracks(path, options), done, failed=failed)
 
     def _options(self) -> PhotoOptions:
         typed = {camera: line.text() for camera, line in self.clocks.items() if line.text().strip()}
@@ -185,13 +186,13 @@ class PhotoImportDialog(QDialog):
 
     def _import(self) -> None:
         if (plan := self.plan) is not None:
-            desk = self._desk
+            context = self._context
 
             def outcome(_: None) -> str:
-                desk.indexer.start()
+                context.indexer.start()
                 return plan.outcome()
 
-            desk.edit_slowly(
+            context.edit_slowly(
                 "Importing photos",
                 lambda catalogue, progress: apply_photos(catalogue, plan, progress),
                 outcome,

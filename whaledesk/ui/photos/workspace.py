@@ -6,13 +6,15 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QListView, QWidget
 
-from whaledesk.catalogue import identity, listings, photos
-from whaledesk.catalogue.evidence import Evidence, evidence_by
-from whaledesk.catalogue.originals import THUMBNAIL, Picture
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.photos import crops
+from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
+from whaledesk.catalogue.photos.originals import THUMBNAIL, Picture
+from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.review import identity
 from whaledesk.ui.photos.details import PhotoDetails
 from whaledesk.ui.records.model import Column, RecordModel
 from whaledesk.ui.records.table import RecordBrowser
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, card, empty_state, tooltip
 from whaledesk.ui.widgets.tables import AnyIndex
 
@@ -33,7 +35,7 @@ class _Tiles(RecordModel):
             return super().data(index, role)
         if role == Qt.ItemDataRole.ToolTipRole:
             return tooltip(record["file_name"])
-        image = self._desk.pictures.get(Picture(record["sha256"], record["suffix"], record["file_name"]), THUMBNAIL)
+        image = self._context.pictures.get(Picture(record["sha256"], record["suffix"], record["file_name"]), THUMBNAIL)
         return thumbnail(image, _TILE)
 
 
@@ -48,27 +50,27 @@ def thumbnail(image: QImage | str | None, size: QSize) -> QPixmap:
 
 
 class Photos(RecordBrowser):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         text = (
             "Import a folder or a camera card, or drop it on this window. The originals are copied, and never altered."
         )
         empty = empty_state(
-            "camera-outline", "No photos yet", text, button("Choose a folder…", desk.photos_wanted.emit, "primary")
+            "camera-outline", "No photos yet", text, button("Choose a folder…", context.photos_wanted.emit, "primary")
         )
-        model = _Tiles(desk, listings.PHOTOS, [Column("taken_at", "Photo", 0, show=_caption)])
+        model = _Tiles(context, listings.PHOTOS, [Column("taken_at", "Photo", 0, show=_caption)])
         grid = _grid()
-        super().__init__(desk, "Photos", "photo", model, grid, empty, "taken_at", descending=True)
+        super().__init__(context, "Photos", "photo", model, grid, empty, "taken_at", descending=True)
         # The hidden page for no photos would otherwise hold this wide, and squeeze the buttons beside it.
         self._pages.setMinimumWidth(grid.gridSize().width() + 40)
-        self.details = PhotoDetails(desk)
+        self.details = PhotoDetails(context)
         self._side: QWidget = card(self.details)
         self.body.addWidget(self._side, 1)
         join = self.add_button("Same animal", "link-variant", self._join, needs_rows=True, key=Qt.Key.Key_G)
         join.setToolTip(tooltip("Makes one sighting of the chosen photos, so that they are reviewed together. Key: G"))
         self.add_button("No animal", "image-off-outline", self._unmark, needs_rows=True, key=Qt.Key.Key_Delete)
-        self.add_button("Import photos…", "plus", desk.photos_wanted.emit)
+        self.add_button("Import photos…", "plus", context.photos_wanted.emit)
         self.selection_changed.connect(self._show_current)
-        desk.pictures.loaded.connect(grid.viewport().update)
+        context.pictures.loaded.connect(grid.viewport().update)
 
     def present(self, subject: object) -> None:
         super().present(subject)
@@ -87,22 +89,22 @@ class Photos(RecordBrowser):
         self.details.show_photo(int(self.model.ids[index.row()]) if record else None, record)
 
     def _chosen(self) -> list[Evidence]:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             return evidence_by(connection, "photo", self.selected_ids())
 
     def _join(self) -> None:
         chosen = self._chosen()
         if len({each.photo_id for each in chosen}) < len(chosen):
-            self.desk.notice.emit(
+            self.context.notice.emit(
                 "One of these photos holds several animals. Join the right sightings under Sightings.", "caution"
             )
-        elif self.desk.edit(
+        elif self.context.edit(
             lambda catalogue: identity.join_sightings(catalogue, [each.sighting_id for each in chosen])
         ):
-            self.desk.notice.emit(f"These {len(chosen)} photos are now one sighting.", "sound")
+            self.context.notice.emit(f"These {len(chosen)} photos are now one sighting.", "sound")
 
     def _unmark(self) -> None:
-        self.desk.edit(lambda catalogue: photos.drop_evidence(catalogue, [each.id for each in self._chosen()]))
+        self.context.edit(lambda catalogue: crops.drop_evidence(catalogue, [each.id for each in self._chosen()]))
 
 
 def _grid() -> QListView:

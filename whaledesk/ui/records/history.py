@@ -1,12 +1,12 @@
 """The History workspace: every edit, and a way to take any of them back."""
 
 from whaledesk._words import quoted
-from whaledesk.catalogue import imports
-from whaledesk.catalogue.history import Blocked
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.records import imports
+from whaledesk.catalogue.storage.history import Blocked
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
 from whaledesk.ui.records.verdicts import history_with_verdicts
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -19,11 +19,11 @@ _COLUMNS = (
 
 
 class History(RecordTable):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         text = "Every import and edit is listed here with who made it, and can be undone at any time."
         empty = empty_state("history", "Nothing has been done yet", text)
-        steps = history_with_verdicts(lambda: desk.catalogue.author)
-        super().__init__(desk, "History", "step", steps, _COLUMNS, empty, "id", descending=True)
+        steps = history_with_verdicts(lambda: context.catalogue.author)
+        super().__init__(context, "History", "step", steps, _COLUMNS, empty, "id", descending=True)
         self._undo = self.add_button("Undo this step", "undo", self._undo_selected)
         self._redo = self.add_button("Redo this step", "redo", self._redo_selected)
         self.selection_changed.connect(self._offer)
@@ -36,7 +36,7 @@ class History(RecordTable):
 
     def _undo_selected(self) -> None:
         if step := self.current():
-            self.desk.edit_slowly(
+            self.context.edit_slowly(
                 "Undoing",
                 lambda catalogue, _: catalogue.undo(step["id"]),
                 lambda done: f"Undid: {done.description}",
@@ -45,15 +45,15 @@ class History(RecordTable):
 
     def _redo_selected(self) -> None:
         if step := self.current():
-            self.desk.edit_slowly(
+            self.context.edit_slowly(
                 "Redoing", lambda catalogue, _: catalogue.redo(step["id"]), lambda done: f"Redid: {done.description}"
             )
 
     def _refused(self, id: int, description: str, error: Exception) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             removable = isinstance(error, Blocked) and imports.sources_of(connection, id)
         if not removable:
-            self.desk.complain(error)
+            self.context.complain(error)
             return
         text = (
             f"Later work has used or changed what {quoted(description)} brought in, so it cannot simply be undone. "
@@ -62,7 +62,7 @@ class History(RecordTable):
         )
 
         def remove() -> None:
-            self.desk.edit_slowly(
+            self.context.edit_slowly(
                 "Removing",
                 lambda catalogue, _: imports.remove_import(catalogue, id),
                 lambda _: "The imported rows were removed.",

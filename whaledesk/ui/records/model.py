@@ -10,9 +10,9 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.catalogue.listings import Listing
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.queries.listings import Listing
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import tooltip
 from whaledesk.ui.widgets.tables import LEFT, RIGHT, ROOT, AnyIndex
 
@@ -49,9 +49,9 @@ class Column:
 
 
 class RecordModel(QAbstractTableModel):
-    def __init__(self, desk: Desk, listing: Listing, columns: Sequence[Column]) -> None:
+    def __init__(self, context: Context, listing: Listing, columns: Sequence[Column]) -> None:
         super().__init__()
-        self._desk, self.listing, self.columns = desk, listing, columns
+        self._context, self.listing, self.columns = context, listing, columns
         self.ids = np.zeros(0, dtype=np.int64)
         self._cache: dict[int, dict[str, Any] | None] = {}
 
@@ -75,10 +75,10 @@ class RecordModel(QAbstractTableModel):
             page = self.ids[max(row - _PAGE // 4, 0) : row + _PAGE].tolist()
             self._cache |= dict.fromkeys(page)
             try:
-                with self._desk.catalogue.read() as connection:
+                with self._context.catalogue.read() as connection:
                     self._cache |= self.listing.rows(connection, page)
             except WhaledeskError as error:
-                self._desk.complain(error)
+                self._context.complain(error)
         return self._cache[id]
 
     def text(self, row: int, column: Column) -> str:
@@ -104,7 +104,7 @@ class RecordModel(QAbstractTableModel):
         save, id = self.columns[index.column()].save, int(self.ids[index.row()])
         if save is None or value == self.data(index, Qt.ItemDataRole.EditRole):
             return False
-        return self._desk.edit(lambda catalogue: save(catalogue, id, str(value).strip()))
+        return self._context.edit(lambda catalogue: save(catalogue, id, str(value).strip()))
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:

@@ -9,16 +9,18 @@ from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
-from whaledesk.catalogue import identity, imports, listings, sightings, summary, whales
-from whaledesk.catalogue.records import AGE_CLASSES, FEATURES, SEXES, SightingRecord
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.exchange.dates import read_date, read_time
-from whaledesk.exchange.positions import read_position, split_position
-from whaledesk.exchange.values import read_id, read_label
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.queries import listings, summary
+from whaledesk.catalogue.records import imports, sightings, whales
+from whaledesk.catalogue.records.values import AGE_CLASSES, FEATURES, SEXES, SightingRecord
+from whaledesk.catalogue.review import identity
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.sheets.cells.dates import read_date, read_time
+from whaledesk.exchange.sheets.cells.positions import read_position, split_position
+from whaledesk.exchange.sheets.cells.values import read_id, read_label
 from whaledesk.ui.importing.mending import mending_dialog
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import UNDO_HINT, RecordTable
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, choice, empty_state, tooltip
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -83,13 +85,13 @@ _SET_ASIDE_COLUMNS = (
 
 
 class Sightings(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         text = "Import a CSV or Excel sheet with a row for each whale seen: its ID and the date."
         empty = empty_state(
-            "binoculars", "No sightings yet", text, button("Import a sheet…", desk.import_wanted.emit, "primary")
+            "binoculars", "No sightings yet", text, button("Import a sheet…", context.import_wanted.emit, "primary")
         )
-        self.table = RecordTable(desk, "Sightings", "sighting", _LISTING, _COLUMNS, empty, "date", descending=True)
+        self.table = RecordTable(context, "Sightings", "sighting", _LISTING, _COLUMNS, empty, "date", descending=True)
         self._to_whale = self.table.add_button("Whale's page", "card-account-details-outline", self._open_whale)
         self._same = self.table.add_button("Same animal", "link-variant", self._join)
         self._same.setToolTip(tooltip("Makes one sighting of two or more that are the same animal in one encounter."))
@@ -102,7 +104,9 @@ class Sightings(Workspace):
 
         text = "A row that cannot be imported is listed here with the reason. It can be mended here."
         empty = empty_state("check-circle-outline", "No rows are set aside", text)
-        self.set_aside = RecordTable(desk, "Rows set aside", "row", listings.SET_ASIDE, _SET_ASIDE_COLUMNS, empty, "id")
+        self.set_aside = RecordTable(
+            context, "Rows set aside", "row", listings.SET_ASIDE, _SET_ASIDE_COLUMNS, empty, "id"
+        )
         self.set_aside.add_button("Mend…", "pencil-outline", self._mend, needs_rows=True)
         self.set_aside.add_button("Dismiss", "check", self._dismiss, needs_rows=True, key=Qt.Key.Key_Delete)
         self.set_aside.heading.addWidget(button("Back to the sightings", lambda: self.present(""), "link"))
@@ -111,7 +115,7 @@ class Sightings(Workspace):
         self._pages.addWidget(self.set_aside)
 
     def reload(self) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             rows = summary.set_aside_rows(connection)
         self._to_set_aside.setText(f"{counted(rows, 'row')} set aside")
         self._to_set_aside.setVisible(rows > 0)
@@ -128,18 +132,18 @@ class Sightings(Workspace):
 
     def _open_whale(self) -> None:
         if number := (self.table.current() or {}).get("whale"):
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 whale_id = whales.find_whale(connection, number)
-            self.desk.go.emit("Whales", whale_id)
+            self.context.go.emit("Whales", whale_id)
 
     def _join(self) -> None:
         ids = self.table.selected_ids()
-        if self.desk.edit(lambda catalogue: identity.join_sightings(catalogue, ids)):
-            self.desk.notice.emit(f"Joined {counted(len(ids), 'sighting')} as one. {UNDO_HINT}", "sound")
+        if self.context.edit(lambda catalogue: identity.join_sightings(catalogue, ids)):
+            self.context.notice.emit(f"Joined {counted(len(ids), 'sighting')} as one. {UNDO_HINT}", "sound")
 
     def _delete(self) -> None:
         ids = self.table.selected_ids()
-        self.desk.edit_slowly(
+        self.context.edit_slowly(
             "Deleting",
             lambda catalogue, _: sightings.delete_sightings(catalogue, ids),
             lambda _: f"Deleted {counted(len(ids), 'sighting')}. {UNDO_HINT}",
@@ -148,12 +152,12 @@ class Sightings(Workspace):
     def _mend(self) -> None:
         if record := self.set_aside.current():
             try:
-                mending_dialog(self.desk, record["id"], record["reason"], self).open()
+                mending_dialog(self.context, record["id"], record["reason"], self).open()
             except WhaledeskError as error:
-                self.desk.complain(error)
+                self.context.complain(error)
 
     def _dismiss(self) -> None:
-        self.desk.edit(lambda catalogue: imports.dismiss_set_aside(catalogue, self.set_aside.selected_ids()))
+        self.context.edit(lambda catalogue: imports.dismiss_set_aside(catalogue, self.set_aside.selected_ids()))
 
     def _add(self) -> None:
         hints = {
@@ -182,8 +186,8 @@ class Sightings(Workspace):
                 age_class=age.currentData(),
                 notes=typed["Notes"] or None,
             )
-            self.table.reveal(sightings.add_sighting(self.desk.catalogue, record))
-            self.desk.changed.emit()
+            self.table.reveal(sightings.add_sighting(self.context.catalogue, record))
+            self.context.changed.emit()
 
         fields = {**lines, "Feature": feature, "Age class": age}
         FormDialog(self, "Add a sighting", "Add", fields, submit, "Only the whale and the date are needed.").open()

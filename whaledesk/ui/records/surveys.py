@@ -6,14 +6,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 from whaledesk._words import counted
-from whaledesk.catalogue import listings, surveys
-from whaledesk.catalogue.records import SurveyRecord
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.exchange.dates import read_date
-from whaledesk.exchange.values import Unreadable, read_amount, read_hours, read_label
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.records import surveys
+from whaledesk.catalogue.records.values import SurveyRecord
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.sheets.cells.dates import read_date
+from whaledesk.exchange.sheets.cells.values import Unreadable, read_amount, read_hours, read_label
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import UNDO_HINT, RecordTable
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -48,27 +49,27 @@ _COLUMNS = (
 
 
 class Surveys(RecordTable):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         text = (
             "A survey log lists every day spent looking, even when no whale was found. With one, estimates can allow "
             "for uneven effort. A sheet with a column of dates is enough."
         )
         empty = empty_state(
-            "ferry", "No survey log yet", text, button("Import a log…", desk.import_wanted.emit, "primary")
+            "ferry", "No survey log yet", text, button("Import a log…", context.import_wanted.emit, "primary")
         )
-        super().__init__(desk, "Surveys", "survey", listings.SURVEYS, _COLUMNS, empty, "date", descending=True)
+        super().__init__(context, "Surveys", "survey", listings.SURVEYS, _COLUMNS, empty, "date", descending=True)
         self.add_button("Who was seen", "binoculars", self._show_sightings, needs_rows=True)
         self.add_button("Delete", "trash-can-outline", self._delete, needs_rows=True, key=Qt.Key.Key_Delete)
         self.add_button("Add survey…", "plus", self._add)
 
     def _show_sightings(self) -> None:
         if survey := self.current():
-            self.desk.go.emit("Sightings", f"date:{survey['date']}")
+            self.context.go.emit("Sightings", f"date:{survey['date']}")
 
     def _delete(self) -> None:
         ids = self.selected_ids()
-        if self.desk.edit(lambda catalogue: surveys.delete_surveys(catalogue, ids)):
-            self.desk.notice.emit(f"Deleted {counted(len(ids), 'survey')}. {UNDO_HINT}", "sound")
+        if self.context.edit(lambda catalogue: surveys.delete_surveys(catalogue, ids)):
+            self.context.notice.emit(f"Deleted {counted(len(ids), 'survey')}. {UNDO_HINT}", "sound")
 
     def _add(self) -> None:
         lines = {name: QLineEdit() for name in ("Date", "Hours", "Distance, km", "Vessel", "Region")}
@@ -79,7 +80,7 @@ class Surveys(RecordTable):
             record = SurveyRecord(
                 _day(date), _hours(hours), read_amount(distance), read_label(vessel), read_label(region)
             )
-            self.reveal(surveys.add_survey(self.desk.catalogue, record))
-            self.desk.changed.emit()
+            self.reveal(surveys.add_survey(self.context.catalogue, record))
+            self.context.changed.emit()
 
         FormDialog(self, "Add a survey", "Add", lines, submit, "Only the date is needed.").open()

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QPushButton, QStacke
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue.listings import Index, Listing
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.queries.listings import Index, Listing
 from whaledesk.ui.records.model import Column, RecordDelegate, RecordModel
-from whaledesk.ui.theme import icon
+from whaledesk.ui.services.context import Context, Workspace
+from whaledesk.ui.services.theme import icon
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
 from whaledesk.ui.widgets.tables import TableView, selected_rows
 
@@ -36,7 +36,7 @@ class RecordBrowser(Workspace):
 
     def __init__(
         self,
-        desk: Desk,
+        context: Context,
         title: str,
         noun: str,
         model: RecordModel,
@@ -45,7 +45,7 @@ class RecordBrowser(Workspace):
         sort: str,
         descending: bool = False,
     ) -> None:
-        super().__init__(desk)
+        super().__init__(context)
         self._noun, self._sort, self._descending = noun, sort, descending
         self._index: Index | None = None
         self._wanted: int | None = None
@@ -131,12 +131,12 @@ class RecordBrowser(Workspace):
         sort = self._sort
 
         def work(progress: Progress) -> Index:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 return self.model.listing.index(connection, sort, progress)
 
         if self._index is None:
             self.count.setText("Reading…")
-        self.desk.tasks.start(self, work, self._indexed)
+        self.context.tasks.start(self, work, self._indexed)
 
     def _indexed(self, index: Index) -> None:
         self._index = index
@@ -181,7 +181,7 @@ class RecordBrowser(Workspace):
 class RecordTable(RecordBrowser):
     def __init__(
         self,
-        desk: Desk,
+        context: Context,
         title: str,
         noun: str,
         listing: Listing,
@@ -191,7 +191,7 @@ class RecordTable(RecordBrowser):
         descending: bool = False,
     ) -> None:
         view = TableView()
-        super().__init__(desk, title, noun, RecordModel(desk, listing, columns), view, empty, sort, descending)
+        super().__init__(context, title, noun, RecordModel(context, listing, columns), view, empty, sort, descending)
         view.setItemDelegate(RecordDelegate(self.model, view))
         view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
         view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)

@@ -6,10 +6,10 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from whaledesk.catalogue import history, schema
-from whaledesk.catalogue.evidence import evidence_by
-from whaledesk.catalogue.listings import HISTORY, Listing
-from whaledesk.catalogue.store import same_person
+from whaledesk.catalogue.photos.evidence import evidence_by
+from whaledesk.catalogue.queries.listings import HISTORY, Listing
+from whaledesk.catalogue.storage import history, schema
+from whaledesk.catalogue.storage.store import same_person
 
 _WORDS = {
     "same": "same as {}",

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.analysis import stored
-from whaledesk.analysis.one_click import repeat
+from whaledesk.analysis.abundance.one_click import repeat
+from whaledesk.report import stored
 from whaledesk.report.bundle import differences, read_bundle
-from whaledesk.report.letterhead import Letterhead, read_letterhead, read_logo, save_letterhead
-from whaledesk.ui.desk import ANALYSING, Desk
+from whaledesk.report.documents.letterhead import Letterhead, read_letterhead, read_logo, save_letterhead
+from whaledesk.ui.services.context import ANALYSING, Context
 from whaledesk.ui.widgets.basics import button, holding, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
@@ -25,9 +25,9 @@ _ABOUT = (
 )
 
 
-def ask_for_letterhead(desk: Desk, parent: QWidget, saved: Callable[[], None]) -> None:
+def ask_for_letterhead(context: Context, parent: QWidget, saved: Callable[[], None]) -> None:
     try:
-        before = read_letterhead(desk.catalogue.folder)
+        before = read_letterhead(context.catalogue.folder)
     except WhaledeskError:
         before = Letterhead()  # the workspace has said so, and saving mends it
     name, preview, logo = QLineEdit(before.organisation), label(role="quiet"), before.logo
@@ -54,7 +54,7 @@ def ask_for_letterhead(desk: Desk, parent: QWidget, saved: Callable[[], None]) -
 
     def submit() -> None:
         aims = (round(box.value() / 100, 4) for box in (precision, decline))
-        save_letterhead(desk.catalogue.folder, Letterhead(name.text().strip(), logo, *aims))
+        save_letterhead(context.catalogue.folder, Letterhead(name.text().strip(), logo, *aims))
         saved()
 
     remove = button("Remove", lambda: show(b""))
@@ -65,7 +65,7 @@ def ask_for_letterhead(desk: Desk, parent: QWidget, saved: Callable[[], None]) -
     dialog.open()
 
 
-def check_bundle(desk: Desk, parent: QWidget) -> None:
+def check_bundle(context: Context, parent: QWidget) -> None:
     """Work a bundle's numbers out again, and keep the result as a report."""
     if not (path := ask_to_open(parent, "A report's bundle", "Bundles (*.zip)")):
         return
@@ -76,19 +76,21 @@ def check_bundle(desk: Desk, parent: QWidget) -> None:
         progress(1.0, "Saving")
         # It may be of another catalogue, so it is neither up to date nor out of date.
         kept = replace(again, provenance=replace(again.provenance, revision=""))
-        return stored.store(desk.catalogue, kept), differences(run, again)
+        return stored.store(context.catalogue, kept), differences(run, again)
 
     def done(result: tuple[int, list[str]]) -> None:
         id, found = result
-        desk.go.emit("Reports", id)
-        desk.runs_changed.emit()
+        context.go.emit("Reports", id)
+        context.runs_changed.emit()
         if found:
             shown = " ".join(dict.fromkeys([*found[:2], found[-1]]))
-            desk.notice.emit(f"{path.name} gives {counted(len(found), 'difference')}: {shown}", "caution")
+            context.notice.emit(f"{path.name} gives {counted(len(found), 'difference')}: {shown}", "caution")
         else:
-            desk.notice.emit(f"Worked out again from {path.name}, every figure is the same as in its report.", "sound")
+            context.notice.emit(
+                f"Worked out again from {path.name}, every figure is the same as in its report.", "sound"
+            )
 
-    desk.tasks.start(ANALYSING, work, done, title="Checking the bundle")
+    context.tasks.start(ANALYSING, work, done, title="Checking the bundle")
 
 
 def _percentage(share: float, least: float, suffix: str) -> QDoubleSpinBox:

@@ -7,19 +7,19 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
-from whaledesk.analysis import outlook
-from whaledesk.analysis.findings import Undecided
-from whaledesk.analysis.run import Run
-from whaledesk.analysis.stored import Part
-from whaledesk.ui.desk import Desk
+from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.run_parts import Undecided
+from whaledesk.report.abundance import sensitivity_and_plan
+from whaledesk.report.stored import Part
 from whaledesk.ui.records.table import Shortlist
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, clear, column, label, row, tooltip, unmnemonic
 
 
 class UndecidedLinks(QFrame):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk, self._links = desk, column(spacing=0)
+        self._context, self._links = context, column(spacing=0)
         self.setObjectName("card")
         self.setFixedWidth(270)
         about = label("These undecided matches would move the estimate most.", "quiet", wrap=True)
@@ -30,7 +30,7 @@ class UndecidedLinks(QFrame):
     def show_runs(self, parts: Sequence[Part]) -> None:
         clear(self._links)
         run = next((part for part in parts if isinstance(part, Run)), None)
-        for match in outlook.weightiest(run) if run else ():
+        for match in sensitivity_and_plan.weightiest(run) if run else ():
             name = self.fontMetrics().elidedText(match.title, Qt.TextElideMode.ElideMiddle, 150)
             link = button(unmnemonic(name), partial(self._open, match), "link")
             link.setToolTip(tooltip(f"Open {match.title}"))
@@ -39,6 +39,6 @@ class UndecidedLinks(QFrame):
 
     def _open(self, match: Undecided) -> None:
         if match.review:
-            self._desk.go.emit("Review", match.review)
+            self._context.go.emit("Review", match.review)
         else:
-            self._desk.go.emit("Sightings", Shortlist(match.title, np.array([match.sighting])))
+            self._context.go.emit("Sightings", Shortlist(match.title, np.array([match.sighting])))

@@ -12,19 +12,20 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QPushButton, 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk._progress import Progress
-from whaledesk.analysis import stored
-from whaledesk.analysis.run import Run
-from whaledesk.catalogue import history, runs
+from whaledesk.analysis.abundance.run import Run
+from whaledesk.catalogue.records import runs
+from whaledesk.catalogue.storage import history
+from whaledesk.report import stored
 from whaledesk.report.assembly import report_of
-from whaledesk.report.formats import FORMATS
-from whaledesk.report.letterhead import Letterhead, read_letterhead
-from whaledesk.report.pdf import draw, unprintable
+from whaledesk.report.documents.formats import FORMATS
+from whaledesk.report.documents.letterhead import Letterhead, read_letterhead
+from whaledesk.report.documents.pdf import draw, unprintable
 from whaledesk.report.saving import prepare_saving, save_bundles
-from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.reports.dialogs import ask_for_letterhead, check_bundle
 from whaledesk.ui.reports.pages import Pages
 from whaledesk.ui.reports.undecided import UndecidedLinks
-from whaledesk.ui.running import start_report
+from whaledesk.ui.services.context import Context, Workspace
+from whaledesk.ui.services.running import start_report
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, empty_state, holding, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_save, show_outside
@@ -32,8 +33,8 @@ from whaledesk.ui.widgets.notice import Notice
 
 
 class Reports(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._entries: list[runs.RunEntry] = []
         self._shown: int | None = None
         self._revision = ""
@@ -45,20 +46,22 @@ class Reports(Workspace):
         self.list.setObjectName("entries")
         self.list.setAccessibleName("Reports")
         self.list.setFixedWidth(270)
-        self.undecided = UndecidedLinks(desk)
+        self.undecided = UndecidedLinks(context)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._typeset)
         self.pages, self.stale, self._where = Pages(), Notice(), label(role="quiet", wrap=True)
         self.setFocusProxy(self.pages)
-        options = button("Name, logo and aims…", lambda: ask_for_letterhead(desk, self, self._restyle), symbol="tune")
+        options = button(
+            "Name, logo and aims…", lambda: ask_for_letterhead(context, self, self._restyle), symbol="tune"
+        )
         more, save = button("More", lambda: None), button("Save as", lambda: None, symbol="content-save-outline")
         *self._of_run, _ = self._fill_menu(
             more,
             {
-                "Show in Analysis": lambda: desk.go.emit("Analysis", self._shown),
+                "Show in Analysis": lambda: context.go.emit("Analysis", self._shown),
                 "Add analyses…": self._ask_to_add,
                 "Delete": self._delete,
-                "Check a bundle…": lambda: check_bundle(desk, self),
+                "Check a bundle…": lambda: check_bundle(context, self),
             },
         )
         self._fill_menu(save, {f"{name}…": partial(self._save_as, suffix) for suffix, name in FORMATS.items()})
@@ -67,7 +70,7 @@ class Reports(Workspace):
         text = "A report gives the number of whales with its interval, the trend, the methods and any warnings."
         start = button(
             "Abundance report",
-            lambda: start_report(desk),
+            lambda: start_report(context),
             "primary",
         )
         self._stack = QStackedWidget()
@@ -83,7 +86,7 @@ class Reports(Workspace):
         )
         top = row(label("Reports", "title"), None, options, more, *self._of_report)
         self.setLayout(column(top, (self._stack, 1), spacing=10, margins=PAGE_MARGINS))
-        desk.runs_changed.connect(self.invalidate)
+        context.runs_changed.connect(self.invalidate)
 
     def reload(self) -> None:
         self._list(self._shown)
@@ -93,7 +96,7 @@ class Reports(Workspace):
             self._list(subject)
 
     def _list(self, wanted: int | None) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             self._entries, self._revision = runs.list_runs(connection), history.revision(connection)
         self.list.blockSignals(True)
         self.list.clear()
@@ -119,9 +122,9 @@ class Reports(Workspace):
             if stale
             else ""
         )
-        if entry.id == self._shown and (self.pages.pages or self.desk.tasks.is_running(self)):
+        if entry.id == self._shown and (self.pages.pages or self.context.tasks.is_running(self)):
             return
-        self._shown, self._parts = entry.id, stored.load(self.desk.catalogue, entry.id)
+        self._shown, self._parts = entry.id, stored.load(self.context.catalogue, entry.id)
         self._ready(None)
         self.undecided.show_runs(self._parts if entry.revision else ())
         self.pages.show_message("Typesetting…")
@@ -132,7 +135,7 @@ class Reports(Workspace):
         manuscript = draw(document)
         # A reader may have a saved PDF open, or have written notes in it, so another letterhead gets another file.
         look = "" if letterhead == Letterhead() else f"-{zlib.crc32(repr(letterhead).encode()):08x}"
-        file = self.desk.catalogue.folder / "reports" / f"{entry.kind}-{entry.made_at[:10]}-{entry.id}{look}.pdf"
+        file = self.context.catalogue.folder / "reports" / f"{entry.kind}-{entry.made_at[:10]}-{entry.id}{look}.pdf"
 
         def work(progress: Progress) -> tuple[list[bytes], list[str], WhaledeskError | None]:
             problem = None
@@ -150,14 +153,14 @@ class Reports(Workspace):
             self.pages.show_pages(pages)
             self._ready(None if problem else file)
             if problem:
-                self.desk.complain(problem)
+                self.context.complain(problem)
             elif warnings:
-                self.desk.notice.emit(" ".join(warnings), "caution")
+                self.context.notice.emit(" ".join(warnings), "caution")
 
-        self.desk.tasks.start(self, work, done)
+        self.context.tasks.start(self, work, done)
 
     def _read_letterhead(self) -> None:
-        self._letterhead = read_letterhead(self.desk.catalogue.folder)
+        self._letterhead = read_letterhead(self.context.catalogue.folder)
 
     def _restyle(self) -> None:
         self._shown = None
@@ -179,7 +182,7 @@ class Reports(Workspace):
         try:
             action()
         except WhaledeskError as error:
-            self.desk.complain(error)
+            self.context.complain(error)
 
     def _open(self) -> None:
         if self.file:
@@ -188,7 +191,7 @@ class Reports(Workspace):
             show_outside(self.file)
 
     def _save_as(self, suffix: str) -> None:
-        name, kinds = f"{self.desk.catalogue.name} report{suffix}", f"{FORMATS[suffix]} (*{suffix})"
+        name, kinds = f"{self.context.catalogue.name} report{suffix}", f"{FORMATS[suffix]} (*{suffix})"
         if not (path := ask_to_save(self, "Save the report", name, kinds)):
             return
         save, bundled = (
@@ -198,9 +201,9 @@ class Reports(Workspace):
 
         def done(warnings: list[str]) -> None:
             said = f"Saved {path}{', and beside it the bundle that lets anyone check its numbers' * bundled}."
-            self.desk.notice.emit(" ".join([said, *warnings]), "caution" if warnings else "sound")
+            self.context.notice.emit(" ".join([said, *warnings]), "caution" if warnings else "sound")
 
-        self.desk.tasks.start(path, lambda _: save(), done, title="Saving the report", stop="never")
+        self.context.tasks.start(path, lambda _: save(), done, title="Saving the report", stop="never")
 
     def _ask_to_add(self) -> None:
         first = self._entries[self.list.currentRow()]
@@ -215,17 +218,17 @@ class Reports(Workspace):
             chosen = [e for n, e in enumerate(others) if ticks.item(n).checkState() == Qt.CheckState.Checked]
             if not chosen:
                 raise WhaledeskError("Tick an analysis to add." if others else "Run another analysis first.")
-            self._list(stored.combine(self.desk.catalogue, [first, *reversed(chosen)]))
-            self.desk.runs_changed.emit()
+            self._list(stored.combine(self.context.catalogue, [first, *reversed(chosen)]))
+            self.context.runs_changed.emit()
 
         about = "Each analysis that you tick becomes a chapter of a new copy of this report."
         FormDialog(self, "Add analyses", "Add", {"": ticks}, submit, about).open()
 
     def _delete(self) -> None:
         if (id := self._shown) is not None:
-            deleted = self.desk.edit(lambda catalogue: runs.delete_run(catalogue, id))
+            deleted = self.context.edit(lambda catalogue: runs.delete_run(catalogue, id))
             if deleted:
-                self.desk.notice.emit("Deleted the analysis. Undo, in the Edit menu, brings it back.", "sound")
+                self.context.notice.emit("Deleted the analysis. Undo, in the Edit menu, brings it back.", "sound")
 
 
 def _item(entry: runs.RunEntry) -> QListWidgetItem:

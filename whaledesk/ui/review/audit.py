@@ -4,14 +4,15 @@ from PySide6.QtWidgets import QListWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
-from whaledesk.catalogue import identity, whales
-from whaledesk.catalogue.dossier import dossier
-from whaledesk.catalogue.evidence import evidence_by
-from whaledesk.catalogue.fluke_audit import Finding, audit_flukes
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.photos.evidence import evidence_by
+from whaledesk.catalogue.photos.fluke_audit import Finding, audit_flukes
+from whaledesk.catalogue.queries.whale_details import whale_details
+from whaledesk.catalogue.records import whales
+from whaledesk.catalogue.review import identity
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.ui.review.comparison import Comparison
 from whaledesk.ui.review.proposals import percent
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
 from whaledesk.ui.widgets.files import ask_for_folder
@@ -25,15 +26,15 @@ _WORDS = {
 
 
 class Audit(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.findings: list[Finding] = []
         self._other: Catalogue | None = None
         self.status = label(
             "The matcher can look for one whale under two numbers, two under one, and a fluke under the wrong whale.",
             wrap=True,
         )
-        self.list, self.comparison, self._about = QListWidget(), Comparison(desk), label(role="quiet", wrap=True)
+        self.list, self.comparison, self._about = QListWidget(), Comparison(context), label(role="quiet", wrap=True)
         self.list.setObjectName("entries")
         self.list.setFixedWidth(270)
         self.list.setWordWrap(True)
@@ -60,7 +61,7 @@ class Audit(Workspace):
             if folder := ask_for_folder(self, "The other catalogue's folder"):
                 self._search(Catalogue(folder))
         except WhaledeskError as error:
-            self.desk.complain(error)
+            self.context.complain(error)
 
     def _search(self, other: Catalogue | None = None) -> None:
         def done(findings: list[Finding]) -> None:
@@ -78,10 +79,10 @@ class Audit(Workspace):
             self.list.setCurrentRow(0)
             self._show()
 
-        index = self.desk.indexer.index
-        self.desk.indexer.stop()  # the audit brings the index up to date itself
-        self.desk.tasks.start(
-            self, lambda progress: audit_flukes(self.desk.catalogue, index, other, progress), done, title="Auditing"
+        index = self.context.indexer.index
+        self.context.indexer.stop()  # the audit brings the index up to date itself
+        self.context.tasks.start(
+            self, lambda progress: audit_flukes(self.context.catalogue, index, other, progress), done, title="Auditing"
         )
 
     def _current(self) -> Finding | None:
@@ -102,35 +103,37 @@ class Audit(Workspace):
             return
         own, other = finding.own, finding.other
         if finding.kind == "double":
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 older, newer = sorted((own, other), key=lambda each: each.whale_id or 0)
-                dialog = ask_to_merge(self.desk, self, dossier(connection, older.whale_id or 0), newer.whale or "")
+                dialog = ask_to_merge(
+                    self.context, self, whale_details(connection, older.whale_id or 0), newer.whale or ""
+                )
             dialog.accepted.connect(self._dismiss)
         elif finding.sightings:
             self._split(finding)
         elif finding.kind != "shared":
-            if self.desk.edit(lambda catalogue: identity.separate_evidence(catalogue, own.id)):
-                self.desk.notice.emit(f"{own.title} is back in the queue of matches.", "sound")
+            if self.context.edit(lambda catalogue: identity.separate_evidence(catalogue, own.id)):
+                self.context.notice.emit(f"{own.title} is back in the queue of matches.", "sound")
                 self._dismiss()
-        elif (theirs := self._other) and self.desk.edit(
+        elif (theirs := self._other) and self.context.edit(
             lambda c: whales.add_alias(c, own.whale_id or 0, theirs.name, other.whale or "")
         ):
-            self.desk.notice.emit(f"{own.whale} now has the ID {other.whale} of {theirs.name}.", "sound")
+            self.context.notice.emit(f"{own.whale} now has the ID {other.whale} of {theirs.name}.", "sound")
             self._dismiss()
 
     def _split(self, finding: Finding) -> None:
-        with self.desk.catalogue.read() as connection:
-            whale = dossier(connection, finding.own.whale_id or 0)
+        with self.context.catalogue.read() as connection:
+            whale = whale_details(connection, finding.own.whale_id or 0)
         if set(finding.sightings) < whale.sightings.keys():
-            ask_to_split(self.desk, self, whale, finding.sightings)
+            ask_to_split(self.context, self, whale, finding.sightings)
         else:
-            self.desk.notice.emit(f"{finding.own.whale} has changed since the audit. Audit again.", "caution")
+            self.context.notice.emit(f"{finding.own.whale} has changed since the audit. Audit again.", "caution")
             self._dismiss()
 
     def reload(self) -> None:
         """An audit is slow, so it runs only when it is asked for. A split that has been made leaves the list."""
         if (finding := self._current()) and finding.sightings:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 now = evidence_by(connection, "id", [finding.own.id, finding.other.id])
             if len(now) < 2 or now[0].whale_id != now[1].whale_id:
                 self._dismiss()

@@ -7,14 +7,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QStackedLayout, QWidget
 
 from whaledesk._tables import Table
-from whaledesk.catalogue.evidence import Evidence
-from whaledesk.catalogue.fluke_index import FlukeIndex
-from whaledesk.catalogue.originals import PREVIEW
-from whaledesk.catalogue.store import Catalogue
+from whaledesk.catalogue.photos.evidence import Evidence
+from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+from whaledesk.catalogue.photos.originals import PREVIEW
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.genetics import Locus, differences, probability_of_identity
-from whaledesk.ui.desk import Desk
-from whaledesk.ui.pictures import Pictures
 from whaledesk.ui.review.proposals import close_up, markings
+from whaledesk.ui.services.context import Context
+from whaledesk.ui.services.pictures import Pictures
 from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
@@ -22,9 +22,9 @@ from whaledesk.ui.widgets.tables import TableView
 
 
 class Comparison(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk = desk
+        self._context = context
         self._pair: tuple[Evidence, Evidence | None, str] | None = None
         self._theirs: FlukeIndex | None = None
         self.viewpoint = Viewpoint(self)
@@ -34,7 +34,7 @@ class Comparison(QWidget):
         )
         self.evidence.setEnabled(False)
         self.evidence.toggled.connect(lambda: self.show_photos(*self._pair) if self._pair else None)
-        self.left, self.right = (PhotoView(desk.pictures, self.viewpoint) for _ in range(2))
+        self.left, self.right = (PhotoView(context.pictures, self.viewpoint) for _ in range(2))
         self.brightness, self.contrast = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
         self.overlay = QCheckBox("Overlay (O)")
         self.overlay.setToolTip(
@@ -71,13 +71,13 @@ class Comparison(QWidget):
     def compare_with(self, other: Catalogue | None) -> None:
         """The catalogue that the photos on the right come from, if it is not the open one."""
         self._theirs = FlukeIndex(other) if other else None
-        self.right.use(Pictures(other.folder, self._desk.tasks, self) if other else self._desk.pictures)
+        self.right.use(Pictures(other.folder, self._context.tasks, self) if other else self._context.pictures)
 
     def show_photos(self, own: Evidence, other: Evidence | None, message: str) -> None:
         self._pages.setCurrentIndex(0)
         self._pair = own, other, message
-        first = self._desk.indexer.index.fluke(own, describe=False)
-        second = (self._theirs or self._desk.indexer.index).fluke(other, describe=False) if other else None
+        first = self._context.indexer.index.fluke(own, describe=False)
+        second = (self._theirs or self._context.indexer.index).fluke(other, describe=False) if other else None
         self.left.show_picture(close_up(own, first))
         self.right.show_picture(close_up(other, second), message)
         self.evidence.setEnabled(bool(first and second))
@@ -86,10 +86,10 @@ class Comparison(QWidget):
 
     def prepare(self, coming: Iterable[Evidence]) -> None:
         flukes = (
-            (each, self._desk.indexer.index.fluke(each, describe=False) if each.feature == "fluke" else None)
+            (each, self._context.indexer.index.fluke(each, describe=False) if each.feature == "fluke" else None)
             for each in coming
         )
-        self._desk.pictures.prepare((close_up(*pair) for pair in flukes), PREVIEW)
+        self._context.pictures.prepare((close_up(*pair) for pair in flukes), PREVIEW)
 
     def show_genotypes(self, own: Evidence, other: Evidence | None, loci: dict[str, Locus], message: str) -> None:
         self._pages.setCurrentIndex(1)

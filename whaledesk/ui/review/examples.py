@@ -6,8 +6,8 @@ from functools import cache
 from PIL import Image, ImageDraw
 from PySide6.QtGui import QImage
 
-from whaledesk.catalogue.protocols import Protocol
-from whaledesk.catalogue.records import PARTS
+from whaledesk.catalogue.photos.protocols import Protocol
+from whaledesk.catalogue.records.values import PARTS
 from whaledesk.imaging.sketch import Faults, sketch_fluke
 
 WIDTH = 132

@@ -5,13 +5,15 @@ from PySide6.QtCore import QModelIndex
 from whaledesk._progress import Progress
 from whaledesk._tables import Table, number
 from whaledesk._words import counted
-from whaledesk.catalogue import genotypes, listings, policy
-from whaledesk.catalogue.check import find_problems
-from whaledesk.catalogue.conflicts import Conflict, all_conflicts
+from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.records import genotypes
+from whaledesk.catalogue.review import policy
+from whaledesk.catalogue.review.conflicts import Conflict, all_conflicts
+from whaledesk.catalogue.storage.check import find_problems
 from whaledesk.genetics import Locus, probability_of_identity
-from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, column, empty_state, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.tables import TableCard, TableView
@@ -29,12 +31,12 @@ _COLUMNS = (
 
 
 class Genotypes(RecordTable):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         text = "Import a table with a row for each sample and two columns for each microsatellite locus."
         empty = empty_state(
-            "dna", "No genotypes yet", text, button("Import a table…", desk.import_wanted.emit, "primary")
+            "dna", "No genotypes yet", text, button("Import a table…", context.import_wanted.emit, "primary")
         )
-        super().__init__(desk, "Genotypes", "sample", listings.BIOPSIES, _COLUMNS, empty, "sample")
+        super().__init__(context, "Genotypes", "sample", listings.BIOPSIES, _COLUMNS, empty, "sample")
         self._loci: dict[str, Locus] = {}
         self.chance = label(wrap=True)
         self.embed(self.chance)
@@ -42,11 +44,11 @@ class Genotypes(RecordTable):
 
     def reload(self) -> None:
         def work(progress: Progress) -> tuple[dict[str, Locus], int]:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 return genotypes.loci(connection), policy.read_policy(connection).fewest_loci
 
         super().reload()
-        self.desk.tasks.start(self.chance, work, self._show_chance)
+        self.context.tasks.start(self.chance, work, self._show_chance)
 
     def _show_chance(self, result: tuple[dict[str, Locus], int]) -> None:
         self._loci, fewest = result
@@ -75,15 +77,19 @@ class Genotypes(RecordTable):
             rows,
         )
         dialog = FormDialog(
-            self, "Probability of identity", "", {"": TableCard(self.desk, "Loci", table, most_rows=14)}, lambda: None
+            self,
+            "Probability of identity",
+            "",
+            {"": TableCard(self.context, "Loci", table, most_rows=14)},
+            lambda: None,
         )
         dialog.setMinimumWidth(560)
         dialog.open()
 
 
 class Conflicts(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._conflicts: list[Conflict] = []
         self.view, self.status = TableView(), label(wrap=True)
         self.view.activated.connect(self._open)
@@ -92,11 +98,11 @@ class Conflicts(Workspace):
 
     def reload(self) -> None:
         def work(progress: Progress) -> list[Conflict]:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 return all_conflicts(connection, progress)
 
         self.status.setText("Checking…")
-        self.desk.tasks.start(self, work, self._show)
+        self.context.tasks.start(self, work, self._show)
 
     def _show(self, conflicts: list[Conflict]) -> None:
         self._conflicts = conflicts
@@ -113,7 +119,7 @@ class Conflicts(Workspace):
 
     def _open(self, index: QModelIndex) -> None:
         if index.row() < len(self._conflicts):
-            self.desk.go.emit("Whales", self._conflicts[index.row()].whale_id)
+            self.context.go.emit("Whales", self._conflicts[index.row()].whale_id)
 
     def _check_files(self) -> None:
         def done(problems: list[str]) -> None:
@@ -123,6 +129,6 @@ class Conflicts(Workspace):
             )
             self.view.show_table(Table("", ["Problem"], "l", [[text] for text in problems]))
 
-        self.desk.tasks.start(
-            self, lambda progress: find_problems(self.desk.catalogue, progress), done, title="Checking"
+        self.context.tasks.start(
+            self, lambda progress: find_problems(self.context.catalogue, progress), done, title="Checking"
         )

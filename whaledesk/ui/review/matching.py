@@ -9,15 +9,17 @@ from sqlalchemy import select
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue import genotypes, review, schema
-from whaledesk.catalogue.candidates import Pool
-from whaledesk.catalogue.evidence import Evidence, evidence_by
-from whaledesk.catalogue.line_up import Candidate, Case, candidate_at, open_case
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.catalogue.whales import find_whale
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
+from whaledesk.catalogue.records import genotypes
+from whaledesk.catalogue.records.whales import find_whale
+from whaledesk.catalogue.review import matches
+from whaledesk.catalogue.review.candidates import Pool
+from whaledesk.catalogue.review.open_review import Candidate, Case, candidate_at, open_case
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.ui.review.comparison import Comparison
 from whaledesk.ui.review.proposals import Proposals, percent
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import (
     button,
     choice,
@@ -35,7 +37,7 @@ from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
 
-_VERDICTS: dict[review.Verdict, tuple[str, str]] = {
+_VERDICTS: dict[matches.Verdict, tuple[str, str]] = {
     "same": ("S", "Same"),
     "different": ("D", "Different"),
     "unsure": ("U", "Unsure"),
@@ -52,19 +54,19 @@ _END = "That was the last candidate. Press N if this is a new whale, or F to com
 
 
 class Matching(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._pool: Pool | None = None
-        self._queues = review.Queues([], [], 0)
+        self._queues = matches.Queues([], [], 0)
         self._latest: int | None = None
         self._asked_for: int | None = None
         self._reviewer, self._wanted = "", 0
-        self._proposals = Proposals(desk)
+        self._proposals = Proposals(context)
         self._ahead = QTimer(self, singleShot=True, interval=150)
         self._ahead.timeout.connect(self._look_ahead)
         self._next_pair: list[Evidence] = []
-        self._armed: review.Verdict | None = None
+        self._armed: matches.Verdict | None = None
         self._position = self._own_photo = self._their_photo = 0
         self.case: Case | None = None
         self.candidate: Candidate | None = None
@@ -72,7 +74,7 @@ class Matching(Workspace):
         self.queue, self.last = choice(), label(role="quiet")
         self.queue.setMinimumWidth(210)
         self.queue.activated.connect(lambda: self._open(None))
-        self.comparison, self.warning = Comparison(desk), Notice()
+        self.comparison, self.warning = Comparison(context), Notice()
         self.bracket = tick_box("Only similar pigmentation", True)
         self.bracket.toggled.connect(lambda: self._open(self.case.review_id if self.case else None))
         self.comparison.tools.addStretch()
@@ -113,13 +115,13 @@ class Matching(Workspace):
         self._bind_keys()
 
     def reload(self) -> None:
-        author = self.desk.catalogue.author
+        author = self.context.catalogue.author
 
-        def work(progress: Progress) -> tuple[Pool, review.Queues]:
-            with self.desk.catalogue.read() as connection:
-                return Pool(connection), review.queues(connection, author)
+        def work(progress: Progress) -> tuple[Pool, matches.Queues]:
+            with self.context.catalogue.read() as connection:
+                return Pool(connection), matches.queues(connection, author)
 
-        def done(result: tuple[Pool, review.Queues]) -> None:
+        def done(result: tuple[Pool, matches.Queues]) -> None:
             self._pool, self._queues = result
             asked_for, self._asked_for = self._asked_for, None
             if asked_for is not None:
@@ -134,7 +136,7 @@ class Matching(Workspace):
             self._reviewer, self._latest, showing = author, None, None
             self.last.clear()
         self._proposals.forget()
-        self.desk.tasks.start(self, work, done)
+        self.context.tasks.start(self, work, done)
 
     def present(self, subject: object) -> None:
         if isinstance(subject, int):
@@ -146,10 +148,10 @@ class Matching(Workspace):
         pick(self.queue, "consensus" if review_id in self._queues.consensus else "mine")
         self._open(review_id)
         if review_id not in self._current_queue():
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 state = connection.scalar(select(schema.review.c.state).where(schema.review.c.id == review_id))
             reason = _NOT_YOURS.get(state, "That match has since been decided.")
-            self.desk.notice.emit(
+            self.context.notice.emit(
                 reason + (" This is the next one in your queue." if self._queues.mine else ""), "caution"
             )
 
@@ -210,14 +212,14 @@ class Matching(Workspace):
 
     def _ready_case(self, review_id: int, later: Callable[[], None]) -> Case | None:
         assert self._pool is not None
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             if not self._proposals.request(connection, self._pool, review_id, later):
                 return None
             return open_case(
                 connection,
                 self._pool,
                 review_id,
-                self.desk.catalogue.author,
+                self.context.catalogue.author,
                 bracket=self.bracket.isChecked(),
                 propose=partial(self._proposals.ranked, self._pool),
             )
@@ -227,7 +229,7 @@ class Matching(Workspace):
         queue, current = self._current_queue(), self.case.review_id if self.case else None
         following = next((id for id in queue if current is not None and id > current), None)
         if following and (case := self._ready_case(following, self._ahead.start)):
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 first = evidence_by(connection, "id", case.candidates.evidence[case.next_undecided() :][:2].tolist())
             self._next_pair = [case.own[0], *first]
             self.comparison.prepare(self._next_pair)
@@ -242,7 +244,7 @@ class Matching(Workspace):
             return
         self._position = position = min(max(position, 0), len(case.candidates))
         self._their_photo, self._armed = 0, None
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             self.candidate = candidate_at(connection, case, position) if position < len(case.candidates) else None
             coming = evidence_by(connection, "id", case.candidates.evidence[position + 1 : position + 4].tolist())
         self._draw()
@@ -267,7 +269,7 @@ class Matching(Workspace):
         if own.picture:
             self.comparison.show_photos(own, other, message)
         else:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 self.comparison.show_genotypes(own, other, genotypes.loci(connection), message)
         stage = {"first": "First review", "second": "Second review", "consensus": "Consensus"}[case.state]
         self._caption(0, f"{stage}: {own.title}", own, case.own, "below the quality threshold" if case.poor else "")
@@ -301,7 +303,7 @@ class Matching(Workspace):
             widget.setText(text)
             widget.setToolTip(tooltip(text))
 
-    def _objection(self, verdict: review.Verdict) -> str:
+    def _objection(self, verdict: matches.Verdict) -> str:
         assert self.case is not None
         if verdict == "same" and self.candidate and self.candidate.conflicts:
             return f"{' '.join(self.candidate.conflicts[:3])} Press S again if they are one whale despite that."
@@ -309,7 +311,7 @@ class Matching(Workspace):
             return f"You have not ruled out {counted(unseen, 'candidate')}. Press N again to call this a new whale."
         return ""
 
-    def _decide(self, verdict: review.Verdict) -> None:
+    def _decide(self, verdict: matches.Verdict) -> None:
         case, candidate = self.case, self.candidate
         if case is None or not self.buttons[verdict].isEnabled():
             return
@@ -322,7 +324,7 @@ class Matching(Workspace):
         def give(catalogue: Catalogue) -> None:
             whale_id = candidate.key if candidate and other is None else None
             outcomes.append(
-                review.give_verdict(catalogue, case.review_id, verdict, other.id if other else None, whale_id)
+                matches.give_verdict(catalogue, case.review_id, verdict, other.id if other else None, whale_id)
             )
 
         if not self.edit_in_place(give):
@@ -335,22 +337,22 @@ class Matching(Workspace):
         else:
             self._concluded(case, outcomes[0])
 
-    def _concluded(self, case: Case, outcome: review.Outcome) -> None:
+    def _concluded(self, case: Case, outcome: matches.Outcome) -> None:
         self.last.setText(f"{case.own[0].title}: {outcome.message}")
         following = next((id for id in self._current_queue() if id > case.review_id), None)
         if outcome.changed is None or self._pool is None:
             self.reload()
             return
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             self._pool.refresh(connection, outcome.changed)
-            self._queues = review.queues(connection, self.desk.catalogue.author)
+            self._queues = matches.queues(connection, self.context.catalogue.author)
         self._open(following)
 
     def _find(self) -> None:
         number = QLineEdit()
 
         def submit() -> None:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 whale_id = find_whale(connection, number.text().strip())
             if self.case:
                 self.case.candidates = self.case.candidates.placing(whale_id, 0, self._position)

@@ -9,13 +9,13 @@ from sqlalchemy import Connection
 
 from whaledesk import matching
 from whaledesk._progress import Progress
-from whaledesk.catalogue import schema
-from whaledesk.catalogue.candidates import Candidates, Pool
-from whaledesk.catalogue.evidence import Evidence, evidence_by
-from whaledesk.catalogue.fluke_index import Fluke, Proposal
-from whaledesk.catalogue.lookups import existing
-from whaledesk.catalogue.originals import Picture
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
+from whaledesk.catalogue.photos.fluke_index import Fluke, Proposal
+from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.review.candidates import Candidates, Pool
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.lookups import existing
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.photo_view import Marking
 
 # Below this chance, a candidate is no better than the manual order.
@@ -26,14 +26,14 @@ _EDGE, _AGREES, _PATCH = QColor("#CCFFFFFF"), QColor("#F0E442"), QColor("#56B4E9
 
 
 class Proposals:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._found: dict[int, tuple[Proposal | None, str]] = {}
         self._waiting: dict[int, Callable[[], None]] = {}
 
     def forget(self) -> None:
         for review_id in self._waiting:
-            self._desk.tasks.cancel((self, review_id))
+            self._context.tasks.cancel((self, review_id))
         self._found, self._waiting = {}, {}
 
     def request(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], None]) -> bool:
@@ -72,7 +72,7 @@ class Proposals:
         )
 
     def _search(self, review_id: int, own: list[Evidence], eligible: list[int]) -> None:
-        index = self._desk.indexer.index
+        index = self._context.indexer.index
 
         def work(progress: Progress) -> tuple[Proposal | None, str]:
             index.wait_until_loaded(progress)
@@ -94,10 +94,10 @@ class Proposals:
             self._waiting.pop(review_id)()
 
         def failed(error: Exception) -> None:
-            self._desk.complain(error)
+            self._context.complain(error)
             done((None, "The matcher could not search. Search by eye."))
 
-        self._desk.tasks.start((self, review_id), work, done, failed=failed)
+        self._context.tasks.start((self, review_id), work, done, failed=failed)
 
 
 def percent(chance: float) -> str:

@@ -4,18 +4,19 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QPlainTextEdit, QSpinBox, QW
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._tables import Table, number
-from whaledesk.catalogue import policy, scoring
-from whaledesk.catalogue.protocols import Criterion, Protocol, parse_protocol
-from whaledesk.exchange.text import read_json_text
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.photos import scoring
+from whaledesk.catalogue.photos.protocols import Criterion, Protocol, parse_protocol
+from whaledesk.catalogue.review import policy
+from whaledesk.exchange.sheets.text.decoding import read_json_text
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, choice, holding, pick, row, tick_box
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.tables import TableCard
 
 
-def edit_rules(desk: Desk, parent: QWidget) -> None:
-    with desk.catalogue.read() as connection:
+def edit_rules(context: Context, parent: QWidget) -> None:
+    with context.catalogue.read() as connection:
         current, protocols = policy.read_policy(connection), policy.all_protocols(connection)
     protocol = choice((each.rule(), name) for name, each in protocols.items())
     pick(protocol, current.protocol)
@@ -24,20 +25,20 @@ def edit_rules(desk: Desk, parent: QWidget) -> None:
 
     def submit() -> None:
         policy.change_policy(
-            desk.catalogue, protocol=protocol.currentData(), alone=alone.isChecked(), fewest_loci=loci.value()
+            context.catalogue, protocol=protocol.currentData(), alone=alone.isChecked(), fewest_loci=loci.value()
         )
-        desk.changed.emit()
+        context.changed.emit()
 
     def write_own() -> None:
         dialog.reject()
-        new_protocol(desk, parent)
+        new_protocol(context, parent)
 
     def load() -> None:
         try:
             if path := ask_to_open(dialog, "A quality protocol", "Protocols (*.json)"):
-                policy.add_protocol(desk.catalogue, parse_protocol(path.name, read_json_text(path)))
+                policy.add_protocol(context.catalogue, parse_protocol(path.name, read_json_text(path)))
                 dialog.reject()
-                desk.changed.emit()
+                context.changed.emit()
         except WhaledeskError as error:
             dialog.problem.say(str(error), "insufficient")
 
@@ -49,7 +50,7 @@ def edit_rules(desk: Desk, parent: QWidget) -> None:
     dialog.open()
 
 
-def new_protocol(desk: Desk, parent: QWidget) -> None:
+def new_protocol(context: Context, parent: QWidget) -> None:
     name, criteria = QLineEdit(), QPlainTextEdit(placeholderText="Focus: sharp, soft, blurred\nGlare: none, some, much")
     criteria.setTabChangesFocus(True)
     best = choice([("Grade 1 is the best", "low"), ("Grade 1 is the worst", "high")])
@@ -63,10 +64,10 @@ def new_protocol(desk: Desk, parent: QWidget) -> None:
             for title, _, grades in lines
         )
         policy.add_protocol(
-            desk.catalogue,
+            context.catalogue,
             Protocol(name.text().strip(), found, best.currentData(), limit.value(), scorers.value(), whole.isChecked()),
         )
-        desk.changed.emit()
+        context.changed.emit()
 
     fields = {
         "Name": name,
@@ -80,8 +81,8 @@ def new_protocol(desk: Desk, parent: QWidget) -> None:
     FormDialog(parent, "A protocol of your own", "Add", fields, submit, about).open()
 
 
-def show_agreement(desk: Desk, parent: QWidget) -> None:
-    with desk.catalogue.read() as connection:
+def show_agreement(context: Context, parent: QWidget) -> None:
+    with context.catalogue.read() as connection:
         protocol = policy.current_protocol(connection)
         found = scoring.agreement(connection, protocol)
     rows = [
@@ -97,7 +98,7 @@ def show_agreement(desk: Desk, parent: QWidget) -> None:
     ]
     caption = "Kappa is Cohen's, with linear weights: 1 is full agreement and 0 is chance."
     table = Table(caption, ["Scorers", "Criterion", "Photos", "Same, %", "Within one, %", "Kappa"], "llrrrr", rows)
-    fields = {"": TableCard(desk, f"{protocol.name}'s protocol", table)} if rows else {}
+    fields = {"": TableCard(context, f"{protocol.name}'s protocol", table)} if rows else {}
     dialog = FormDialog(
         parent,
         "Agreement between scorers",

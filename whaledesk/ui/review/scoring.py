@@ -9,14 +9,15 @@ from PySide6.QtWidgets import QListWidget, QStackedLayout, QToolButton
 from whaledesk import matching
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.catalogue import policy, scoring
-from whaledesk.catalogue.evidence import Evidence, evidence_by
-from whaledesk.catalogue.fluke_index import Fluke
-from whaledesk.catalogue.originals import PREVIEW
-from whaledesk.catalogue.protocols import DEFAULT_PROTOCOL, Protocol, shipped_protocols
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.photos import scoring
+from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
+from whaledesk.catalogue.photos.fluke_index import Fluke
+from whaledesk.catalogue.photos.originals import PREVIEW
+from whaledesk.catalogue.photos.protocols import DEFAULT_PROTOCOL, Protocol, shipped_protocols
+from whaledesk.catalogue.review import policy
 from whaledesk.ui.review import examples
 from whaledesk.ui.review.proposals import close_up
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, clear, column, empty_state, holding, label, row, unmnemonic
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView
@@ -25,8 +26,8 @@ _KEYS = "Number keys answer. Enter saves early, Backspace goes back, → skips t
 
 
 class Scoring(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._protocol: Protocol | None = None
         self._queue: list[int] = []
@@ -38,7 +39,7 @@ class Scoring(Workspace):
         self._step = 0
         self._suggested: dict[int, int] = {}
 
-        self.photo, self.caption, self.status = PhotoView(desk.pictures), label(role="heading"), label(role="quiet")
+        self.photo, self.caption, self.status = PhotoView(context.pictures), label(role="heading"), label(role="quiet")
         self.list = QListWidget()
         self.list.setObjectName("entries")
         self.list.setFixedWidth(290)
@@ -73,15 +74,15 @@ class Scoring(Workspace):
         bind_zoom(self, self.photo.viewpoint)
 
     def reload(self) -> None:
-        author = self.desk.catalogue.author
+        author = self.context.catalogue.author
 
         def work(progress: Progress) -> tuple[Protocol, list[int]]:
-            with self.desk.catalogue.read() as connection:
+            with self.context.catalogue.read() as connection:
                 protocol = policy.current_protocol(connection)
                 return protocol, scoring.waiting_for_score(connection, protocol, author)
 
         self.evidence = None
-        self.desk.tasks.start(self, work, self._loaded)
+        self.context.tasks.start(self, work, self._loaded)
 
     def _loaded(self, result: tuple[Protocol, list[int]]) -> None:
         self._protocol, self._queue = result
@@ -96,10 +97,12 @@ class Scoring(Workspace):
         if position >= len(self._queue) or self._protocol is None:
             return
         id, ahead = self._queue[position], self._queue[position : position + 3]
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             found = {each.id: each for each in evidence_by(connection, "id", ahead)}
             own = (
-                scoring.scores_of(connection, self._protocol.name, [id]).get(id, {}).get(self.desk.catalogue.author, {})
+                scoring.scores_of(connection, self._protocol.name, [id])
+                .get(id, {})
+                .get(self.context.catalogue.author, {})
             )
         self.evidence = evidence = found[id]
         self._steps = examples.steps(self._protocol, evidence.feature)
@@ -110,7 +113,7 @@ class Scoring(Workspace):
         self._answers = {n: value for n, value in known if value is not None}
         self.photo.viewpoint.reset()
         self.photo.show_picture(evidence.picture)
-        self.desk.pictures.prepare((each.picture for each in found.values()), PREVIEW)
+        self.context.pictures.prepare((each.picture for each in found.values()), PREVIEW)
         self.caption.setText(f"{evidence.title[:50]} · {evidence.feature} · {evidence.when_and_where}")
         self.status.setText(
             f"{self._protocol.name}'s protocol · {counted(len(self._queue) - len(self._done), 'photo')} left"
@@ -118,8 +121,8 @@ class Scoring(Workspace):
         self._suggested = {}
         self._go_to_step(0)
         if evidence.feature == "fluke":
-            index = self.desk.indexer.index
-            self.desk.tasks.start(self.list, lambda _: index.fluke(evidence), partial(self._suggest, evidence))
+            index = self.context.indexer.index
+            self.context.tasks.start(self.list, lambda _: index.fluke(evidence), partial(self._suggest, evidence))
 
     def _suggest(self, evidence: Evidence, fluke: Fluke | None) -> None:
         """Suggestions are only shown. They become grades when a person accepts them."""
@@ -203,7 +206,7 @@ class Scoring(Workspace):
         ):
             if evidence.pigmentation not in (None, traits.get("pigmentation", evidence.pigmentation)):
                 change = f"{evidence.pigmentation} to {traits['pigmentation']}"
-                self.desk.notice.emit(
+                self.context.notice.emit(
                     f"You changed the pigmentation type of {evidence.title} from {change}.", "caution"
                 )
             self._done.add(evidence.id)

@@ -2,22 +2,22 @@
 
 from PySide6.QtWidgets import QTabWidget
 
-from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.review.audit import Audit
 from whaledesk.ui.review.lists import Conflicts, Genotypes
 from whaledesk.ui.review.matching import Matching
 from whaledesk.ui.review.rules import edit_rules, show_agreement
 from whaledesk.ui.review.scoring import Scoring
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.stations.disputes import Disputes
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
 
 
 class Review(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.scoring, self.matching = Scoring(desk), Matching(desk)
-        self.genotypes, self.conflicts = Genotypes(desk), Conflicts(desk)
-        self.audit, self.disputes = Audit(desk), Disputes(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.scoring, self.matching = Scoring(context), Matching(context)
+        self.genotypes, self.conflicts = Genotypes(context), Conflicts(context)
+        self.audit, self.disputes = Audit(context), Disputes(context)
         self.tabs = QTabWidget()
         self._panels = {
             "Quality": self.scoring,
@@ -34,8 +34,8 @@ class Review(Workspace):
         top = row(
             label("Review", "title"),
             None,
-            button("Agreement…", lambda: show_agreement(desk, self), symbol="account-multiple-check-outline"),
-            button("Rules…", lambda: edit_rules(desk, self), symbol="tune"),
+            button("Agreement…", lambda: show_agreement(context, self), symbol="account-multiple-check-outline"),
+            button("Rules…", lambda: edit_rules(context, self), symbol="tune"),
         )
         self.setLayout(column(top, (self.tabs, 1), spacing=2, margins=PAGE_MARGINS))
 

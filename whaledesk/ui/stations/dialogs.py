@@ -10,7 +10,7 @@ from whaledesk._words import counted
 from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import Merge, merge_parcel
 from whaledesk.exchange.stations.parcel import SUFFIX, hand_back
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open, ask_to_save
 
@@ -18,18 +18,18 @@ _WIDTH = 480
 _KINDS = f"A station's work (*{SUFFIX})"
 
 
-def hand_out(desk: Desk, parent: QWidget) -> None:
+def hand_out(context: Context, parent: QWidget) -> None:
     name, photos = QLineEdit(maxLength=30), QSpinBox(minimum=1, maximum=99, value=3)
 
     def submit() -> None:
         station, each = name.text().strip(), photos.value()
         if not station:
             raise WhaledeskError("Name the station. Its provisional numbers will start with the name.")
-        if folder := ask_to_save(parent, "Name the field copy's folder", f"{desk.catalogue.name} for {station}"):
-            desk.tasks.start(
+        if folder := ask_to_save(parent, "Name the field copy's folder", f"{context.catalogue.name} for {station}"):
+            context.tasks.start(
                 hand_out,
-                lambda progress: make_field_copy(desk.catalogue, folder, station, each, progress),
-                lambda made: desk.notice.emit(
+                lambda progress: make_field_copy(context.catalogue, folder, station, each, progress),
+                lambda made: context.notice.emit(
                     f"{folder} has {counted(made.whales, 'whale')} and {counted(made.photos, 'photo')}. "
                     "The station opens it as a catalogue.",
                     "sound",
@@ -43,12 +43,12 @@ def hand_out(desk: Desk, parent: QWidget) -> None:
     ).open()
 
 
-def hand_in(desk: Desk, parent: QWidget) -> None:
-    if path := ask_to_save(parent, "Hand back new work", f"{desk.catalogue.name} {date.today()}{SUFFIX}", _KINDS):
-        desk.tasks.start(
+def hand_in(context: Context, parent: QWidget) -> None:
+    if path := ask_to_save(parent, "Hand back new work", f"{context.catalogue.name} {date.today()}{SUFFIX}", _KINDS):
+        context.tasks.start(
             hand_in,
-            lambda progress: hand_back(desk.catalogue, path, progress).work.added,
-            lambda added: desk.notice.emit(
+            lambda progress: hand_back(context.catalogue, path, progress).work.added,
+            lambda added: context.notice.emit(
                 f"{path} has {counted(len(added['sighting']), 'new sighting')} and "
                 f"{counted(len(added['photo']), 'photo')}. Give it to the curator, and carry on working here.",
                 "sound",
@@ -57,14 +57,14 @@ def hand_in(desk: Desk, parent: QWidget) -> None:
         )
 
 
-def choose_parcel(desk: Desk, parent: QWidget) -> None:
+def choose_parcel(context: Context, parent: QWidget) -> None:
     if path := ask_to_open(parent, "Merge a station's work", _KINDS):
-        preview_merge(desk, path, parent)
+        preview_merge(context, path, parent)
 
 
-def preview_merge(desk: Desk, path: Path, parent: QWidget) -> None:
+def preview_merge(context: Context, path: Path, parent: QWidget) -> None:
     def submit() -> None:
-        desk.edit_slowly(
+        context.edit_slowly(
             "Merging",
             lambda catalogue, progress: merge_parcel(catalogue, path, progress=progress),
             lambda result: " ".join([f"Merged the work of {result.station}.", *_waiting(result), *result.warnings]),
@@ -78,8 +78,8 @@ def preview_merge(desk: Desk, path: Path, parent: QWidget) -> None:
         dialog.resize(_WIDTH, dialog.heightForWidth(_WIDTH))
         dialog.open()
 
-    desk.tasks.start(
-        preview_merge, lambda _: merge_parcel(desk.catalogue, path, dry_run=True), show, title="Reading the work"
+    context.tasks.start(
+        preview_merge, lambda _: merge_parcel(context.catalogue, path, dry_run=True), show, title="Reading the work"
     )
 
 

@@ -2,15 +2,15 @@
 
 from whaledesk._tables import Table
 from whaledesk._words import counted
-from whaledesk.catalogue import disputes
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.review import disputes
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, column, label, row
 from whaledesk.ui.widgets.tables import TableView
 
 
 class Disputes(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._open: list[disputes.Dispute] = []
         self.view, self.status = TableView(), label(wrap=True)
         self._buttons = [
@@ -21,7 +21,7 @@ class Disputes(Workspace):
         self.setLayout(column(row((self.status, 1), *self._buttons), (self.view, 1), margins=(0, 10, 0, 0)))
 
     def reload(self) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             self._open = disputes.open_disputes(connection)
         waiting = f"{counted(len(self._open), 'question')} from stations. Nothing changes here until you accept it."
         self.status.setText(
@@ -37,4 +37,4 @@ class Disputes(Workspace):
 
     def _settle(self, *, accept: bool) -> None:
         if ids := [self._open[n].id for n in self.view.selected_rows()]:
-            self.desk.edit(lambda catalogue: disputes.settle(catalogue, ids, accept=accept))
+            self.context.edit(lambda catalogue: disputes.settle(catalogue, ids, accept=accept))

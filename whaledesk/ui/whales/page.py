@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QTabWidget, QToolButton
 from whaledesk._errors import WhaledeskError
 from whaledesk._tables import Table
 from whaledesk._words import counted
-from whaledesk.catalogue.dossier import Dossier, dossier
-from whaledesk.catalogue.evidence import Evidence
-from whaledesk.catalogue.originals import THUMBNAIL
+from whaledesk.catalogue.photos.evidence import Evidence
+from whaledesk.catalogue.photos.originals import THUMBNAIL
+from whaledesk.catalogue.queries.whale_details import WhaleDetails, whale_details
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.figures.map import Map
-from whaledesk.ui.desk import Desk, Workspace
 from whaledesk.ui.photos.workspace import thumbnail
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import (
     PAGE_MARGINS,
@@ -43,15 +43,15 @@ _MOST_PHOTOS = 3
 class WhalePage(Workspace):
     closed = Signal()
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self._id = 0
-        self.whale: Dossier | None = None
+        self.whale: WhaleDetails | None = None
         self._tiles: list[tuple[QToolButton, Evidence]] = []
         self.title, self.conflicts = label(role="title"), Notice()
         self._facts, self._photos = form(), row()
         self.sightings, self.decisions = TableView(), TableView()
-        self.timeline, self.map = ChartCard(desk, 150), Map(desk.theme.inks)
+        self.timeline, self.map = ChartCard(context, 150), Map(context.theme.inks)
         self.map.setMinimumHeight(120)
         self._map_card = card(self.map)
         tabs = QTabWidget()
@@ -70,8 +70,8 @@ class WhalePage(Workspace):
         body = row((tabs, 3), (scrolling(column((self.timeline, 1), (self._map_card, 1))), 2), spacing=12)
         self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
         bind(self, {"Esc": self.closed.emit})
-        desk.pictures.loaded.connect(self._show_photos)
-        desk.theme.changed.connect(self._recolour)
+        context.pictures.loaded.connect(self._show_photos)
+        context.theme.changed.connect(self._recolour)
 
     def present(self, subject: object) -> None:
         if isinstance(subject, int):
@@ -80,8 +80,8 @@ class WhalePage(Workspace):
 
     def reload(self) -> None:
         try:
-            with self.desk.catalogue.read() as connection:
-                self.whale = whale = dossier(connection, self._id)
+            with self.context.catalogue.read() as connection:
+                self.whale = whale = whale_details(connection, self._id)
         except WhaledeskError:
             self.closed.emit()  # it has been undone
             return
@@ -117,7 +117,7 @@ class WhalePage(Workspace):
         self.map.show_area(places)
         self._map_card.setVisible(len(places) > 0)
 
-    def _show_facts(self, whale: Dossier) -> None:
+    def _show_facts(self, whale: WhaleDetails) -> None:
         while self._facts.rowCount():
             self._facts.removeRow(0)
         facts, samples = whale.facts, ", ".join(each.sample for each in whale.evidence if each.sample)
@@ -139,7 +139,7 @@ class WhalePage(Workspace):
                 )
                 self._facts.addRow(label("" if start else name, "quiet"), row(*links, None, spacing=0))
 
-    def _lay_out_photos(self, whale: Dossier) -> None:
+    def _lay_out_photos(self, whale: WhaleDetails) -> None:
         """The best photo of each feature, and then the next best."""
         photos, taken = [each for each in whale.evidence if each.picture], Counter[str]()
         turns = []
@@ -154,7 +154,7 @@ class WhalePage(Workspace):
             tile.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             tile.setIconSize(_PHOTO)
             tile.setMinimumWidth(80)
-            tile.clicked.connect(lambda _=False, id=evidence.photo_id: self.desk.go.emit("Photos", id))
+            tile.clicked.connect(lambda _=False, id=evidence.photo_id: self.context.go.emit("Photos", id))
             self._photos.addWidget(tile)
         if not photos:
             self._photos.addWidget(label("There is no photo of this whale yet.", "quiet"))
@@ -164,26 +164,26 @@ class WhalePage(Workspace):
     def _show_photos(self) -> None:
         for tile, evidence in self._tiles if self.isVisible() else ():
             if evidence.picture:
-                tile.setIcon(thumbnail(self.desk.pictures.get(evidence.picture, THUMBNAIL), _PHOTO))
+                tile.setIcon(thumbnail(self.context.pictures.get(evidence.picture, THUMBNAIL), _PHOTO))
 
     def _recolour(self) -> None:
-        self.map.set_inks(self.desk.theme.inks)
+        self.map.set_inks(self.context.theme.inks)
 
     def _edit_sightings(self) -> None:
         if self.whale:
-            self.desk.go.emit("Sightings", f"whale:{self.whale.facts['number']}")
+            self.context.go.emit("Sightings", f"whale:{self.whale.facts['number']}")
 
     def _merge(self) -> None:
         if self.whale:
-            ask_to_merge(self.desk, self, self.whale)
+            ask_to_merge(self.context, self, self.whale)
 
     def _split(self) -> None:
         if self.whale:
             ids = list(self.whale.sightings)
-            ask_to_split(self.desk, self, self.whale, [ids[n] for n in self.sightings.selected_rows()])
+            ask_to_split(self.context, self, self.whale, [ids[n] for n in self.sightings.selected_rows()])
 
 
-def _timeline(whale: Dossier) -> Chart | None:
+def _timeline(whale: WhaleDetails) -> Chart | None:
     years = Counter(int(each["date"][:4]) for each in whale.sightings.values() if each["date"])
     if not years:
         return None

@@ -4,28 +4,28 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from whaledesk.catalogue.dossier import Dossier
-from whaledesk.catalogue.originals import THUMBNAIL, Picture
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.photos.originals import THUMBNAIL, Picture
+from whaledesk.catalogue.queries.whale_details import WhaleDetails
 from whaledesk.ui.photos.workspace import thumbnail
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import column, label
 
 _SIZE = QSize(260, 156)
 
 
 class Portrait(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._pictures = desk.pictures
+        self._pictures = context.pictures
         self.picture: Picture | None = None
         self._photo, self._caption = label(role="placeholder"), label(role="quiet")
         self._photo.setFixedSize(_SIZE)
         self._photo.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._caption.setFixedWidth(_SIZE.width())
         self.setLayout(column(self._photo, self._caption, spacing=3))
-        desk.pictures.loaded.connect(self._draw)
+        context.pictures.loaded.connect(self._draw)
 
-    def show_whale(self, whale: Dossier | None) -> None:
+    def show_whale(self, whale: WhaleDetails | None) -> None:
         photos = [each for each in whale.evidence if each.picture] if whale else []
         best = min(photos, key=lambda each: each.feature != "fluke", default=None)
         self.picture = best.picture if best else None

@@ -6,34 +6,35 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
-from whaledesk.catalogue import identity, whales
-from whaledesk.catalogue.dossier import Dossier, dossier
-from whaledesk.exchange.values import read_id
-from whaledesk.ui.desk import Desk
+from whaledesk.catalogue.queries.whale_details import WhaleDetails, whale_details
+from whaledesk.catalogue.records import whales
+from whaledesk.catalogue.review import identity
+from whaledesk.exchange.sheets.cells.values import read_id
 from whaledesk.ui.records.table import UNDO_HINT
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.whales.portrait import Portrait
 from whaledesk.ui.widgets.basics import choice, holding, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
 
 
-def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str = "") -> FormDialog:
+def ask_to_merge(context: Context, parent: QWidget, whale: WhaleDetails, other_number: str = "") -> FormDialog:
     number, effects = whale.facts["number"], label(wrap=True)
     other, kept = QLineEdit(other_number), choice([(number, True), ("The other whale's", False)])
-    ours, theirs = Portrait(desk), Portrait(desk)
+    ours, theirs = Portrait(context), Portrait(context)
     ours.show_whale(whale)
     portraits = holding(row(ours, theirs))
 
     def pair() -> tuple[int, int]:
-        with desk.catalogue.read() as connection:
+        with context.catalogue.read() as connection:
             other_id = whales.find_whale(connection, other.text().strip())
         return (whale.id, other_id) if kept.currentData() else (other_id, whale.id)
 
     def preview() -> None:
         try:
             ids = pair()
-            with desk.catalogue.read() as connection:
+            with context.catalogue.read() as connection:
                 found = identity.preview_merge(connection, *ids)
-                theirs.show_whale(dossier(connection, ids[kept.currentData()]))
+                theirs.show_whale(whale_details(connection, ids[kept.currentData()]))
         except WhaledeskError:
             found = identity.MergePreview(["Enter another whale's number."], [])
             theirs.show_whale(None)
@@ -45,9 +46,9 @@ def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str 
         dialog.adjustSize()
 
     def submit() -> None:
-        identity.merge_whales(desk.catalogue, *pair())
-        desk.notice.emit(f"Merged {number} and {other.text().strip()}. {UNDO_HINT}", "sound")
-        desk.changed.emit()
+        identity.merge_whales(context.catalogue, *pair())
+        context.notice.emit(f"Merged {number} and {other.text().strip()}. {UNDO_HINT}", "sound")
+        context.changed.emit()
 
     fields = {"The other whale": other, "Number to keep": kept, "Photos": portraits, "What will happen": effects}
     dialog = FormDialog(
@@ -61,17 +62,19 @@ def ask_to_merge(desk: Desk, parent: QWidget, whale: Dossier, other_number: str 
     return dialog
 
 
-def ask_to_split(desk: Desk, parent: QWidget, whale: Dossier, sighting_ids: Sequence[int]) -> None:
+def ask_to_split(context: Context, parent: QWidget, whale: WhaleDetails, sighting_ids: Sequence[int]) -> None:
     if not 0 < len(sighting_ids) < len(whale.sightings):
-        desk.notice.emit("Choose, in the list, the sightings that are of another whale: some, but not all.", "caution")
+        context.notice.emit(
+            "Choose, in the list, the sightings that are of another whale: some, but not all.", "caution"
+        )
         return
-    with desk.catalogue.read() as connection:
+    with context.catalogue.read() as connection:
         number = QLineEdit(whales.next_number(connection))
 
     def submit() -> None:
-        identity.split_whale(desk.catalogue, whale.id, sighting_ids, read_id(number.text())[0])
-        desk.notice.emit(f"Split {number.text().strip()} from {whale.facts['number']}. {UNDO_HINT}", "sound")
-        desk.changed.emit()
+        identity.split_whale(context.catalogue, whale.id, sighting_ids, read_id(number.text())[0])
+        context.notice.emit(f"Split {number.text().strip()} from {whale.facts['number']}. {UNDO_HINT}", "sound")
+        context.changed.emit()
 
     dates = listed(whale.sightings[id]["date"] or "no date" for id in sighting_ids)
     photos = sum(each.sighting_id in sighting_ids for each in whale.evidence)

@@ -8,14 +8,15 @@ from PySide6.QtWidgets import QLineEdit, QStackedLayout
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
-from whaledesk.catalogue import listings, whales
-from whaledesk.catalogue.records import SEXES
-from whaledesk.catalogue.store import Catalogue
-from whaledesk.exchange.dates import read_date
-from whaledesk.exchange.values import read_id, tidy
-from whaledesk.ui.desk import Desk, Workspace
+from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.records import whales
+from whaledesk.catalogue.records.values import SEXES
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.sheets.cells.dates import read_date
+from whaledesk.exchange.sheets.cells.values import read_id, tidy
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import UNDO_HINT, RecordTable
+from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, choice, empty_state
 from whaledesk.ui.widgets.dialogs import FormDialog
 
@@ -66,9 +67,9 @@ _COLUMNS = (
 
 
 class Whales(Workspace):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.table = _WhaleTable(desk)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.table = _WhaleTable(context)
         self.page: WhalePage | None = None
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.table)
@@ -82,7 +83,7 @@ class Whales(Workspace):
         if self.page is None:
             from whaledesk.ui.whales.page import WhalePage
 
-            self.page = WhalePage(self.desk)
+            self.page = WhalePage(self.context)
             self.page.closed.connect(self._back)
             self._pages.addWidget(self.page)
         self.page.present(subject)
@@ -96,10 +97,10 @@ class Whales(Workspace):
 
 
 class _WhaleTable(RecordTable):
-    def __init__(self, desk: Desk) -> None:
-        start = button("Import a sheet…", desk.import_wanted.emit, "primary")
+    def __init__(self, context: Context) -> None:
+        start = button("Import a sheet…", context.import_wanted.emit, "primary")
         empty = empty_state("fingerprint", "No whales yet", "Whales are added when you import their sightings.", start)
-        super().__init__(desk, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
+        super().__init__(context, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
         self.add_button("Open its page", "card-account-details-outline", self._open, needs_rows=True)
         self.view.activated.connect(self._open)
         self.add_button("Retire number", "archive-outline", self._retire, needs_rows=True, key=Qt.Key.Key_Delete)
@@ -107,25 +108,25 @@ class _WhaleTable(RecordTable):
 
     def _open(self) -> None:
         if ids := self.selected_ids():
-            self.desk.go.emit("Whales", ids[0])
+            self.context.go.emit("Whales", ids[0])
 
     def _retire(self) -> None:
         ids = self.selected_ids()
-        if self.desk.edit(lambda catalogue: whales.retire_whales(catalogue, ids)):
-            self.desk.notice.emit(f"Retired {counted(len(ids), 'number')}. {UNDO_HINT}", "sound")
+        if self.context.edit(lambda catalogue: whales.retire_whales(catalogue, ids)):
+            self.context.notice.emit(f"Retired {counted(len(ids), 'number')}. {UNDO_HINT}", "sound")
 
     def _add(self) -> None:
-        with self.desk.catalogue.read() as connection:
+        with self.context.catalogue.read() as connection:
             number = QLineEdit(whales.next_number(connection))
         name, sex = QLineEdit(), choice([("unknown", None), *((each, each) for each in SEXES)])
 
         def submit() -> None:
             self.reveal(
                 whales.add_whale(
-                    self.desk.catalogue, read_id(number.text())[0], tidy(name.text()) or None, sex.currentData()
+                    self.context.catalogue, read_id(number.text())[0], tidy(name.text()) or None, sex.currentData()
                 )
             )
-            self.desk.changed.emit()
+            self.context.changed.emit()
 
         fields = {"Number": number, "Name": name, "Sex": sex}
         FormDialog(

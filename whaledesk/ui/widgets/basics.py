@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )  # fmt: skip
 
-from whaledesk.ui.theme import icon
+from whaledesk.ui.services.theme import icon
 
 # A widget, a layout, or None for spare space; in a pair with how much it stretches.
 Part = QWidget | QLayout | None | tuple[QWidget | QLayout, int]

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolTip
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
-from whaledesk.exchange.spreadsheet import csv_bytes
+from whaledesk.exchange.formats.spreadsheet import csv_bytes
 from whaledesk.figures.chart import Picture
-from whaledesk.ui.desk import Desk
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, column, label, row, tooltip
 from whaledesk.ui.widgets.files import ask_to_save
 
@@ -21,13 +21,13 @@ _EXPORTS = {"png": "Picture (PNG)", "pdf": "Vector picture (PDF)", "csv": "Data 
 
 
 class ChartCard(QFrame):
-    def __init__(self, desk: Desk, least_height: int = 210) -> None:
+    def __init__(self, context: Context, least_height: int = 210) -> None:
         super().__init__()
         self.setObjectName("card")
         self.setMinimumSize(250, least_height)
         self.chart: Picture | None = None
         self.plot: Drawing | None = None
-        self._desk = desk
+        self._context = context
         self._title = label(role="heading")
         self.export_menu = QMenu(self)
         for suffix, name in _EXPORTS.items():
@@ -36,7 +36,7 @@ class ChartCard(QFrame):
         export.setMenu(self.export_menu)
         self._layout = column(row(self._title, None, export), spacing=0, margins=(14, 8, 8, 6))
         self.setLayout(self._layout)
-        desk.theme.changed.connect(self._draw)
+        context.theme.changed.connect(self._draw)
 
     def show_chart(self, chart: Picture | None) -> None:
         """With no chart, the card hides."""
@@ -61,7 +61,7 @@ class ChartCard(QFrame):
 
             self._title.setText(self.chart.title)
             self._title.setToolTip(tooltip(self.chart.caption))
-            self.plot = plot_of(self.chart, self._desk.theme.inks, parent=self)
+            self.plot = plot_of(self.chart, self._context.theme.inks, parent=self)
             self.plot.setAccessibleName(self.chart.caption)
             self.plot.viewport().installEventFilter(self)
             self._layout.addWidget(self.plot, 1)
@@ -78,6 +78,6 @@ class ChartCard(QFrame):
                     write_whole(path, csv_bytes(chart.table().header, chart.table().rows))
                 else:
                     write_whole(path, (chart_png if suffix == "png" else chart_pdf)(chart, 720, 380))
-                self._desk.notice.emit(f"Saved {path}", "sound")
+                self._context.notice.emit(f"Saved {path}", "sound")
         except WhaledeskError as error:
-            self._desk.complain(error)
+            self._context.complain(error)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.ui.preferences import Preferences
+from whaledesk.ui.services.preferences import Preferences
 
 FORBIDDEN = '\\/:*?"<>|'  # in a file's name, on Windows
 SHEETS = "Sheets (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"

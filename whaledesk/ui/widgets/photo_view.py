@@ -7,8 +7,8 @@ from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from whaledesk.catalogue.originals import DETAIL, PREVIEW, Picture
-from whaledesk.ui.pictures import Pictures
+from whaledesk.catalogue.photos.originals import DETAIL, PREVIEW, Picture
+from whaledesk.ui.services.pictures import Pictures
 
 # A colour, and a line through points given as shares of the picture.
 Marking = tuple[QColor, Sequence[Sequence[float]]]

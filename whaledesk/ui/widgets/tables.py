@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderVi
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk._tables import Table
-from whaledesk.exchange.spreadsheet import csv_bytes, delimited
-from whaledesk.ui.desk import Desk
+from whaledesk.exchange.formats.spreadsheet import csv_bytes, delimited
+from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, column, label, row
 from whaledesk.ui.widgets.files import ask_to_save
 
@@ -94,10 +94,10 @@ class _ResultModel(QAbstractTableModel):
 class TableCard(QFrame):
     """A table at its full height, for a page that scrolls."""
 
-    def __init__(self, desk: Desk, title: str, table: Table, most_rows: int = 30) -> None:
+    def __init__(self, context: Context, title: str, table: Table, most_rows: int = 30) -> None:
         super().__init__()
         self.setObjectName("card")
-        self.table, self._desk, self._title = table, desk, title
+        self.table, self._context, self._title = table, context, title
         self.view = view = TableView()
         view.setAccessibleName(title)
         view.setStyleSheet("QTableView { border: none; }")
@@ -119,6 +119,6 @@ class TableCard(QFrame):
         try:
             if path := ask_to_save(self, "Export", f"{self._title}.csv", "Data (CSV) (*.csv)"):
                 write_whole(path, csv_bytes(*self.table.plain()))
-                self._desk.notice.emit(f"Saved {path}", "sound")
+                self._context.notice.emit(f"Saved {path}", "sound")
         except WhaledeskError as error:
-            self._desk.complain(error)
+            self._context.complain(error)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.ui.tasks import Tasks
+from whaledesk.ui.services.tasks import Tasks
 from whaledesk.ui.widgets.basics import column, label
 
 _Result = TypeVar("_Result")

@@ -1,0 +1,1 @@
+"""The one-click analysis: its models, its verdict, what would change it, and the plan for next season."""

@@ -1,0 +1,133 @@
+"""The whole abundance analysis: test the fit, compare the models, bootstrap, and judge the result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from whaledesk._progress import Progress, portion, silent
+from whaledesk.analysis import verdict
+from whaledesk.analysis.abundance import averaging, fallback
+from whaledesk.analysis.abundance.run import ModelRow, Run, Settings, current_versions, present_time
+from whaledesk.analysis.selection.effort import effort_covariates
+from whaledesk.analysis.selection.inputs import Inputs, inputs_of
+from whaledesk.analysis.selection.study import Provenance, Study
+from whaledesk.estimation import (
+    CJSFit,
+    Rank,
+    estimate_abundance,
+    fit_cjs_models,
+    goodness_of_fit,
+    rank_models,
+    standard_models,
+)
+
+_NOTEWORTHY_WEIGHT = 0.2
+# With more, the bias is smaller than the noise of measuring it.
+_UNBIASED_RESIGHTINGS = 150
+
+
+def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Run:
+    return analyse_inputs(inputs_of_study(study), study.provenance, settings, progress)
+
+
+def inputs_of_study(study: Study) -> Inputs:
+    return replace(inputs_of(study.histories), sites=fallback.site_counts(study)) if study.histories else Inputs()
+
+
+def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, progress: Progress = silent) -> Run:
+    if effort := inputs.occasion_covariates.get("effort") or (provenance.effort and provenance.effort.values):
+        inputs = replace(inputs, occasion_covariates=inputs.occasion_covariates | effort_covariates(effort))
+    data = inputs.to_histories() if inputs.histories else None
+    run = Run(
+        provenance=provenance,
+        settings=settings,
+        inputs=inputs,
+        made_at=present_time(),
+        versions=current_versions(),
+        verdict="insufficient",
+        reasons=(),
+        warnings=provenance.warnings,
+    )
+    if fallback.applies(run):
+        return fallback.estimate(run)
+    if (reasons := verdict.shortcomings(data, run.unit)) or data is None:
+        if sum(map(bool, inputs.seen)) == 1:
+            reasons = [verdict.one_sample(run.unit, regions=provenance.selection is not None)]
+        return replace(run, reasons=tuple(reasons), warnings=(*provenance.doubts, *run.warnings))
+
+    progress(0.0, "Testing the fit")
+    gof = goodness_of_fit(data)
+    varied = "effort" in data.occasion_covariates and np.ptp(data.occasion_covariates["effort"][1:]) > 0
+    if "effort" in data.occasion_covariates and not varied:
+        run = replace(
+            run, warnings=(*run.warnings, f"Effort is the same in every {run.unit}, so it cannot explain detection.")
+        )
+    formulas = settings.models or standard_models(effort=bool(varied), group=next(iter(data.groups), None))
+    transients = any("transient" in phi for phi, _ in formulas)
+    c_hat = max((gof.c_hat_transients if transients else gof.c_hat) or 1.0, 1.0)
+    fits = fit_cjs_models(data, formulas, fixed=settings.fixed, c_hat=c_hat, progress=portion(progress, 0.05, 0.5))
+    run = replace(run, gof=gof, c_hat=c_hat, models=_rows(fits))
+    if not any(model.weight for model in run.models):
+        return replace(run, reasons=("No model could be fitted to these resightings. Try simpler models.",))
+    assumptions: list[str] = []
+    if not settings.models:
+        fits, assumptions = averaging.safest(fits, data, settings.fixed, run.unit)
+        run = replace(run, averaged=_rows(fits))
+    doubtful = [m for m in run.averaged or run.models if m.weight >= _NOTEWORTHY_WEIGHT or not m.converged]
+    run = replace(run, warnings=(*run.warnings, *(warning for model in doubtful for warning in model.warnings)))
+
+    thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)
+    result = estimate_abundance(
+        fits,
+        bootstrap=settings.bootstrap,
+        cohorts=settings.cohorts,
+        seed=settings.seed,
+        withhold=thin,
+        correct_bias=not settings.models and data.resightings < _UNBIASED_RESIGHTINGS,
+        progress=portion(progress, 0.5, 1.0),
+    )
+    result, withheld = verdict.withhold_vague(result, thin, run.unit)
+    if not any(total.estimate for total in result.total):
+        reason = (
+            f"The resightings are too few to put useful limits on the number of whales in any {run.unit}. "
+            f"Survey more, or add {run.unit}s."
+        )
+        return replace(run, reasons=(reason,), warnings=(*provenance.doubts, *run.warnings))
+    reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit), *assumptions]
+    if settings.fixed:
+        reasons.append(verdict.assumed(settings.fixed))
+    if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
+        reasons.append(
+            "Test 3.SR finds transients and no fitted model allows for them, so the estimate is probably too high."
+        )
+    if run.has_transients:
+        run = replace(run, warnings=(verdict.GHOSTS, *run.warnings))
+    return replace(
+        run,
+        abundance=result,
+        verdict="caution" if reasons else "sound",
+        reasons=tuple(reasons),
+        warnings=(*run.warnings, *(w for w in result.warnings if "evidence of transience" not in w), *withheld),
+    )
+
+
+def _rows(fits: Sequence[CJSFit]) -> tuple[ModelRow, ...]:
+    return tuple(_row(fits[rank.index], rank) for rank in rank_models(fits))
+
+
+def _row(fit: CJSFit, rank: Rank) -> ModelRow:
+    return ModelRow(
+        phi=fit.phi,
+        p=fit.p,
+        neg2lnl=fit.neg2lnl,
+        deviance=fit.deviance,
+        parameters=fit.parameters,
+        aicc=fit.aicc,
+        qaicc=rank.qaicc,
+        delta=rank.delta,
+        weight=rank.weight,
+        converged=fit.converged,
+        real=(*fit.real["phi"], *fit.real["p"]),
+        warnings=fit.warnings,
+    )

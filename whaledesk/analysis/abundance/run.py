@@ -1,0 +1,147 @@
+"""A finished abundance analysis. It is stored as JSON, so a new field needs a default."""
+
+import platform
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+import msgspec
+import numpy as np
+import scipy
+
+from whaledesk import __version__
+from whaledesk.analysis.abundance.run_parts import Alternative, Fallback, Places, Plan, Undecided
+from whaledesk.analysis.selection.inputs import Inputs
+from whaledesk.analysis.selection.study import Provenance
+from whaledesk.analysis.verdict import significant
+from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
+
+Verdict = Literal["sound", "caution", "insufficient"]
+
+_LEAST_WEIGHT = 0.01
+_CLEAR_WEIGHT = 0.8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """With no `models`, the standard set is compared. `fixed` holds parameters still in all of them."""
+
+    models: tuple[tuple[str, str], ...] = ()
+    fixed: dict[str, float] = field(default_factory=dict)
+    bootstrap: int = 1000
+    cohorts: Literal["varying", "fixed"] = "varying"
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class ModelRow:
+    phi: str
+    p: str
+    neg2lnl: float
+    deviance: float
+    parameters: int
+    aicc: float | None
+    qaicc: float | None
+    delta: float | None
+    weight: float
+    converged: bool
+    real: tuple[Parameter, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return f"φ({self.phi}) p({self.p})"
+
+
+@dataclass(frozen=True)
+class Run:
+    """With the verdict "insufficient" there is neither an `abundance` nor a `fallback`, and `reasons` says why.
+
+    `models` are those compared. `averaged` are those that made the estimate, where they are another set.
+    """
+
+    provenance: Provenance
+    settings: Settings
+    inputs: Inputs
+    made_at: str
+    versions: dict[str, str]
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    gof: GoodnessOfFit | None = None
+    c_hat: float = 1.0
+    models: tuple[ModelRow, ...] = ()
+    abundance: Abundance | None = None
+    averaged: tuple[ModelRow, ...] = ()
+    fallback: Fallback | None = None
+    alternatives: tuple[Alternative, ...] = ()
+    undecided: tuple[Undecided, ...] = ()
+    plan: Plan | None = None
+    places: Places | None = None
+
+    @property
+    def totals(self) -> list[tuple[int, Estimate]]:
+        """The occasions that have an abundance."""
+        if self.fallback:
+            return [(self.fallback.occasion, self.fallback.estimate)]
+        pairs = zip(self.abundance.occasions, self.abundance.total, strict=True) if self.abundance else ()
+        return [(occasion, total) for occasion, total in pairs if total.estimate is not None]
+
+    @property
+    def method(self) -> str | None:
+        """What gave the estimate, if there is one."""
+        if self.fallback:
+            return "chapman" if self.fallback.chapman else "multisite"
+        return "cjs" if self.abundance else None
+
+    @property
+    def correction(self) -> float:
+        """What the latest estimate was multiplied by, for small-sample bias."""
+        if not self.abundance or not self.abundance.correction:
+            return 1.0
+        return self.abundance.correction[self.abundance.occasions.index(self.totals[-1][0])]
+
+    @property
+    def has_transients(self) -> bool:
+        """Whether the models clearly favour transients or, where all allow for them, test 3.SR does."""
+        weight = sum(model.weight for model in self.models if "transient" in model.phi)
+        if all("transient" in model.phi for model in self.models):
+            return bool(self.gof and significant(self.gof.test3sr.p_one_sided))
+        return weight >= _CLEAR_WEIGHT
+
+    @property
+    def leading_models(self) -> list[ModelRow]:
+        """Those that have a say in the estimate, the greatest first."""
+        return [model for model in self.averaged or self.models if model.weight >= _LEAST_WEIGHT]
+
+    @property
+    def unit(self) -> str:
+        return self.provenance.unit
+
+    @property
+    def animal(self) -> str:
+        return self.provenance.animal
+
+    def to_json(self) -> str:
+        return msgspec.json.encode(self).decode()
+
+
+def true_totals(run: Run) -> list[int | None] | None:
+    """A simulation's real abundance, where the selection is of the whole simulated population."""
+    truth, selection = run.provenance.truth, run.provenance.selection
+    if not truth or not selection or selection.regions or selection.sex or selection.by_sex or selection.occasions:
+        return None
+    return [truth.get(occasion) for occasion in run.inputs.occasions]
+
+
+def present_time() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def current_versions() -> dict[str, str]:
+    return {
+        "whaledesk": __version__,
+        "python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }

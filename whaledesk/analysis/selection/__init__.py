@@ -1,0 +1,1 @@
+"""From sightings to capture histories, with a ledger of what each rule removed."""

@@ -1,0 +1,1 @@
+"""Original photos, their crops and scores, and the fluke index."""

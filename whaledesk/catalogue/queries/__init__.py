@@ -1,0 +1,1 @@
+"""Reading the catalogue for tables, pages, maps, analyses and exports."""

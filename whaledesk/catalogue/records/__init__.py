@@ -1,0 +1,1 @@
+"""Whales, sightings, surveys, regions and genotypes, and the edits to them."""

@@ -1,0 +1,1 @@
+"""Deciding who a sighting is: queues, candidates, conflicts, merging and splitting."""

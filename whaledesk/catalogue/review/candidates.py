@@ -1,0 +1,117 @@
+"""Which animals a photo should be compared with, and in what order."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import Connection
+
+from whaledesk.catalogue.photos.evidence import BEST_FIRST, Evidence
+from whaledesk.catalogue.records.values import FEATURES
+from whaledesk.catalogue.storage.changes import AMONG, id_list
+from whaledesk.catalogue.storage.database import raw
+
+# A first reviewer's choice is placed somewhere among this many, so the second meets it soon but cannot tell which.
+_LINE_UP = 4
+_EVIDENCE, _SIGHTING, _WHALE, _REVIEW, _FEATURE, _TYPE, _DAY = range(7)
+
+_ROWS = f"""SELECT v.id, v.sighting_id, coalesce(s.whale_id, 0), r.id,
+        CASE v.feature {" ".join(f"WHEN '{name}' THEN {n}" for n, name in enumerate(FEATURES))} END,
+        coalesce(v.pigmentation, 0), coalesce(CAST(julianday(substr(e.date || '-01-01', 1, 10)) AS INTEGER), 0)
+    FROM evidence v JOIN photo p ON p.id = v.photo_id JOIN sighting s ON s.id = v.sighting_id
+    JOIN encounter e ON e.id = s.encounter_id JOIN review r ON r.sighting_id = s.id AND r.feature = v.feature
+    WHERE (r.state != 'unusable' OR s.whale_id NOT NULL) {{}} ORDER BY {BEST_FIRST}"""
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Animals in order. A key is a whale's id, or minus the id of a sighting that has no whale yet."""
+
+    keys: np.ndarray
+    evidence: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def position(self, key: int) -> int | None:
+        found = np.flatnonzero(self.keys == key)
+        return int(found[0]) if found.size else None
+
+    def placing(self, key: int, evidence_id: int, position: int) -> "Candidates":
+        """With this animal moved to a position, or added there. Evidence of 0 keeps its usual photo."""
+        present = self.position(key)
+        evidence_id = evidence_id or (0 if present is None else int(self.evidence[present]))
+        rest = self.keys != key
+        position = min(position, int(rest.sum()))
+        return Candidates(
+            np.insert(self.keys[rest], position, key), np.insert(self.evidence[rest], position, evidence_id)
+        )
+
+    def after(self, leaders: "Candidates") -> "Candidates":
+        rest = ~np.isin(self.keys, leaders.keys)
+        return Candidates(np.r_[leaders.keys, self.keys[rest]], np.r_[leaders.evidence, self.evidence[rest]])
+
+    def hiding(self, key: int, evidence_id: int, seed: int) -> "Candidates":
+        """With this animal among the first few. If it is there already, nothing moves."""
+        present = self.position(key)
+        if present is not None and present < _LINE_UP:
+            return self
+        return self.placing(key, 0 if present is not None else evidence_id, random.Random(seed).randrange(_LINE_UP))
+
+
+def key_of(whale_id: int | None, sighting_id: int | None) -> int:
+    return whale_id or -(sighting_id or 0)
+
+
+class Pool:
+    """Every photo that can be a candidate, held in memory so that the next pair needs no search."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._rows = self._read(connection, "", [])
+
+    def refresh(self, connection: Connection, sighting_ids: Sequence[int]) -> None:
+        fresh = self._read(connection, f"AND s.id IN {AMONG}", [id_list(sighting_ids)])
+        self._rows = np.vstack([self._rows[~np.isin(self._rows[:, _SIGHTING], sighting_ids)], fresh])
+
+    def eligible(self, own: Evidence, review_id: int) -> tuple[np.ndarray, np.ndarray]:
+        """The photos to compare with, and the key of each one's animal.
+
+        A sighting that has no whale yet counts only if it is ahead in the queue, so each pair meets once.
+        """
+        rows = self._eligible(own, review_id)
+        return rows[:, _EVIDENCE], _keys(rows)
+
+    def candidates(self, own: Evidence, review_id: int, *, bracket: bool = True) -> Candidates:
+        """The photo's own pigmentation type, then its neighbours, then type 0; within each, the nearest in date."""
+        rows, kind = self._eligible(own, review_id), own.pigmentation or 0
+        apart = np.zeros(len(rows), dtype=np.int64)
+        if kind and own.feature == "fluke":
+            apart = np.abs(rows[:, _TYPE] - kind)
+            apart = np.where(rows[:, _TYPE] == 0, 2, np.where(apart > 1, apart + 1, apart))
+            if bracket:
+                rows, apart = rows[apart <= 2], apart[apart <= 2]
+        day = self._rows[self._rows[:, _EVIDENCE] == own.id, _DAY]
+        keys, best, animal = np.unique(_keys(rows), return_index=True, return_inverse=True)
+        distance = np.full(len(keys), np.iinfo(np.int64).max)
+        np.minimum.at(distance, animal, apart * 10**8 + np.abs(rows[:, _DAY] - (day[0] if day.size else 0)))
+        order = np.argsort(distance, kind="stable")
+        return Candidates(keys[order], rows[best[order], _EVIDENCE])
+
+    def _eligible(self, own: Evidence, review_id: int) -> np.ndarray:
+        rows = self._rows
+        ahead = (rows[:, _WHALE] > 0) | (rows[:, _REVIEW] < review_id)
+        return rows[
+            ahead & (rows[:, _FEATURE] == FEATURES.index(own.feature)) & (rows[:, _SIGHTING] != own.sighting_id)
+        ]
+
+    @staticmethod
+    def _read(connection: Connection, condition: str, values: list[str]) -> np.ndarray:
+        cursor = raw(connection).execute(_ROWS.format(condition), values)
+        return np.vstack(
+            [np.zeros((0, 7), np.int64), *(np.array(rows) for rows in iter(lambda: cursor.fetchmany(5000), []))]
+        )
+
+
+def _keys(rows: np.ndarray) -> np.ndarray:
+    return np.where(rows[:, _WHALE] > 0, rows[:, _WHALE], -rows[:, _SIGHTING])

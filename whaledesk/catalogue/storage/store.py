@@ -1,0 +1,131 @@
+"""A catalogue folder: opening it, reading it and editing it."""
+
+import getpass
+import tempfile
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from whaledesk._errors import WhaledeskError
+from whaledesk.catalogue.storage import history
+from whaledesk.catalogue.storage.backups import back_up_if_due
+from whaledesk.catalogue.storage.database import DATABASE, open_engine, transaction
+from whaledesk.catalogue.storage.editor import Editor
+from whaledesk.catalogue.storage.upgrade import bring_up_to_date, build
+
+_UNFINISHED = DATABASE + ".new"
+# What a file manager leaves in a folder that its owner thinks is empty.
+_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", _UNFINISHED, _UNFINISHED + "-journal")
+
+
+def is_catalogue(folder: Path) -> bool:
+    return (folder / DATABASE).is_file()
+
+
+def login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+def same_person(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
+
+
+class Catalogue:
+    """Safe to share between threads: each read or edit has a connection of its own."""
+
+    def __init__(self, folder: Path, author: str | None = None) -> None:
+        folder = folder.parent if folder.name == DATABASE else folder
+        if not is_catalogue(folder):
+            raise WhaledeskError(
+                f"There is no catalogue at {folder}. Check the folder's name, or import a sheet to start one."
+            )
+        self.folder = folder.resolve()
+        self.author = author or login_name()
+        self.engine = open_engine(self.folder / DATABASE)
+        bring_up_to_date(self.engine, self.folder / DATABASE)
+
+    @classmethod
+    def create(cls, folder: Path, author: str | None = None) -> "Catalogue":
+        """Start a catalogue in a new or empty folder. Its file appears only once it is whole."""
+        if is_catalogue(folder):
+            raise WhaledeskError(f"{folder} already holds a catalogue. Open it, or choose another folder.")
+        try:
+            if folder.exists() and (not folder.is_dir() or any(p.name not in _LITTER for p in folder.iterdir())):
+                raise WhaledeskError(f"{folder} is not a catalogue, and is in use. Name a new or empty folder.")
+            folder.mkdir(parents=True, exist_ok=True)
+            for name in _LITTER[-2:]:
+                (folder / name).unlink(missing_ok=True)
+            build(folder / _UNFINISHED)
+            (folder / _UNFINISHED).replace(folder / DATABASE)
+        except OSError as error:
+            raise WhaledeskError(
+                f"A catalogue cannot be made at {folder} ({error.strerror}). Choose a place where you can write."
+            ) from error
+        return cls(folder, author)
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    def read(self) -> AbstractContextManager[Connection]:
+        return transaction(self.engine, self.folder, write=False)
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """A transaction outside the log, for the log itself and for stored runs."""
+        return transaction(self.engine, self.folder, write=True)
+
+    @contextmanager
+    def edit(self, description: str) -> Iterator[Editor]:
+        """One transaction, logged with its author and its inverse."""
+        with self.write() as connection:
+            editor = Editor(connection, description, self.author)
+            yield editor
+            history.record(editor)
+
+    def undo(self, id: int | None = None) -> history.Step:
+        """Undo the edit with this id, or the latest."""
+        return self._replay(id, undo=True)
+
+    def redo(self, id: int | None = None) -> history.Step:
+        return self._replay(id, undo=False)
+
+    def _replay(self, id: int | None, *, undo: bool) -> history.Step:
+        with self.write() as connection:
+            if id is None:
+                step = (history.next_undo if undo else history.next_redo)(connection)
+                if step is None:
+                    raise WhaledeskError(f"There is nothing to {'undo' if undo else 'redo'}.")
+                id = step.id
+            return history.replay(connection, id, self.author, undo=undo)
+
+
+@contextmanager
+def open_or_create(folder: Path, *, keep: bool = True) -> Iterator[Catalogue]:
+    """The catalogue in a folder, backed up if that is due.
+
+    A new one stays only if the block succeeds and `keep` is set.
+    """
+    if is_catalogue(folder) or folder.name == DATABASE:
+        catalogue = Catalogue(folder)
+        if keep:
+            back_up_if_due(catalogue.folder)
+        yield catalogue
+    elif not keep:
+        with tempfile.TemporaryDirectory(prefix="whaledesk-") as scratch:
+            yield Catalogue.create(Path(scratch))
+    else:
+        existed = folder.exists()
+        catalogue = Catalogue.create(folder)
+        try:
+            yield catalogue
+        except BaseException:
+            with suppress(OSError):
+                (folder / DATABASE).unlink()
+                if not existed:
+                    folder.rmdir()
+            raise

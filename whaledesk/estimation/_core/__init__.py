@@ -1,0 +1,1 @@
+"""What every model shares: histories, formulas, the optimiser, intervals and model comparison."""

@@ -1,0 +1,1 @@
+"""Cormack-Jolly-Seber models from the m-array, and Grove's abundance from them."""

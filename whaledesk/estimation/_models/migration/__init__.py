@@ -1,0 +1,1 @@
+"""Jones's seasonal migration between areas."""

@@ -1,0 +1,1 @@
+"""One season's abundance from the overlap between sites."""

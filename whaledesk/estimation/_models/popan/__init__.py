@@ -1,0 +1,1 @@
+"""POPAN: the super-population and its entries."""

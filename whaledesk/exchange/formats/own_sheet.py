@@ -1,0 +1,56 @@
+"""whaledesk's own sightings sheet, which comes back in as it went out."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, BinaryIO
+
+from whaledesk.exchange.formats.export_data import ExportData
+from whaledesk.exchange.formats.spreadsheet import Cell, sheet_bytes
+from whaledesk.exchange.sheets.tables.table import Table
+
+if TYPE_CHECKING:
+    from whaledesk.catalogue.queries.for_export import Outgoing
+
+KEY = "sighting_key"
+_FIELDS = ("date", "time", "latitude", "longitude", "region", "sex", "age_class", "feature", "encounter", "name",
+           "observer", "notes")  # fmt: skip
+_COLUMNS = ("id", *_FIELDS, "identity", KEY)
+# Goes before a user's own column where it would be taken for one of ours.
+_OTHER = "other: "
+# These describe a sighting and its file, and are kept as extra columns only by a catalogue that lacks the sighting.
+DESCRIPTIVE = ("photos", "samples", "export_note")
+
+
+def flat(sighting: "Outgoing", note: str) -> dict[str, Cell]:
+    """Every field, and the extra columns that have a value."""
+    record = sighting.record
+    identity = "unmatched" if record.whale is None else "confirmed" if record.confirmed else "doubtful"
+    described = ("; ".join(shot.picture.file_name for shot in sighting.photos), "; ".join(sighting.samples), note)
+    return {
+        "id": f"{record.whale}?" if identity == "doubtful" else record.whale,
+        **{name: getattr(record, name) for name in _FIELDS},
+        "identity": identity,
+        KEY: record.key,
+        **{
+            _OTHER + name if name.casefold() in _COLUMNS or name.startswith(_OTHER) else name: value
+            for name, value in record.extra.items()
+        },
+        **{name: value for name, value in zip(DESCRIPTIVE, described, strict=True) if value},
+    }
+
+
+def write_sightings(export: ExportData, file: BinaryIO, suffix: str) -> None:
+    note = export.note
+    rows = [flat(sighting, note) for sighting in export.sightings]
+    header = list(dict.fromkeys([*_COLUMNS, *(name for row in rows for name in row)]))
+    file.write(sheet_bytes(suffix, "Sightings", [header, *([row.get(name) for name in header] for row in rows)]))
+
+
+def as_own_sheet(table: Table) -> Table | None:
+    if table.find(KEY) is None:
+        return None
+    fields = {name: index for name in _COLUMNS if (index := table.find(name)) is not None}
+    return replace(table, fields=fields, keyed=True)
+
+
+def extra_name(heading: str) -> str:
+    return heading.removeprefix(_OTHER)

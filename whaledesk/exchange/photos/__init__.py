@@ -1,0 +1,1 @@
+"""Importing photos and the tracks that place them."""

@@ -1,0 +1,1 @@
+"""Reading a sheet, in steps: `text`, `tables`, `columns` (with their `cells`), `records`, then `importing`."""

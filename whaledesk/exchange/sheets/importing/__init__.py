@@ -1,0 +1,1 @@
+"""Step 5: reconciling a sheet's records with the catalogue, and adding them."""

@@ -1,0 +1,1 @@
+"""From a photo to the description of its fluke."""

@@ -1,0 +1,1 @@
+"""Measuring a fluke photo, and suggesting its scores."""

@@ -1,0 +1,1 @@
+"""From descriptions to rankings, with their evidence."""

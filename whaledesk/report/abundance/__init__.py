@@ -1,0 +1,1 @@
+"""The wording and tables of the one-click report."""

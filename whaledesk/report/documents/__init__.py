@@ -1,0 +1,1 @@
+"""Blocks of plain text, and writing them as PDF, Word or HTML."""

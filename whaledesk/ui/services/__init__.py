@@ -1,0 +1,1 @@
+"""What the workspaces share: the open catalogue, workers, pictures, preferences and the theme."""

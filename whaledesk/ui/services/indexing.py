@@ -1,0 +1,47 @@
+"""Keeping the fluke index up to date in the background, once something has asked for it."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.ui.services.tasks import Tasks
+
+if TYPE_CHECKING:
+    from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+
+
+class Indexer(QObject):
+    """It has workers of its own, since it may run for hours while the user does other things."""
+
+    finished = Signal()
+
+    def __init__(self, catalogue: Catalogue, parent: QObject) -> None:
+        super().__init__(parent)
+        self._catalogue = catalogue
+        self._index: FlukeIndex | None = None
+        self.tasks = Tasks(self)
+        self._soon = QTimer(self, singleShot=True, interval=1500)
+        self._soon.timeout.connect(self.start)
+
+    @property
+    def index(self) -> "FlukeIndex":
+        if self._index is None:
+            self.start()
+        assert self._index is not None
+        return self._index
+
+    def start(self) -> None:
+        from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+
+        self._index = self._index or FlukeIndex(self._catalogue)
+        self.tasks.start(self, self._index.update, lambda _: self.finished.emit(), title="Indexing flukes")
+
+    def follow(self) -> None:
+        """The catalogue has changed. A run of quick edits needs only one look."""
+        if self._index is not None:
+            self._soon.start()
+
+    def stop(self) -> None:
+        self._soon.stop()
+        self.tasks.finish()

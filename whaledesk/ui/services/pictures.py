@@ -1,0 +1,83 @@
+"""Photos for the screen, decoded on a worker and kept for a while."""
+
+from collections import OrderedDict
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QImage
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress
+from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.ui.services.tasks import Tasks
+
+_MOST_BYTES = 110_000_000
+_MOST_WAITING = 150
+
+
+class Pictures(QObject):
+    loaded = Signal()
+    _decoded = Signal(object, object)
+
+    def __init__(self, folder: Path, tasks: Tasks, parent: QObject) -> None:
+        super().__init__(parent)
+        self._folder, self._tasks = folder, tasks
+        self._kept: OrderedDict[tuple[Picture, int], QImage | str] = OrderedDict()
+        self._bytes = 0
+        self._waiting: list[tuple[Picture, int]] = []
+        self._asked: set[tuple[Picture, int]] = set()
+        self._decoded.connect(self._keep, Qt.ConnectionType.QueuedConnection)
+
+    def get(self, picture: Picture, size: int) -> QImage | str | None:
+        """The image, or why there is none, or None until `loaded` is next emitted."""
+        if (picture, size) in self._kept:
+            self._kept.move_to_end((picture, size))
+            return self._kept[picture, size]
+        self._ask((picture, size), urgent=True)
+        return None
+
+    def prepare(self, pictures: Iterable[Picture | None], size: int) -> None:
+        for picture in pictures:
+            if picture is not None and (picture, size) in self._kept:
+                self._kept.move_to_end((picture, size))
+            elif picture is not None:
+                self._ask((picture, size), urgent=False)
+
+    def forget_failures(self) -> None:
+        for key in [key for key, kept in self._kept.items() if isinstance(kept, str)]:
+            del self._kept[key]
+
+    def _ask(self, key: tuple[Picture, int], *, urgent: bool) -> None:
+        if key not in self._asked:
+            self._asked.add(key)
+            # The latest request comes first: what was scrolled past can wait, or be dropped.
+            self._waiting.insert(len(self._waiting) if urgent else 0, key)
+            if len(self._waiting) > _MOST_WAITING:
+                self._asked.discard(self._waiting.pop(0))
+        self._start()
+
+    def _start(self) -> None:
+        if self._waiting and not self._tasks.is_running(self):
+            self._tasks.start(self, self._work, lambda _: self._start())
+
+    def _work(self, progress: Progress) -> None:
+        while self._waiting:
+            progress(0.0, "")
+            picture, size = key = self._waiting.pop()
+            try:
+                self._decoded.emit(key, QImage.fromData(picture.preview(self._folder, size)))
+            except WhaledeskError as error:
+                self._decoded.emit(key, str(error))
+
+    def _keep(self, key: tuple[Picture, int], image: QImage | str) -> None:
+        self._asked.discard(key)
+        self._kept[key] = image
+        self._bytes += _size(image)
+        while self._bytes > _MOST_BYTES and len(self._kept) > 4:
+            self._bytes -= _size(self._kept.popitem(last=False)[1])
+        self.loaded.emit()
+
+
+def _size(image: QImage | str) -> int:
+    return image.sizeInBytes() if isinstance(image, QImage) else 0

@@ -1,0 +1,38 @@
+"""Starting an analysis from any workspace."""
+
+from typing import Any
+
+from whaledesk._progress import Progress
+from whaledesk.analysis import methods
+from whaledesk.analysis.abundance.one_click import appraise
+from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.report import stored
+from whaledesk.report.accounts import account_of
+from whaledesk.ui.services.context import ANALYSING, Context
+
+
+def start_report(context: Context) -> None:
+    """The one-click report: every choice left to its default."""
+    start_run(context, Request(context.catalogue.folder), Settings(), "Reports")
+
+
+def start_run(context: Context, request: Request, options: Any, workspace: str, kind: str = stored.ABUNDANCE) -> None:
+    """Analyse on a worker, store the run, and show it in a workspace."""
+
+    def work(progress: Progress) -> int:
+        if kind == stored.ABUNDANCE:
+            run = appraise(load_study(request), options, progress)
+            progress(1.0, "Saving")
+            return stored.store(context.catalogue, run)
+        outcome = methods.module(kind).analyse(request, options, progress)
+        account = account_of(outcome)
+        progress(1.0, "Saving")
+        return stored.store_outcome(context.catalogue, outcome, account.title, account.headline)
+
+    def done(id: int) -> None:
+        context.go.emit(workspace, id)
+        context.runs_changed.emit()
+
+    context.notice.emit("", "")
+    context.tasks.start(ANALYSING, work, done, title="Reading the sightings")

@@ -1,0 +1,1 @@
+"""The main window around the workspaces: menus, sidebar, welcome page and help."""

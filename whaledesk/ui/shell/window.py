@@ -1,0 +1,252 @@
+"""The main window: which catalogue is open, and the commands that act on it as a whole."""
+
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QLockFile, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QProgressBar
+
+from whaledesk._errors import WhaledeskError
+from whaledesk._files import demo_folder
+from whaledesk.catalogue.storage import backups
+from whaledesk.catalogue.storage.store import Catalogue, is_catalogue
+from whaledesk.ui.services.context import EDITING, Context, explain
+from whaledesk.ui.services.memory import return_large_blocks
+from whaledesk.ui.services.preferences import Preferences
+from whaledesk.ui.services.theme import Theme, program_icon
+from whaledesk.ui.shell.help import Help
+from whaledesk.ui.shell.menus import Menus
+from whaledesk.ui.shell.safekeeping import Safekeeper, ask_to_restore, claim
+from whaledesk.ui.shell.starting import ask_for_catalogue
+from whaledesk.ui.shell.welcome import welcome_page
+from whaledesk.ui.shell.workspaces import Workspaces
+from whaledesk.ui.widgets.basics import button, column, holding, label, row
+from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open, ask_to_save
+from whaledesk.ui.widgets.notice import Notice
+from whaledesk.ui.widgets.waiting import wait_for
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        return_large_blocks()
+        self.preferences = Preferences()
+        self.theme = Theme(self.preferences.text("theme", "system"), self)
+        self.workspaces: Workspaces | None = None
+        self.safekeeper: Safekeeper | None = None
+        self._lock: QLockFile | None = None
+        self._waiting: list[Path] = []
+        self.setWindowIcon(program_icon())
+        self.setAcceptDrops(True)
+        self.setMinimumSize(1000, 540)  # 1366 by 768 at 125 %, less a title bar and a task bar
+        # The title bar and the borders are extra, and would push the status bar off a small screen.
+        self.resize((QGuiApplication.primaryScreen().availableSize() - QSize(8, 40)).boundedTo(QSize(1360, 800)))
+        self.restoreGeometry(QByteArray.fromHex(self.preferences.text("geometry").encode()))
+
+        self._doing, self._bar = label(role="quiet"), QProgressBar(textVisible=False, maximum=1000)
+        self._bar.setFixedWidth(180)
+        self.cancel_button = button("Cancel", self._cancel, "link")
+        self.activity = holding(row(None, self._doing, self._bar, self.cancel_button, margins=(0, 0, 12, 0)))
+        self._indexing = label(role="quiet")
+        self._indexing.setIndent(10)
+        self.statusBar().addWidget(self._indexing)
+        self.statusBar().addPermanentWidget(self.activity)
+        self.statusBar().setFixedHeight(28)
+        self.statusBar().setSizeGripEnabled(False)
+        self.help = Help(self)
+        self.menus = Menus(self)
+        self.close_catalogue()
+
+    def open_folder(self, folder: Path) -> None:
+        try:
+            self.show_catalogue(Catalogue(folder))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def show_catalogue(self, catalogue: Catalogue) -> None:
+        if (
+            self._lock is None
+            or self.workspaces is None
+            or self.workspaces.context.catalogue.folder != catalogue.folder
+        ):
+            lock = claim(catalogue.folder)
+        else:
+            lock, self._lock = self._lock, None
+        self._leave()
+        self._lock = lock
+        catalogue.author = self.preferences.author
+        context = Context(catalogue, self.theme, self.preferences, self)
+        self.workspaces = Workspaces(context)
+        context.setParent(self.workspaces)
+        self.safekeeper = Safekeeper(context, self.workspaces)
+        context.import_wanted.connect(self.choose_import)
+        context.photos_wanted.connect(self.choose_photos)
+        context.name_wanted.connect(self.menus.ask_name)
+        context.changed.connect(self.menus.update)
+        context.changed.connect(self._next_import)
+        context.tasks.changed.connect(self._show_activity)
+        context.indexer.tasks.progressed.connect(self._show_indexing)
+        context.indexer.tasks.changed.connect(self._indexing.clear)
+        context.tasks.progressed.connect(self._show_progress)
+        self.preferences.remember(catalogue.folder)
+        self.setCentralWidget(self.workspaces)
+        self.setWindowTitle(f"{catalogue.name.replace('[*]', '[ *]')} – whaledesk")
+        self.menus.update()
+
+    def close_catalogue(self) -> None:
+        self._leave()
+        self.problem = Notice()
+        self.setCentralWidget(holding(column(self.problem, (welcome_page(self), 1), margins=(20, 12, 20, 12))))
+        self.setWindowTitle("whaledesk")
+        self.menus.update()
+
+    def new_catalogue(self) -> None:
+        try:
+            if folder := ask_to_save(self, "Name the new catalogue's folder", "Humpback catalogue"):
+                self.show_catalogue(Catalogue.create(folder))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def choose_catalogue(self) -> None:
+        if folder := ask_for_folder(self, "Open a catalogue's folder"):
+            self.open_folder(folder)
+
+    def open_demo(self) -> None:
+        from whaledesk.demo import open_demo
+
+        try:
+            self.show_catalogue(wait_for(self, "Preparing the simulated demo…", lambda: open_demo(demo_folder())))
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def renew_demo(self) -> None:
+        """The old one is kept, since someone may have put real work into it."""
+        folder = demo_folder()
+        kept = folder.with_name(f"{folder.name} until {datetime.now():%Y-%m-%d %H.%M.%S}")
+        self.close_catalogue()
+        if used := folder.exists():
+            lock = claim(folder)
+            try:
+                folder.rename(kept)
+            except OSError as error:
+                raise WhaledeskError(
+                    f"{folder} cannot be moved aside ({error.strerror}). Close any file of it, and try again."
+                ) from error
+            finally:
+                lock.unlock()
+        self.open_demo()
+        if used and self.workspaces:
+            self.say(f"This is a fresh demo. The old one is at {kept}", "sound")
+
+    def choose_backup(self) -> None:
+        """With no catalogue open, as when it is too damaged to open, ask which."""
+        if (
+            folder := self.workspaces.context.catalogue.folder
+            if self.workspaces
+            else ask_for_folder(self, "The catalogue's folder")
+        ):
+            ask_to_restore(self, folder, lambda backup: self._restore(folder, backup))
+
+    def choose_import(self) -> None:
+        if path := ask_to_open(self, "Import a file", IMPORTS):
+            self.import_files([path])
+
+    def choose_photos(self) -> None:
+        if folder := ask_for_folder(self, "A folder of photos, or a camera card"):
+            self.import_files([folder])
+
+    def import_files(self, paths: list[Path]) -> None:
+        """Preview each file in turn, once the one before it is in, so that duplicates between them show."""
+
+        def start(catalogue: Catalogue) -> None:
+            self.show_catalogue(catalogue)
+            QTimer.singleShot(0, self, lambda: self.import_files(paths))  # once the dialog has gone
+
+        if paths and self.workspaces is None:
+            ask_for_catalogue(self, paths[0], start)
+        else:
+            self._waiting = paths
+            self._next_import()
+
+    def say(self, text: str, tone: str) -> None:
+        if self.workspaces:
+            self.workspaces.context.notice.emit(text, tone)
+        else:
+            self.problem.say(text, tone)
+
+    def complain(self, error: BaseException) -> None:
+        self.say(explain(error), "insufficient")
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if paths and is_catalogue(paths[0]):
+            self.open_folder(paths[0])
+        else:
+            self.import_files(paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
+        self.help.close()
+        self._finish()
+        super().closeEvent(event)
+
+    def _next_import(self) -> None:
+        if not self.workspaces or not self._waiting:
+            return
+        from whaledesk.ui.importing.routing import start_next_import
+
+        if dialog := start_next_import(self.workspaces.context, self._waiting, self):
+            dialog.rejected.connect(self._waiting.clear)
+            dialog.open()
+
+    def _restore(self, folder: Path, backup: Path) -> None:
+        self.close_catalogue()
+        lock = claim(folder)
+        try:
+            kept = backups.restore(folder, backup)
+        finally:
+            lock.unlock()
+            self.open_folder(folder)
+        if self.workspaces:
+            self.workspaces.context.notice.emit(
+                f"Restored the backup.{f' What it replaced is at {kept}' if kept else ''}", "sound"
+            )
+
+    def _finish(self) -> None:
+        if self.workspaces and self.safekeeper:
+            self.workspaces.context.finish()
+            self.safekeeper.stop()
+        if self._lock:
+            self._lock.unlock()
+        self._lock = None
+
+    def _leave(self) -> None:
+        self._waiting = []
+        self._finish()
+        self.workspaces = self.safekeeper = None
+        self.activity.hide()
+
+    def _show_activity(self) -> None:
+        if self.workspaces is None:
+            return
+        tasks = self.workspaces.context.tasks
+        self.activity.setVisible(bool(tasks.shown))
+        self.cancel_button.setVisible(any(task.cancellable for task in tasks.shown))
+        self.menus.allow_edits(not tasks.is_running(EDITING))
+
+    def _show_progress(self, share: float, message: str) -> None:
+        self._doing.setText(message)
+        self._bar.setMaximum(1000 if share else 0)
+        self._bar.setValue(round(1000 * share))
+
+    def _show_indexing(self, share: float, message: str) -> None:
+        self._indexing.setText(message if share else "")
+
+    def _cancel(self) -> None:
+        if self.workspaces:
+            self.workspaces.context.tasks.cancel_shown()

@@ -1,0 +1,119 @@
+"""An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
+
+import importlib
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
+
+from whaledesk.catalogue.records.station import read_station
+from whaledesk.catalogue.storage.lookups import read_setting
+from whaledesk.ui.services.context import Context, Workspace
+from whaledesk.ui.services.theme import icon, program_icon
+from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip, unmnemonic
+from whaledesk.ui.widgets.notice import Notice
+
+# Each workspace's icon and class. Its module is loaded with it, so the window opens sooner.
+WORKSPACES = {
+    "Overview": ("view-dashboard-outline", "overview.workspace.Overview"),
+    "Whales": ("fingerprint", "whales.workspace.Whales"),
+    "Sightings": ("binoculars", "records.sightings.Sightings"),
+    "Surveys": ("ferry", "records.surveys.Surveys"),
+    "Photos": ("camera-outline", "photos.workspace.Photos"),
+    "Review": ("compare", "review.workspace.Review"),
+    "Map": ("map-outline", "map.workspace.MapWorkspace"),
+    "Analysis": ("chart-line", "analysis.workspace.Analysis"),
+    "Reports": ("file-chart-outline", "reports.workspace.Reports"),
+    "History": ("history", "records.history.History"),
+}
+
+
+class Workspaces(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context = context
+        self._built: dict[str, Workspace] = {}
+        self._stack = QStackedWidget()
+        self.notice = Notice(button("Close", lambda: context.notice.emit("", ""), "link"))
+        self._above = column(self.notice)
+        self.sidebar = QListWidget()
+        self.sidebar.setAccessibleName("Workspaces")
+        self.sidebar.setIconSize(QSize(20, 20))
+        self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for name, (symbol, _) in WORKSPACES.items():
+            self.sidebar.addItem(QListWidgetItem(icon(symbol, "#DCE8F1"), f" {name}"))
+        self.simulated = label("Simulated data", "badge")
+        self.field_copy = label(role="quiet", wrap=True)
+        set_tone(self.simulated, "simulated")
+        self.setLayout(row(self._panel(), (column(self._above, (self._stack, 1), spacing=0), 1), spacing=0))
+
+        self.sidebar.currentRowChanged.connect(
+            lambda n: self._stack.setCurrentWidget(self.workspace(list(WORKSPACES)[n]))
+        )
+        self.sidebar.itemClicked.connect(self._enter)
+        self.sidebar.itemActivated.connect(self._enter)
+        context.go.connect(self.go)
+        context.notice.connect(self._say)
+        context.changed.connect(self._show_state)
+        self._show_state()
+        self.go("Overview")
+
+    @property
+    def current(self) -> str:
+        return list(WORKSPACES)[self.sidebar.currentRow()]
+
+    def workspace(self, name: str) -> Workspace:
+        if name not in self._built:
+            module, _, kind = f"whaledesk.ui.{WORKSPACES[name][1]}".rpartition(".")
+            self._built[name] = getattr(importlib.import_module(module), kind)(self.context)
+            self._stack.addWidget(self._built[name])
+        return self._built[name]
+
+    def go(self, name: str, subject: object = None) -> None:
+        self.workspace(name).present(subject)
+        # Left alone, focus would fall on the workspace's first button, whatever that does.
+        self.sidebar.setFocus()
+        self.sidebar.setCurrentRow(list(WORKSPACES).index(name))
+        if self.workspace(name).focusProxy():
+            self.workspace(name).setFocus()
+
+    def _panel(self) -> QFrame:
+        logo = QLabel()
+        logo.setPixmap(program_icon().pixmap(30, 30))
+        name = label(self.context.catalogue.name, "quiet", wrap=True)
+        name.setToolTip(tooltip(str(self.context.catalogue.folder)))
+        head = column(
+            row(logo, label("whaledesk", "heading"), None),
+            name,
+            self.field_copy,
+            row(self.simulated, None),
+            spacing=6,
+            margins=(6, 0, 0, 6),
+        )
+        imports = button("Import…", lambda: None)
+        menu = QMenu(imports)
+        menu.addAction("A sheet, a track or regions…").triggered.connect(self.context.import_wanted)
+        menu.addAction("A folder of photos…").triggered.connect(self.context.photos_wanted)
+        imports.setMenu(menu)
+        self._author = button("", self.context.name_wanted.emit, symbol="account-outline")
+        self._author.setToolTip(tooltip("Who is working now. Scores and verdicts are recorded under this name."))
+        panel = QFrame()
+        panel.setObjectName("rail")
+        panel.setFixedWidth(184)
+        panel.setLayout(column(head, (self.sidebar, 1), imports, self._author, margins=(10, 16, 10, 14)))
+        return panel
+
+    def _enter(self) -> None:
+        self._say("", "")
+        self.go(self.current)
+
+    def _say(self, text: str, tone: str) -> None:
+        self.notice.say(text, tone)
+        self._above.setContentsMargins(*((20, 12, 20, 0) if text else (0, 0, 0, 0)))
+
+    def _show_state(self) -> None:
+        self._author.setText(unmnemonic(self.context.catalogue.author[:16]))
+        with self.context.catalogue.read() as connection:
+            station = read_station(connection)
+            self.field_copy.setText(f"Field copy: {station.name}" if station else "")
+            self.field_copy.setHidden(station is None)
+            self.simulated.setHidden(read_setting(connection, "simulation") is None)
