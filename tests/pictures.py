@@ -24,5 +24,5 @@ def save(widget, name, height=None):
 
 
 if __name__ == "__main__":
-    os.environ[FOLDER] = sys.argv[1] if sys.argv[1:] else str(ROOT / "docs" / "images")
+    os.environ[FOLDER] = sys.argv[1] if sys.argv[1:] else str(ROOT / "docs" / "manual" / "images")
     sys.exit(pytest.main(["-q", str(ROOT / "tests" / "ui" / "test_walk_throughs.py")]))

@@ -77,9 +77,9 @@ def test_the_build_collects_what_is_loaded_by_name_and_leaves_training_out():
     modules = contents["own_modules"]()
     assert {"whaledesk.cli._report", "whaledesk.ui.map.workspace", "whaledesk.report.accounts.popan"} <= set(modules)
     assert [name for name in modules if "training" in name] == []
-    files = contents["own_files"]({"migrations": "in/migrations", "README.md": "in/README.md"})
+    files = contents["own_files"]({"migrations": "in/migrations", "docs/commands.md": "in/docs/commands.md"})
     places = {Path(source).name: Path(folder).as_posix() for source, folder in files}
-    assert (places["README.md"], places["0001_catalogue.py"]) == ("in", "in/migrations/versions")
+    assert (places["commands.md"], places["0001_catalogue.py"]) == ("in/docs", "in/migrations/versions")
 
 
 @pytest.mark.parametrize(

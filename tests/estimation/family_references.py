@@ -18,7 +18,7 @@ from whaledesk.estimation import (
 )
 from whaledesk.exchange.formats.inp import read_inp
 
-DOCS = Path(__file__).resolve().parents[2] / "docs"
+DOCS = Path(__file__).resolve().parents[2] / "docs" / "manual"
 MARK_TYPES = ("Closed", "Huggins", "FullHet", "Robust", "Multistrata")
 
 
@@ -31,7 +31,7 @@ def histories(folder, name="histories.inp", sexes=(), covariates=()):
 
 
 def left_out(run):
-    """docs/published-figures.md says why."""
+    """docs/manual/published-figures.md says why."""
     impossible = any(each.get("fixed") and each["est"] < 0 for each in run["real"])
     return "ageclass" in run["model"] or run["model"] == "p(~Time)c()f0(~1)" or impossible
 

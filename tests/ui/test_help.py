@@ -1,4 +1,6 @@
 import re
+import tomllib
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -11,11 +13,12 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
 from whaledesk.demo import open_demo
 from whaledesk.demo.samples import write_samples
-from whaledesk.ui.manual.pages import Page, anchors, folder, read_pages, search
+from whaledesk.ui.manual.pages import Page, anchors, folder, linked_page, read_pages, search
 from whaledesk.ui.manual.typesetting import runs
 from whaledesk.ui.shell.help import TOPICS, WALK_THROUGHS
 from whaledesk.ui.shell.workspaces import WORKSPACES
 
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = {page.name: page for page in read_pages()}
 
 
@@ -39,19 +42,47 @@ def click_link(user, manual, address):
     user.qtbot.mouseClick(reader.viewport(), Qt.MouseButton.LeftButton, pos=reader.cursorRect(link).center())
 
 
-def test_every_link_and_picture_of_the_manual_leads_somewhere():
-    addresses = [(folder(), address) for address in (*TOPICS.values(), *WALK_THROUGHS.values())]
+def links(markdown):
+    """The path and anchor of each link and picture that stays within the project."""
+    prose = re.sub(r"```.*?```|`[^`]*`", "", markdown, flags=re.DOTALL)
+    return re.findall(r"\]\((?!https?:)([^#\s)]*)#?([^\s)]*)\)", prose)
+
+
+def has_section(markdown, anchor):
+    return not anchor or anchor in [section.anchor for section in Page("", "", markdown).sections]
+
+
+def test_every_link_and_picture_in_the_docs_leads_somewhere():
+    for file in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for path, anchor in links(file.read_text(encoding="utf-8")):
+            target = file.parent / path if path else file
+            assert target.exists(), f"{file.name}: {path}"
+            assert not anchor or has_section(target.read_text(encoding="utf-8"), anchor), f"{file.name}: #{anchor}"
+
+
+def test_every_link_in_the_window_leads_to_a_page_that_it_shows():
+    addresses = [address.partition("#")[::2] for address in (*TOPICS.values(), *WALK_THROUGHS.values())]
     for page in PAGES.values():
-        prose = re.sub(r"```.*?```|`[^`]*`", "", page.markdown, flags=re.DOTALL)
-        addresses += [((folder() / page.name).parent, each) for each in re.findall(r"\]\((?!http)(\S+?)\)", prose)]
-    for place, address in (each for each in addresses if not each[1].startswith("#")):
-        name, _, anchor = address.partition("#")
-        file = (place / name).resolve()
-        assert file.is_file() or name == "index.md", address
-        assert not anchor or anchor in [s.anchor for s in PAGES[file.relative_to(folder()).as_posix()].sections], (
-            address
-        )
+        addresses += [(linked_page(page.name, path), anchor) for path, anchor in links(page.markdown)]
+    for name, anchor in (each for each in addresses if not each[0].startswith("images/")):
+        assert name in PAGES, f"{name} is not carried by the program: name it in the text, without a link"
+        assert has_section(PAGES[name].markdown, anchor), f"{name}#{anchor}"
     assert set(TOPICS) == set(WORKSPACES)
+
+
+def test_the_wheel_carries_the_windows_pages_and_none_about_the_code():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    included = [ROOT / name for name in project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]]
+    carried = {file for file in (ROOT / "docs").rglob("*.md") if any(map(file.is_relative_to, included))}
+    assert carried == {(folder() / name).resolve() for name in PAGES}
+    assert {name for name in PAGES if name.startswith("../")} == {"../commands.md", "../library.md"}
+
+
+def test_a_link_leads_to_the_commands_and_from_there_into_the_manual(user, manual):
+    click_link(user, manual, "../commands.md")
+    assert manual.entries.currentItem().text() == "Commands"
+    click_link(user, manual, "manual/importing.md")
+    assert (manual.page, manual.entries.currentItem().text()) == ("importing.md", "Importing")
 
 
 def test_sections_are_named_as_on_github_and_code_has_none():

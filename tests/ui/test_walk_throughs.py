@@ -1,4 +1,4 @@
-"""Each step of docs/walk-throughs, with what the page says will happen. tests/pictures.py takes its pictures here."""
+"""Each step of the manual's walk-throughs, with what the page says will happen. tests/pictures.py photographs them."""
 
 import math
 import shutil

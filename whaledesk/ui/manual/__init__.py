@@ -1,1 +1,1 @@
-"""The manual, read offline from the Markdown pages in docs/."""
+"""The manual, read offline from the Markdown pages in docs/manual/."""

@@ -1,5 +1,6 @@
 """The manual's pages, their sections, and searching them."""
 
+import posixpath
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from whaledesk._resources import bundled
 
 CONTENTS = "index.md"
 
-_LISTED = re.compile(r"^\| *\[(.+?)\]\(docs/(\S+?\.md)\) *\|(.*)\|", re.MULTILINE)
+_LISTED = re.compile(r"^\| *\[(.+?)\]\((\S+?\.md)\)", re.MULTILINE)
 _HEADING_OR_CODE = re.compile(r"^```.*?^```|^#+ ([^\n]+)", re.MULTILINE | re.DOTALL)
 _MARKUP = re.compile(r"!\[[^]]*\]\([^)]*\)|\]\([^)]*\)|[*`[]|^\|[-| :]+$", re.MULTILINE)
 
@@ -25,7 +26,7 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`name` is its path within docs/."""
+    """`name` is its path from docs/manual/."""
 
     name: str
     title: str
@@ -50,25 +51,26 @@ class Hit:
 
 
 def folder() -> Path:
-    return bundled("docs")
+    return bundled("docs") / "manual"
 
 
 def read_pages() -> list[Page]:
-    """The contents, then the pages in the README's order, then any that it leaves out."""
+    """The contents, then the pages that its tables list, then any in the folder that they leave out."""
     try:
-        listed = _LISTED.findall((folder().parent / "README.md").read_text(encoding="utf-8"))
-        texts = {
-            file.relative_to(folder()).as_posix(): file.read_text(encoding="utf-8")
-            for file in sorted(folder().rglob("*.md"))
-        }
+        titles = {CONTENTS: "Contents"} | {name: title for title, name in _LISTED.findall(_read(CONTENTS))}
+        for name in sorted(file.relative_to(folder()).as_posix() for file in folder().rglob("*.md")):
+            if name not in titles:
+                titles[name] = _read(name).partition("\n")[0].lstrip("# ")
+        return [Page(name, title, _read(name)) for name, title in titles.items()]
     except OSError as error:
         raise WhaledeskError(f"The manual cannot be read ({error}). Install whaledesk again.") from error
-    entries = {name: (title, about) for title, name, about in listed if name in texts}
-    for name, text in texts.items():
-        entries.setdefault(name, (text.partition("\n")[0].lstrip("# "), ""))
-    rows = "".join(f"| [{title}]({name}) | {about} |\n" for name, (title, about) in entries.items())
-    contents = Page(CONTENTS, "Contents", f"# The whaledesk manual\n\n| Page | What it covers |\n|---|---|\n{rows}")
-    return [contents, *(Page(name, title, texts[name]) for name, (title, _) in entries.items())]
+
+
+def linked_page(page: str, path: str) -> str:
+    """The name of the page that a link on `page` leads to. The commands and the library lie beside the folder."""
+    if not path:
+        return page
+    return posixpath.normpath(posixpath.join(posixpath.dirname(page), path)).removeprefix("../manual/")
 
 
 def anchors(headings: Sequence[str]) -> Iterator[str]:
@@ -89,6 +91,10 @@ def search(pages: Sequence[Page], query: str) -> list[Hit]:
                 rank = -sum(word in heading for word in words), -sum(map(text.count, words))
                 found.append((rank, Hit(page, section, _excerpt(section.text, text.find(words[0])))))
     return [hit for _, hit in sorted(found, key=lambda each: each[0])]
+
+
+def _read(name: str) -> str:
+    return (folder() / name).read_text(encoding="utf-8")
 
 
 def _excerpt(text: str, place: int) -> str:

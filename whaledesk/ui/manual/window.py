@@ -1,6 +1,5 @@
 """The manual's window: its pages, a search, and the way back."""
 
-import posixpath
 from dataclasses import dataclass
 
 from PySide6.QtCore import QSize, Qt, QUrl
@@ -8,7 +7,7 @@ from PySide6.QtGui import QDesktopServices, QGuiApplication, QKeySequence, QShor
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QMainWindow
 
 from whaledesk._words import counted
-from whaledesk.ui.manual.pages import CONTENTS, read_pages, search
+from whaledesk.ui.manual.pages import CONTENTS, linked_page, read_pages, search
 from whaledesk.ui.manual.reader import Reader
 from whaledesk.ui.services.theme import Theme, icon, program_icon
 from whaledesk.ui.widgets.basics import button, card, column, holding, label, row
@@ -71,7 +70,7 @@ class Manual(QMainWindow):
         return self._visits[self._at].page
 
     def go(self, address: str) -> None:
-        """Show a page of docs/, or a section such as "curating.md#undo"."""
+        """Show a page of the manual, or a section such as "curating.md#undo"."""
         name, _, anchor = address.partition("#")
         if name not in self._pages:
             self.problem.say(f"{name} is not a page of the manual. It is with whaledesk's source.")
@@ -85,9 +84,7 @@ class Manual(QMainWindow):
 
     def _follow(self, link: QUrl) -> None:
         if link.isRelative():
-            name = posixpath.normpath(posixpath.join(posixpath.dirname(self.page), link.path()))
-            name = CONTENTS if name == "../README.md" else name if link.path() else self.page
-            self.go(f"{name}#{link.fragment()}")
+            self.go(f"{linked_page(self.page, link.path())}#{link.fragment()}")
         elif not QDesktopServices.openUrl(link):
             self.problem.say(f"No browser would open {link.toString()}")
 
