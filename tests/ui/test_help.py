@@ -135,6 +135,17 @@ def test_every_page_shows_its_tables_and_pictures_within_the_window(user, manual
     user.window.theme.choose("light")
 
 
+def test_a_page_scrolls_sideways_only_if_something_would_be_hidden(user, manual):
+    bar = manual.reader.horizontalScrollBar()
+    manual.resize(1140, 728)
+    for name in PAGES:
+        manual.go(name)
+        user.qtbot.wait(1)
+        assert not bar.isVisible(), name
+    manual.reader.show_page(Page("p.md", "P", f"{'| wide ' * 80}|\n{'|---' * 80}|\n{'| cell ' * 80}|\n"))
+    user.qtbot.waitUntil(bar.isVisible)
+
+
 def test_help_on_a_screen_opens_its_section(user, catalogue):
     user.open(catalogue)
     user.go("Surveys")

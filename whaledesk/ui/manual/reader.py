@@ -27,6 +27,7 @@ class Reader(QTextBrowser):
         self.setStyleSheet("QTextBrowser { border: none; }")
         # A bar that came and went would resize the pictures, and they it.
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.horizontalScrollBar().rangeChanged.connect(self._offer_scrolling)
 
     def show_page(self, page: Page) -> None:
         document = self.document()
@@ -64,6 +65,11 @@ class Reader(QTextBrowser):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_pictures()
+
+    def _offer_scrolling(self, _: int, overflow: int) -> None:
+        """Rounding can push a table a pixel into the margin, which hides nothing and needs no bar."""
+        policy = Qt.ScrollBarPolicy
+        self.setHorizontalScrollBarPolicy(policy.ScrollBarAsNeeded if overflow > _MARGIN else policy.ScrollBarAlwaysOff)
 
     def _framed(self, picture: QImage) -> QImage:
         picture = picture.convertToFormat(QImage.Format.Format_RGB32)
