@@ -12,14 +12,8 @@ from whaledesk.analysis.abundance.run import Settings
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.selection import Selection
 
-# Words of the cautions that point at a broken assumption, as against thin data.
-_FAULTS = (
-    "easier to see than others, which",
-    "test 2.CT",
-    "fit the model poorly",
-    "had been seen before",
-    "Missed matches",
-)
+# The findings that point at a broken assumption, as against thin data.
+_FAULTS = {"unequal_catchability", "trap_response", "poor_fit", "unmatched_occasions", "transients_or_missed_matches"}
 
 
 @dataclass
@@ -37,7 +31,7 @@ class Tally:
 
     def add(self, run, totals, residents):
         self.verdicts.append(run.verdict)
-        self.flagged.append(any(words in said for words in _FAULTS for said in (*run.reasons, *run.warnings)))
+        self.flagged.append(any(each.kind in _FAULTS for each in run.findings))
         if run.totals:
             self.held.append([_holds(total, totals[season]) for season, total in run.totals])
             self.errors.append([total.estimate / totals[season] - 1 for season, total in run.totals])

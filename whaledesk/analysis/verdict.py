@@ -1,14 +1,14 @@
 """Whether the data can support an estimate, and how far to trust one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from whaledesk._words import counted, listed
 from whaledesk.estimation import FASTEST_GROWTH, Abundance, CaptureHistories, Estimate, GoodnessOfFit
+from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence, about_fits, about_samples
 
-_FEWEST_SEASONS = 3
+FEWEST_SEASONS = 3
 _FEWEST_RESIGHTINGS = 10
 AMPLE_RESIGHTINGS = 30
 _FEWEST_KNOWN = 3
@@ -17,55 +17,22 @@ _SIGNIFICANT = 0.05
 _LONGEST_GAP = 1.5  # years
 HOPELESS_GAP = 5
 FEWEST_MATCHES = 3
-TWO_SAMPLES = (
-    "Two samples cannot test their assumptions. Whales that arrive or leave between them make the estimate too "
-    "high, and whales that are easier to see than others make it too low."
-)
-GHOSTS = (
-    "Many animals are seen once and never again, and are taken for transients. Missed matches look just the same. "
-    "If the matching is in doubt, the true number lies between the residents and the total."
-)
-ONE_SEASON = (
-    "If some whales are easier to see than others at every site, the estimate is too low and the data seldom show it."
-)
 
 
-def shortcomings(histories: CaptureHistories | None, unit: str) -> list[str]:
+def shortcomings(histories: CaptureHistories | None, unit: str) -> list[Finding]:
     """Reasons that no model should be fitted at all."""
     if histories is None:
-        return ["No sighting is left to analyse. Import sightings, or widen the selection."]
+        return [about_evidence.nothing_left()]
     occasions, resightings = int(np.count_nonzero(histories.seen_by_occasion)), histories.resightings
-    if occasions < _FEWEST_SEASONS:
-        return [
-            f"There are sightings in only {counted(occasions, unit)}. Telling a whale that was missed from one "
-            f"that has gone takes at least {_FEWEST_SEASONS}. Add more {unit}s."
-        ]
+    if occasions < FEWEST_SEASONS:
+        return [about_evidence.too_few_occasions(occasions, FEWEST_SEASONS, unit)]
     if resightings == 0:
-        return [
-            f"No whale was seen in more than one {unit}, so nothing shows what share of the whales is being seen. "
-            f"Check that a whale keeps its ID from one {unit} to the next, and match the {unit}s against each other."
-        ]
+        return [about_evidence.no_resightings(unit)]
     if resightings < _FEWEST_RESIGHTINGS:
-        return [
-            f"Whales were seen again in a later {unit} only {counted(resightings, 'time')}. With fewer than "
-            f"{_FEWEST_RESIGHTINGS} resightings, one match more or less changes the answer too much. "
-            f"Survey more, or add {unit}s."
-        ]
+        return [about_evidence.too_few_resightings(resightings, _FEWEST_RESIGHTINGS, unit)]
     if resightings < AMPLE_RESIGHTINGS and _missed(histories).sum() == 0:
-        return [
-            f"No whale was missed in one {unit} and seen in a later one, and there are only {resightings} "
-            f"resightings, so nothing shows how many whales go unseen. Add more {unit}s."
-        ]
+        return [about_evidence.never_missed_in_few(resightings, unit)]
     return []
-
-
-def one_sample(unit: str, *, regions: bool) -> str:
-    """For the report, which can fall back on less than an open model needs."""
-    sites = ", or give the sightings two or more regions for a multi-site estimate" if regions else ""
-    return (
-        f"There are sightings in only 1 {unit}, so nothing shows what share of the animals is being seen. "
-        f"Add a second {unit} for Chapman's estimate{sites}. An open model takes at least {_FEWEST_SEASONS} {unit}s."
-    )
 
 
 def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -> list[int]:
@@ -88,7 +55,7 @@ def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -
     ]
 
 
-def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season") -> tuple[Abundance, list[str]]:
+def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season") -> tuple[Abundance, list[Finding]]:
     """Blank the occasions whose interval says nothing, and name all those without a number."""
     vague = [
         o
@@ -103,13 +70,11 @@ def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season")
         )
         for name in ("total", "residents", "transients")
     }
-    reason = "the resightings cannot show what share of those present was being seen then"
-    blank = sorted({*vague, *thin})
-    named = listed(blank) if unit == "season" else f"{unit}{'s' * (len(blank) > 1)} {listed(blank)}"
-    return replace(result, **series), [f"No abundance is given for {named}: {reason}."]  # type: ignore[arg-type]
+    found = about_estimates.abundance_withheld(sorted({*vague, *thin}), unit)
+    return replace(result, **series), [found]  # type: ignore[arg-type]
 
 
-def unlinked(histories: CaptureHistories, unit: str) -> list[str]:
+def unlinked(histories: CaptureHistories, unit: str) -> list[Finding]:
     """Where so many animals have no resighting among them that the matching is probably unfinished."""
     seen, new = histories.seen_by_occasion, histories.new_by_occasion
     usual = histories.resightings / max(seen[1:].sum(), 1)
@@ -118,77 +83,56 @@ def unlinked(histories: CaptureHistories, unit: str) -> list[str]:
     strangers = [occasion for n, occasion in enumerate(histories.occasions) if seen[n] == new[n] and expected[n] > 6]
     if not strangers:
         return []
-    return [
-        f"No whale seen in {listed(strangers)} had been seen before. Check that it has been matched against earlier "
-        f"{unit}s and uses the same IDs; if not, survival and transience are wrong too."
-    ]
+    return [about_assumptions.unmatched_occasions(strangers, unit)]
 
 
-def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit, unit: str) -> list[str]:
+def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit, unit: str) -> list[Finding]:
     """Reasons to treat an estimate with care."""
     occasion, latest = [(o, t) for o, t in zip(result.occasions, result.total, strict=True) if t.estimate][-1]
     reasons = unlinked(histories, unit)
     if histories.resightings < AMPLE_RESIGHTINGS:
-        reasons.append(f"The estimate rests on only {histories.resightings} resightings.")
+        reasons.append(about_evidence.few_resightings(histories.resightings))
     if len(result.occasions) < 5:
-        reasons.append(f"With only {len(result.occasions)} {unit}s, the model's assumptions can hardly be tested.")
+        reasons.append(about_evidence.few_occasions(len(result.occasions), unit))
     elif gof.without_transience.df == 0:
-        reasons.append("The resightings are too sparse to test the model's assumptions.")
+        reasons.append(about_evidence.too_sparse_to_test())
     reasons += imprecise(occasion, latest)
     if occasion != result.occasions[-1]:
-        reasons.append(f"The latest {unit}, {result.occasions[-1]}, has no estimate.")
+        reasons.append(about_estimates.latest_withheld(result.occasions[-1], unit))
     if _missed(histories).sum() == 0:
-        reasons.append("No whale was ever missed and then seen again, so the estimate is little more than a count.")
+        reasons.append(about_evidence.never_missed())
     if significant(gof.without_transience.p):
-        reasons.append(
-            "The resightings fit the model poorly even after allowing for transients (c-hat "
-            f"{gof.c_hat_transients:.2f}). "
-            "The intervals have been widened, but the estimate may still be biased."
-        )
+        reasons.append(about_assumptions.poor_fit_with_transients(gof.c_hat_transients))
     if significant(gof.test2ct.p_two_sided):
-        likelier = "more" if (gof.test2ct.z or 0) < 0 else "less"
-        reasons.append(
-            f"A whale seen in one {unit} is {likelier} likely to be seen in the next (test 2.CT). The models do not "
-            f"allow for that, so the estimate may be too {'low' if likelier == 'more' else 'high'}."
-        )
+        reasons.append(about_assumptions.trap_response(gof.test2ct.z or 0, unit))
     if significant(gof.heterogeneity.overall.p):
-        reasons.append(
-            "Some whales are consistently easier to see than others, which tends to make the estimate too low."
-        )
+        reasons.append(about_assumptions.unequal_catchability())
     if result.bootstrap and result.bootstrap.failed > 0.05 * result.bootstrap.replicates:
-        reasons.append("More than 5 % of the bootstrap replicates failed, so the intervals may be too narrow.")
+        reasons.append(about_fits.many_replicates_failed())
     if result.trend and result.trend.direction > 0 and (result.trend.growth.estimate or 0) > FASTEST_GROWTH:
-        reasons.append("The rise is faster than humpbacks can breed, so the area's use or its surveying has changed.")
+        reasons.append(about_estimates.implausible_growth())
     return reasons
 
 
-def imprecise(occasion: int, total: Estimate) -> list[str]:
+def imprecise(occasion: int, total: Estimate) -> list[Finding]:
     if not total.se or not total.estimate or total.se <= _WIDEST_CV * total.estimate:
         return []
     share = 100 * total.se / total.estimate
-    return [f"The estimate for {occasion} is imprecise: its standard error is {share:.0f} % of it."]
+    return [about_estimates.imprecise_occasion(occasion, share)]
 
 
-def far_apart(gap: float, time_unit: str) -> list[str]:
+def far_apart(gap: float, time_unit: str) -> list[Finding]:
     if time_unit != "year" or gap <= _LONGEST_GAP:
         return []
-    return [f"The samples are {gap:.0f} years apart. Deaths and births between them make this too high."]
+    return [about_samples.samples_far_apart(gap)]
 
 
-def removed(histories: CaptureHistories, first: int, second: int) -> list[str]:
+def removed(histories: CaptureHistories, first: int, second: int) -> list[Finding]:
     """Why two occasions, given by position, are no pair for Chapman's estimate."""
     lost = int((histories.seen_by_occasion - histories.releases_by_occasion)[first:second].sum())
     if not lost:
         return []
-    return [
-        f"Chapman's estimate cannot allow for losses on capture, which a negative frequency marks, and there "
-        f"{'is' if lost == 1 else 'are'} {lost:,} before the second sample. Leave those animals out."
-    ]
-
-
-def assumed(fixed: Mapping[str, float]) -> str:
-    values = listed(f"{name} = {value:g}" for name, value in fixed.items())
-    return f"The estimate assumes {values}. The intervals take that as certain, and are wrong if it is not."
+    return [about_samples.losses_on_capture(lost)]
 
 
 def significant(p: float | None) -> bool:

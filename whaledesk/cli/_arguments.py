@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
+from whaledesk.findings import Finding, about_output
 
 if TYPE_CHECKING:
     from whaledesk.analysis.selection.selection import Selection
@@ -154,8 +155,8 @@ def request(arguments: argparse.Namespace) -> "Request":
     )
 
 
-def load_histories(request: "Request") -> tuple["CaptureHistories", list[str]]:
-    """The selected histories, and the warnings about them."""
+def load_histories(request: "Request") -> tuple["CaptureHistories", list[Finding]]:
+    """The selected histories, and the findings about them."""
     from whaledesk.analysis.selection.sources import load_study
 
     study: Study = load_study(request)
@@ -172,10 +173,9 @@ def nothing_left(provenance: "Provenance") -> WhaledeskError:
     )
 
 
-def notes(provenance: "Provenance", *, rates: bool = True) -> list[str]:
-    key = [f"Occasion {n} is {period}." for n, period in enumerate(provenance.periods, 1)]
-    key = [f"Rates are by the {provenance.time_unit}.", *key] if key and rates else key
-    return [*provenance.doubts, *provenance.warnings, *([" ".join(key)] if key else [])]
+def notes(provenance: "Provenance", *, rates: bool = True) -> list[Finding]:
+    key = about_output.occasion_dates(provenance.periods, provenance.time_unit if rates else None)
+    return [*provenance.cautions, *provenance.notes, *([key] if provenance.periods else [])]
 
 
 def add_intervals(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.cli import _arguments
-from whaledesk.cli._output import print_json, print_outcome, print_warnings
+from whaledesk.cli._output import finding_keys, print_findings, print_json, print_outcome
 
 _COUNTS = {
     "n1": "animals identified on the first occasion",
@@ -59,13 +59,15 @@ def _from_counts(arguments: argparse.Namespace) -> None:
     if arguments.json:
         counts |= {"s1": counts["s1"] or counts["n1"], "s2": counts["s2"] or counts["n2"]}
         print_json(
-            counts | {key: getattr(found, key) for key in ("abundance", "uncorrected", "error_rate", "warnings")}
+            counts
+            | {key: getattr(found, key) for key in ("abundance", "uncorrected", "error_rate")}
+            | finding_keys(found.findings)
         )
         return
     print(f"Abundance: {with_interval(found.abundance)}")
     if found.error_rate:
         print(f"Without the correction for missed matches: {with_interval(found.uncorrected)}")
-    print_warnings(found.warnings)
+    print_findings(found.findings)
 
 
 def _from_source(arguments: argparse.Namespace) -> None:

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed
 from whaledesk.cli import _arguments, _fit_families, _marking
-from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_table, print_warnings, progress_line
+from whaledesk.cli._output import (
+    abundance_keys,
+    by_occasion,
+    finding_keys,
+    print_findings,
+    print_json,
+    print_table,
+    progress_line,
+)
+from whaledesk.findings import about_estimates, about_output
 
 if TYPE_CHECKING:
     from whaledesk.estimation import POPANPopulation
@@ -99,25 +108,25 @@ def _popan(arguments: argparse.Namespace) -> None:
     from whaledesk.estimation import fit_popan, rank_models
     from whaledesk.report.abundance import tables
 
-    data, warnings = _arguments.load_histories(_marking.request(arguments))
+    data, findings = _arguments.load_histories(_marking.request(arguments))
     fixed = _arguments.fixed_values(arguments)
     fit = fit_popan(data, arguments.phi, arguments.p, arguments.pent or "time", fixed=fixed, c_hat=arguments.c_hat)
-    warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *verdict.unlinked(data, "occasion")]
+    findings += [*verdict.shortcomings(data, "occasion"), *fit.findings, *verdict.unlinked(data, "occasion")]
     if arguments.bootstrap:
-        warnings.append("POPAN's intervals are by the delta method, so --bootstrap was not used.")
+        findings.append(about_output.popan_has_no_bootstrap())
     if verdict.shortcomings(data, "occasion") or not fit.converged:
         fit = replace(
             fit, total=_withheld(fit.total), groups={name: _withheld(each) for name, each in fit.groups.items()}
         )
     total = fit.total
     totals = _marking.totals(arguments, total.occasions, total.abundance, _arguments.selection(arguments))
-    warnings += totals.cautions
+    findings += totals.findings
     whole = {"total_superpopulation": totals.of(total.superpopulation)} if totals.share else {}
     if arguments.json:
         plain = ("phi", "p", "pent", "neg2lnl", "parameters", "aicc", "sample_size", "c_hat", "converged", "confounded")
         print_json(
             {key: getattr(fit, key) for key in (*plain, "real", "coefficients")}
-            | {"qaicc": rank_models([fit])[0].qaicc, **_population_keys(total), "warnings": warnings}
+            | {"qaicc": rank_models([fit])[0].qaicc, **_population_keys(total), **finding_keys(findings)}
             | {"groups": {name: _population_keys(group) for name, group in fit.groups.items()}}
             | totals.keys()
             | whole
@@ -142,7 +151,7 @@ def _popan(arguments: argparse.Namespace) -> None:
     totals.print()
     for size in whole.values():
         print(f"Super-population with unmarked animals: {with_interval(size)}")
-    print_warnings(warnings)
+    print_findings(findings)
 
 
 def _withheld(numbers: "POPANPopulation") -> "POPANPopulation":
@@ -176,7 +185,7 @@ def _cjs(arguments: argparse.Namespace) -> None:
     from whaledesk.estimation import estimate_abundance, fit_cjs, rank_models
     from whaledesk.report.abundance import tables
 
-    data, warnings = _arguments.load_histories(_marking.request(arguments))
+    data, findings = _arguments.load_histories(_marking.request(arguments))
     fit = fit_cjs(data, arguments.phi, arguments.p, fixed=_arguments.fixed_values(arguments), c_hat=arguments.c_hat)
     result = None
     if fit.converged:
@@ -185,15 +194,13 @@ def _cjs(arguments: argparse.Namespace) -> None:
             result = estimate_abundance(
                 fit, bootstrap=replicates, cohorts=arguments.cohorts, seed=arguments.seed, progress=progress
             )
-    warnings += [*verdict.shortcomings(data, "occasion"), *fit.warnings, *(result.warnings if result else ())]
+    findings += [*verdict.shortcomings(data, "occasion"), *fit.findings, *(result.findings if result else ())]
     if result and (thin := verdict.thin_occasions(data, result.detection)):
-        warnings.append(
-            f"Few known animals were seen again on {listed(thin)}, so abundance then rests on the model alone."
-        )
-    warnings += verdict.unlinked(data, "occasion")
+        findings.append(about_estimates.rests_on_model(thin))
+    findings += verdict.unlinked(data, "occasion")
     marked = (result.occasions, result.total) if result else ((), ())
     totals = _marking.totals(arguments, *marked, _arguments.selection(arguments))
-    warnings += totals.cautions
+    findings += totals.findings
     real = result.real if result else fit.real
     if arguments.json:
         plain = ("phi", "p", "neg2lnl", "parameters", "aicc", "deviance", "sample_size", "c_hat", "converged")
@@ -204,7 +211,7 @@ def _cjs(arguments: argparse.Namespace) -> None:
                 "individuals": data.individuals,
                 "seen": data.seen_by_occasion.tolist(),
             }
-            | {"real": real, "coefficients": fit.coefficients, **abundance_keys(result), "warnings": warnings}
+            | {"real": real, "coefficients": fit.coefficients, **abundance_keys(result), **finding_keys(findings)}
             | totals.keys()
         )
         return
@@ -221,4 +228,4 @@ def _cjs(arguments: argparse.Namespace) -> None:
         rows = [[str(occasion), str(seen), *map(with_interval, estimates)] for occasion, seen, *estimates in columns]
         print_table(tables.Table("", ["Occasion", "Seen", "Total", "Residents", "Transients"], "lrrrr", rows))
     totals.print()
-    print_warnings(warnings)
+    print_findings(findings)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
 from whaledesk.cli import _arguments, _marking
-from whaledesk.cli._output import by_occasion, print_json, print_table, print_warnings, progress_line
+from whaledesk.cli._output import by_occasion, finding_keys, print_findings, print_json, print_table, progress_line
+from whaledesk.findings import about_output, texts
 
 if TYPE_CHECKING:
     from whaledesk.analysis.methods.comparison import Comparison
@@ -32,28 +33,28 @@ def run(kind: str, arguments: argparse.Namespace) -> None:
     with progress_line() as progress:
         (fit,) = analysis.fit([_model(kind, arguments)], arguments.c_hat, progress)
     shortcomings = analysis.shortcomings()
-    warnings = [*_arguments.notes(provenance, rates=kind != "closed"), *shortcomings, *fit.warnings]
-    warnings += [] if shortcomings else analysis.cautions([fit])
+    findings = [*_arguments.notes(provenance, rates=kind != "closed"), *shortcomings, *fit.findings]
+    findings += [] if shortcomings else analysis.cautions([fit])
     if arguments.bootstrap:
-        warnings.append("This model's intervals are by the delta method, so --bootstrap was not used.")
+        findings.append(about_output.no_bootstrap())
     details = {key: value for key, value in analysis.details().items() if key in _DETAILS}
     if shortcomings or not fit.converged:
         fit = _withheld(fit)
     if shortcomings:
         details |= {key: Estimate() for key in details if key.startswith("chao")}
     totals = _marking.totals(arguments, fit.total.occasions, fit.total.abundance, provenance.selection)
-    warnings += totals.cautions
+    findings += totals.findings
     if arguments.json:
         plain = ("name", "formulas", "neg2lnl", "parameters", "aicc", "sample_size", "c_hat", "converged", "peaks")
         print_json(
             {key: getattr(fit, key) for key in (*plain, "real", "derived", "coefficients")}
             | {"qaicc": rank_models([fit])[0].qaicc, "individuals": data.individuals, **_keys(fit.total)}
             | {"groups": {name: _keys(each) for name, each in fit.groups.items()}, **details}
-            | {**totals.keys(), "warnings": warnings}
+            | {**totals.keys(), **finding_keys(findings)}
         )
         return
     if shortcomings:
-        print(f"No abundance is given. {' '.join(shortcomings)}\n")
+        print(f"No abundance is given. {' '.join(texts(shortcomings))}\n")
     unit = "session" if kind == "robust" else "occasion"
     print(
         f"{fit.name}: {counted(data.individuals, 'animal')}, {counted(len(data.occasions), unit)}, "
@@ -61,7 +62,7 @@ def run(kind: str, arguments: argparse.Namespace) -> None:
     )
     _print(fit, details, unit)
     totals.print()
-    print_warnings([each for each in warnings if each not in shortcomings])
+    print_findings([each for each in findings if each not in shortcomings])
 
 
 def _model(kind: str, arguments: argparse.Namespace) -> dict[str, str]:

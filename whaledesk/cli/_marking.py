@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from whaledesk._errors import WhaledeskError
 from whaledesk.cli import _arguments
 from whaledesk.cli._output import by_occasion, print_table
+from whaledesk.findings import Finding
 
 if TYPE_CHECKING:
     from whaledesk.analysis.methods.unmarked import Marking, Share
@@ -56,8 +57,8 @@ class Totals:
     values: Sequence["Estimate"] = ()
 
     @property
-    def cautions(self) -> tuple[str, ...]:
-        return self.share.cautions if self.share else ()
+    def findings(self) -> tuple[Finding, ...]:
+        return self.share.findings if self.share else ()
 
     def of(self, marked: "Estimate") -> "Estimate":
         from whaledesk.estimation import include_unmarked

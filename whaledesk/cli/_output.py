@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from whaledesk._progress import Progress, silent
+from whaledesk.findings import Finding
 
 if TYPE_CHECKING:
     from whaledesk._tables import Table
@@ -34,11 +35,22 @@ def print_warnings(warnings: Iterable[str]) -> None:
         print(f"Warning: {warning}")
 
 
+def print_findings(findings: Iterable[Finding]) -> None:
+    print_warnings(each.text for each in findings)
+
+
+def finding_keys(findings: Sequence[Finding]) -> dict[str, object]:
+    """The keys that every analysis has."""
+    return {
+        "warnings": [each.text for each in findings],
+        "findings": [{"kind": each.kind, "severity": each.severity, "text": each.text} for each in findings],
+    }
+
+
 def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> None:
     """As JSON with these keys or, with none, as the answer and the tables of its account."""
-    warnings = [*outcome.reasons, *outcome.warnings]
     if keys is not None:
-        print_json(keys | {"verdict": outcome.verdict, "warnings": warnings})
+        print_json(keys | {"verdict": outcome.verdict, **finding_keys(outcome.findings)})
         return
     from whaledesk.report.abundance.answer import season_rule
     from whaledesk.report.accounts import account_of
@@ -51,7 +63,7 @@ def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> 
             if isinstance(each, Titled):
                 print(f"{name}. {each.table.caption}")
                 print_table(each.table)
-    print_warnings(outcome.warnings if outcome.verdict == "insufficient" else warnings)
+    print_findings(outcome.remarks if outcome.verdict == "insufficient" else outcome.findings)
 
 
 def by_occasion(occasions: Sequence[int], series: Sequence["Estimate"]) -> list[dict[str, Any]]:

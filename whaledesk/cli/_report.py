@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
 from whaledesk.cli import _arguments
-from whaledesk.cli._output import abundance_keys, by_occasion, print_json, print_warnings, progress_line
+from whaledesk.cli._output import abundance_keys, by_occasion, finding_keys, print_findings, print_json, progress_line
+from whaledesk.findings import Finding, about_output
 
 if TYPE_CHECKING:
     from whaledesk.analysis.abundance.run import Run, Settings
@@ -53,8 +54,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 def write_report(
     request: "Request", settings: "Settings", output: Path, progress: Progress, letterhead: "Letterhead | None" = None
-) -> tuple["Run", list[str]]:
-    """The run, and any warnings about printing and keeping it."""
+) -> tuple["Run", list[Finding]]:
+    """The run, and any findings about printing and keeping it."""
     from whaledesk.analysis.abundance.one_click import appraise
     from whaledesk.analysis.selection.sources import load_study
     from whaledesk.report.documents.formats import check_format
@@ -70,26 +71,26 @@ def write_report(
         try:
             stored.store(catalogue, result)
         except WhaledeskError as error:
-            notes.append(f"The analysis was not stored. {error}")
+            notes.append(about_output.not_stored(error))
     return result, notes
 
 
-def write_document(result: "Run", letterhead: "Letterhead", output: Path) -> list[str]:
+def write_document(result: "Run", letterhead: "Letterhead", output: Path) -> list[Finding]:
     from whaledesk.report.saving import prepare_saving
 
-    return prepare_saving([result], letterhead, output)()
+    return list(map(about_output.unprintable, prepare_saving([result], letterhead, output)()))
 
 
-def print_answer(result: "Run", notes: list[str]) -> None:
+def print_answer(result: "Run", notes: list[Finding]) -> None:
     from whaledesk.report.abundance import answer
 
     for line in filter(None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))):
         print(line)
     print(f"Verdict: {result.verdict}. {' '.join(result.reasons) if result.totals else ''}".rstrip())
-    print_warnings([*result.warnings, *notes])
+    print_findings([*result.remarks, *notes])
 
 
-def report_keys(result: "Run", letterhead: "Letterhead", notes: list[str]) -> dict[str, Any]:
+def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -> dict[str, Any]:
     from whaledesk.estimation import Estimate
 
     rule, occasions = result.provenance.selection and result.provenance.selection.months, result.inputs.occasions
@@ -113,7 +114,7 @@ def report_keys(result: "Run", letterhead: "Letterhead", notes: list[str]) -> di
         "plan": _plan_keys(result, letterhead),
         "verdict": result.verdict,
         "reasons": result.reasons,
-        "warnings": [*result.reasons, *result.warnings, *notes],
+        **finding_keys([*result.findings, *notes]),
     }
 
 

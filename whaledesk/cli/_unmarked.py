@@ -4,7 +4,7 @@ import argparse
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.cli import _arguments, _marking
-from whaledesk.cli._output import print_json, print_table, print_warnings, progress_line
+from whaledesk.cli._output import finding_keys, print_findings, print_json, print_table, progress_line
 
 _METHODS = {"report": "abundance", "chapman": "two_samples"} | {
     name: name for name in ("popan", "closed", "robust", "pradel", "multistate", "detection", "multisite")
@@ -37,11 +37,11 @@ def _from_estimate(arguments: argparse.Namespace) -> None:
     totals = _marking.totals(arguments, [1], [Estimate(arguments.abundance, arguments.se)], None)
     if arguments.json:
         print_json(
-            {"total": totals.values[0], "marked_share": totals.keys()["marked_share"], "warnings": totals.cautions}
+            {"total": totals.values[0], "marked_share": totals.keys()["marked_share"], **finding_keys(totals.findings)}
         )
         return
     totals.print()
-    print_warnings(totals.cautions)
+    print_findings(totals.findings)
 
 
 def _from_source(arguments: argparse.Namespace) -> None:
@@ -57,7 +57,6 @@ def _from_source(arguments: argparse.Namespace) -> None:
         outcome = analyse(_arguments.request(arguments), options, progress)
     if (result := outcome.result) is None:
         raise WhaledeskError(" ".join(outcome.reasons))
-    warnings = [*outcome.reasons, *outcome.warnings]
     if arguments.json:
         print_json(
             {
@@ -66,7 +65,7 @@ def _from_source(arguments: argparse.Namespace) -> None:
                 "abundance": [{"occasion": line.occasion, **vars(line.marked)} for line in result.lines],
                 "total_abundance": [{"occasion": line.occasion, **vars(line.total)} for line in result.lines],
                 "verdict": outcome.verdict,
-                "warnings": warnings,
+                **finding_keys(outcome.findings),
             }
         )
         return
@@ -74,4 +73,4 @@ def _from_source(arguments: argparse.Namespace) -> None:
 
     print(account(outcome).answer, end="\n\n")
     print_table(totals_table(options, result, outcome.provenance).table)
-    print_warnings(warnings)
+    print_findings(outcome.findings)

@@ -52,6 +52,7 @@ from whaledesk.estimation._models.pradel import fit_pradel, fit_pradel_models
 from whaledesk.estimation._models.robust import fit_robust, fit_robust_models
 from whaledesk.estimation._models.unequal_detection import fit_unequal_detection, fit_unequal_detection_models
 from whaledesk.estimation._models.unmarked import include_unmarked, marked_share
+from whaledesk.findings import Finding
 
 __all__ = [
     "CLOSED_MODELS",
@@ -69,6 +70,7 @@ __all__ = [
     "Estimate",
     "EstimationError",
     "FalseNegatives",
+    "Finding",
     "GoodnessOfFit",
     "Heterogeneity",
     "Migration",

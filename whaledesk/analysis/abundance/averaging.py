@@ -14,13 +14,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from whaledesk.analysis import verdict
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.estimation import CaptureHistories, CJSFit, Estimate, estimate_abundance, fit_cjs_models, rank_models
+from whaledesk.findings import Finding, about_assumptions
 
 DRIFT = "Time:transient"
 
 
 def safest(
     fits: Sequence[CJSFit], data: CaptureHistories, fixed: Mapping[str, float], unit: str
-) -> tuple[tuple[CJSFit, ...], list[str]]:
+) -> tuple[tuple[CJSFit, ...], list[Finding]]:
     """The fits to average, and a caution for each thing that they had to assume."""
 
     def varying(*, transients: bool) -> tuple[CJSFit, ...]:
@@ -31,13 +32,13 @@ def safest(
         refitted = fit_cjs_models(data, more, fixed=fixed, c_hat=fits[0].c_hat) if more else ()
         return (*refitted, *(fit for fit in kept if "time" in fit.p))
 
-    def choices() -> Iterator[tuple[tuple[CJSFit, ...], list[str]]]:
+    def choices() -> Iterator[tuple[tuple[CJSFit, ...], list[Finding]]]:
         yield varying(transients=True), []
         yield varying(transients=False), [no_transients]
         yield tuple(fits), [no_transients, even]
 
-    no_transients = f"There are too few {unit}s or resightings to allow for transients. Any make the estimate too high."
-    even = f"The estimate has to assume that effort was the same in every {unit}. If it was not, it is wrong."
+    no_transients = about_assumptions.transients_assumed_absent(unit)
+    even = about_assumptions.effort_assumed_even(unit)
     thin = verdict.thin_occasions(data, [Estimate()] * len(data.occasions))
     latest = max(n for n, occasion in enumerate(data.occasions) if occasion not in thin)
     tried = []

@@ -21,6 +21,7 @@ from whaledesk.estimation import (
     rank_models,
     standard_models,
 )
+from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence, about_selection, graded
 
 _NOTEWORTHY_WEIGHT = 0.2
 # With more, the bias is smaller than the noise of measuring it.
@@ -46,36 +47,35 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
         made_at=present_time(),
         versions=current_versions(),
         verdict="insufficient",
-        reasons=(),
-        warnings=provenance.warnings,
+        findings=provenance.findings,
     )
     if fallback.applies(run):
         return fallback.estimate(run)
     if (reasons := verdict.shortcomings(data, run.unit)) or data is None:
         if sum(map(bool, inputs.seen)) == 1:
-            reasons = [verdict.one_sample(run.unit, regions=provenance.selection is not None)]
-        return replace(run, reasons=tuple(reasons), warnings=(*provenance.doubts, *run.warnings))
+            reasons = [
+                about_evidence.one_occasion(verdict.FEWEST_SEASONS, run.unit, regions=provenance.selection is not None)
+            ]
+        return run.judged(*reasons)
 
     progress(0.0, "Testing the fit")
     gof = goodness_of_fit(data)
     varied = "effort" in data.occasion_covariates and np.ptp(data.occasion_covariates["effort"][1:]) > 0
     if "effort" in data.occasion_covariates and not varied:
-        run = replace(
-            run, warnings=(*run.warnings, f"Effort is the same in every {run.unit}, so it cannot explain detection.")
-        )
+        run = run.judged(about_selection.constant_effort(run.unit))
     formulas = settings.models or standard_models(effort=bool(varied), group=next(iter(data.groups), None))
     transients = any("transient" in phi for phi, _ in formulas)
     c_hat = max((gof.c_hat_transients if transients else gof.c_hat) or 1.0, 1.0)
     fits = fit_cjs_models(data, formulas, fixed=settings.fixed, c_hat=c_hat, progress=portion(progress, 0.05, 0.5))
     run = replace(run, gof=gof, c_hat=c_hat, models=_rows(fits))
     if not any(model.weight for model in run.models):
-        return replace(run, reasons=("No model could be fitted to these resightings. Try simpler models.",))
-    assumptions: list[str] = []
+        return run.judged(about_evidence.no_model_fitted())
+    assumptions: list[Finding] = []
     if not settings.models:
         fits, assumptions = averaging.safest(fits, data, settings.fixed, run.unit)
         run = replace(run, averaged=_rows(fits))
     doubtful = [m for m in run.averaged or run.models if m.weight >= _NOTEWORTHY_WEIGHT or not m.converged]
-    run = replace(run, warnings=(*run.warnings, *(warning for model in doubtful for warning in model.warnings)))
+    run = run.judged(*graded("note", (each for model in doubtful for each in model.findings)))
 
     thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)
     result = estimate_abundance(
@@ -89,27 +89,17 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
     )
     result, withheld = verdict.withhold_vague(result, thin, run.unit)
     if not any(total.estimate for total in result.total):
-        reason = (
-            f"The resightings are too few to put useful limits on the number of whales in any {run.unit}. "
-            f"Survey more, or add {run.unit}s."
-        )
-        return replace(run, reasons=(reason,), warnings=(*provenance.doubts, *run.warnings))
-    reasons = [*provenance.doubts, *verdict.cautions(result, data, gof, run.unit), *assumptions]
+        return run.judged(about_evidence.no_useful_limits(run.unit))
+    reasons = [*verdict.cautions(result, data, gof, run.unit), *assumptions]
     if settings.fixed:
-        reasons.append(verdict.assumed(settings.fixed))
+        reasons.append(about_assumptions.assumed_values(settings.fixed))
     if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
-        reasons.append(
-            "Test 3.SR finds transients and no fitted model allows for them, so the estimate is probably too high."
-        )
+        reasons.append(about_assumptions.transients_not_modelled())
     if run.has_transients:
-        run = replace(run, warnings=(verdict.GHOSTS, *run.warnings))
-    return replace(
-        run,
-        abundance=result,
-        verdict="caution" if reasons else "sound",
-        reasons=tuple(reasons),
-        warnings=(*run.warnings, *(w for w in result.warnings if "evidence of transience" not in w), *withheld),
-    )
+        run = replace(run, findings=(about_assumptions.transients_or_missed_matches(), *run.findings))
+    # The report says in its own words whether there are transients.
+    notes = [each for each in result.findings if each.kind != about_estimates.NO_TRANSIENCE]
+    return replace(run, abundance=result).judged(*reasons, *notes, *withheld)
 
 
 def _rows(fits: Sequence[CJSFit]) -> tuple[ModelRow, ...]:
@@ -129,5 +119,5 @@ def _row(fit: CJSFit, rank: Rank) -> ModelRow:
         weight=rank.weight,
         converged=fit.converged,
         real=(*fit.real["phi"], *fit.real["p"]),
-        warnings=fit.warnings,
+        findings=fit.findings,
     )

@@ -35,6 +35,4 @@ def _weigh(run: Run, progress: Progress) -> Run:
         undecided=sensitivity.rank_undecided(run),
         plan=planning.plan_of(run),
     )
-    if reasons := sensitivity.cautions(run):
-        return replace(run, verdict="caution", reasons=(*run.reasons, *reasons))
-    return run
+    return run.judged(*sensitivity.cautions(run))

@@ -1,7 +1,7 @@
 """A finished abundance analysis. It is stored as JSON, so a new field needs a default."""
 
 import platform
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
 
@@ -15,8 +15,7 @@ from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.analysis.verdict import significant
 from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
-
-Verdict = Literal["sound", "caution", "insufficient"]
+from whaledesk.findings import Finding, Judged, Verdict, Warned, verdict_of
 
 _LEAST_WEIGHT = 0.01
 _CLEAR_WEIGHT = 0.8
@@ -34,7 +33,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class ModelRow:
+class ModelRow(Warned):
     phi: str
     p: str
     neg2lnl: float
@@ -46,7 +45,6 @@ class ModelRow:
     weight: float
     converged: bool
     real: tuple[Parameter, ...]
-    warnings: tuple[str, ...]
 
     @property
     def name(self) -> str:
@@ -54,7 +52,7 @@ class ModelRow:
 
 
 @dataclass(frozen=True)
-class Run:
+class Run(Judged):
     """With the verdict "insufficient" there is neither an `abundance` nor a `fallback`, and `reasons` says why.
 
     `models` are those compared. `averaged` are those that made the estimate, where they are another set.
@@ -66,8 +64,6 @@ class Run:
     made_at: str
     versions: dict[str, str]
     verdict: Verdict
-    reasons: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
     gof: GoodnessOfFit | None = None
     c_hat: float = 1.0
     models: tuple[ModelRow, ...] = ()
@@ -78,6 +74,11 @@ class Run:
     undecided: tuple[Undecided, ...] = ()
     plan: Plan | None = None
     places: Places | None = None
+
+    def judged(self, *more: Finding) -> "Run":
+        """With these findings too, and the verdict that they all come to."""
+        findings = (*self.findings, *more)
+        return replace(self, findings=findings, verdict=verdict_of(findings))
 
     @property
     def totals(self) -> list[tuple[int, Estimate]]:

@@ -16,6 +16,7 @@ from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.estimation import CaptureHistories, Estimate, EstimationError, average_popan, chapman, fit_popan_models
 from whaledesk.estimation._models.cjs.influence import totals_after
+from whaledesk.findings import Finding, about_estimates
 
 # Undecided matches that could move the estimate by this share earn a caution.
 _MATERIAL = 0.1
@@ -53,15 +54,12 @@ def rank_undecided(run: Run) -> tuple[Undecided, ...]:
     return tuple(sorted(ranked, key=lambda each: (-round(each.swing or 0, 6), each.sighting)))
 
 
-def cautions(run: Run) -> list[str]:
+def cautions(run: Run) -> list[Finding]:
     headline = run.totals[-1][1].estimate or 0
     ends = [each.estimate.estimate for each in run.alternatives if each.topic == MATCHES and each.estimate.estimate]
     if not any(abs(end - headline) > _MATERIAL * headline for end in ends):
         return []
-    return [
-        f"Settling the undecided matches could move the estimate to anywhere from {min(headline, *ends):,.0f} to "
-        f"{max(headline, *ends):,.0f}. Finish their review, and make the report again."
-    ]
+    return [about_estimates.undecided_matches(min(headline, *ends), max(headline, *ends))]
 
 
 def pooled(inputs: Inputs) -> CaptureHistories:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted
 from whaledesk.analysis.abundance.alternatives import MATCHES, restudy
 from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.abundance.run_parts import Alternative, Undecided
@@ -50,9 +49,8 @@ class Matches:
     def each_way(self) -> Iterator[Alternative]:
         if not self._doubts or self._selection is None:
             return
-        count = counted(len(self._doubts), "match", "matches")
-        for change, names in ((f"All {count} confirmed", self._candidates()), (f"All {count} rejected", {})):
-            change = change.replace("All 1 ", "The one ")
+        count = f"All {len(self._doubts):,} matches" if self._doubts[1:] else "The one match"
+        for change, names in ((f"{count} confirmed", self._candidates()), (f"{count} rejected", {})):
             yield restudy(self._study, self._run, MATCHES, change, self._decided(names), self._selection)
 
     def questions(self) -> tuple[Undecided, ...]:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted
 from whaledesk.analysis.methods.areas import whales_shared
-from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, refused
+from whaledesk.analysis.methods.outcome import Outcome, refused
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
 from whaledesk.analysis.selection.sources import Request, load_observations
+from whaledesk.findings import about_evidence, about_selection, graded
 
 KIND = "attendance"
 CLASSES = ("Seen once", "Seen again within a season only", "Seen in several seasons")
@@ -57,7 +57,7 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     study = build_study(load_observations(request), replace(request.selection, occasions=""), use_log=False)
     provenance, sightings = study.provenance, study.sightings
     if study.histories is None or sightings is None:
-        return refused(KIND, provenance, options, [NOTHING_LEFT])
+        return refused(KIND, provenance, options, [about_evidence.nothing_left()])
     progress(0.5, "Counting")
     dated = sightings[sightings["day"] > 0]
     dated = dated.assign(when=dated["date"].to_numpy("datetime64[D]").astype(int))
@@ -79,10 +79,10 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         shared=whales_shared(sightings, "region", regions),
         transits=_transits(dated),
     )
-    notes = [*provenance.doubts, *provenance.warnings]
+    notes = graded("note", [*provenance.cautions, *provenance.notes])
     if vague := len(sightings) - len(dated):
-        notes.append(f"Residency, intervals and transits leave out {counted(vague, 'sighting')} with no day.")
-    return Outcome(KIND, provenance, options, result, None, (), tuple(notes))
+        notes.append(about_selection.undated_sightings(vague))
+    return Outcome(KIND, provenance, options, result, None, findings=tuple(notes))
 
 
 def _tally(values: pd.Series) -> dict[int, int]:

@@ -8,14 +8,15 @@ from typing import Any, Literal
 import numpy as np
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, with_interval
+from whaledesk._words import with_interval
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
-from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome
+from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.selection.secondary import load_season
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import Estimate, ModelFit, SignedTest, chao_bound, closure_test, fit_closed_models
+from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence
 
 FEWEST_FOR_MIXTURE = 4  # occasions
 _FEWEST_RESIGHTINGS = 10
@@ -52,15 +53,11 @@ class Analysis(Comparison):
         study, self._season = load_season(request, options.secondary)
         self.options, self.provenance, self.data = options, study.provenance, study.histories
 
-    def shortcomings(self) -> list[str]:
+    def shortcomings(self) -> list[Finding]:
         if self.data is None:
-            return [NOTHING_LEFT]
+            return [about_evidence.nothing_left()]
         if self.data.resightings < _FEWEST_RESIGHTINGS:
-            return [
-                f"Animals were seen again on a later occasion only {counted(self.data.resightings, 'time')}, so "
-                "little shows what share is being seen. Use shorter occasions, a season with more surveys, or the "
-                "abundance report, which draws on resightings between seasons."
-            ]
+            return [about_evidence.too_few_within_season(self.data.resightings)]
         return []
 
     def usual_models(self) -> list[Model]:
@@ -90,34 +87,26 @@ class Analysis(Comparison):
             "closure": self._closure,
         }
 
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
         found, provenance = [], self.provenance
         if verdict.significant(self._closure.p):
-            found.append(
-                "The sightings of an animal are bunched in time (the closure test), so animals probably came and went. "
-                "The estimate is then too high for any one time. Use a shorter season, or POPAN."
-            )
+            found.append(about_assumptions.not_closed())
         if provenance.unit == "season" or (provenance.periods and self._days() > 366):
-            found.append("The occasions span more than a year, over which births and deaths make this too high.")
+            found.append(about_assumptions.closed_for_years())
         if len(self.histories.occasions) < FEWEST_FOR_MIXTURE:
-            found.append(
-                "So few occasions cannot show whether some animals are easier to see, which makes this too low."
-            )
+            found.append(about_evidence.too_few_for_mixture())
         return found
 
-    def weaknesses(self, result: comparison.Result) -> list[str]:
+    def weaknesses(self, result: comparison.Result) -> list[Finding]:
         (size,), bound = result.average.total.abundance, chao_bound(self.histories, finite=True)
         if size.estimate and bound.lower and size.estimate < bound.lower:
             mixed = uses([fit.formulas for fit in result.fits], "mixture")
-            return [
-                f"Chao's lower bound is {bound.estimate:,.0f}, well above the estimate, so some animals are probably "
-                f"harder to see than the models allow. {'Quote it too' if mixed else 'Try a mixture'}."
-            ]
+            return [about_assumptions.below_chao_bound(bound.estimate or 0, mixed=mixed)]
         return []
 
-    def last_resort(self) -> list[str]:
+    def last_resort(self) -> list[Finding]:
         bound = chao_bound(self.histories, finite=True)
-        said = f"Chao's lower bound, which holds however much the animals differ, is {with_interval(bound)}."
+        said = about_estimates.chao_bound_only(with_interval(bound))
         return [said] if bound.is_informative else []
 
     @cached_property

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from whaledesk._progress import Progress
-from whaledesk._words import counted, listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
 from whaledesk.analysis.selection.effort import LOG_EFFORT
@@ -29,6 +28,7 @@ from whaledesk.estimation import (
     goodness_of_fit,
     rank_models,
 )
+from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence
 
 Model = dict[str, str]
 
@@ -93,14 +93,14 @@ class Comparison(ABC):
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]: ...
 
     @abstractmethod
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
         """What the data say against the assumptions of these models."""
 
     def details(self) -> dict[str, Any]:
         """The fields that the family's own result adds."""
         return {}
 
-    def shortcomings(self) -> list[str]:
+    def shortcomings(self) -> list[Finding]:
         return verdict.shortcomings(self.data, self.provenance.unit)
 
     def c_hat(self, models: Sequence[Model]) -> float:
@@ -125,24 +125,22 @@ class Comparison(ABC):
     def gof(self) -> GoodnessOfFit | None:
         return goodness_of_fit(self.histories)
 
-    def cautions(self, fits: Sequence[ModelFit]) -> list[str]:
+    def cautions(self, fits: Sequence[ModelFit]) -> list[Finding]:
         return [*self.doubts(fits), *grounds(self.histories, self.options.fixed)]
 
-    def open_doubts(
-        self, fits: Sequence[ModelFit], transients: str = "", trap: str = "", unequal: str = ""
-    ) -> list[str]:
-        """Each argument says what follows if its test is significant and none of the models allows for that."""
+    def open_doubts(self, fits: Sequence[ModelFit], *terms: str) -> list[Finding]:
+        """Of the terms transient, trap and mixture, those given that a test calls for and none of the models has."""
         gof, models = self.gof, [fit.formulas for fit in fits]
         assert gof is not None
         tests = (
-            (gof.test3sr.p_one_sided, "transient", "Some animals pass through once (test 3.SR).", transients),
-            (gof.test2ct.p_two_sided, "trap", "Being seen once changes the chance the next time (test 2.CT).", trap),
-            (gof.heterogeneity.overall.p, "mixture", "Some animals are consistently easier to see.", unequal),
+            ("transient", gof.test3sr.p_one_sided, about_assumptions.transients_in_family),
+            ("trap", gof.test2ct.p_two_sided, about_assumptions.trap_response_in_family),
+            ("mixture", gof.heterogeneity.overall.p, about_assumptions.unequal_in_family),
         )
         return verdict.unlinked(self.histories, self.provenance.unit) + [
-            f"{finding} {meaning}"
-            for p, term, finding, meaning in tests
-            if meaning and verdict.significant(p) and not uses(models, term)
+            find(self.kind)
+            for term, p, find in tests
+            if term in terms and verdict.significant(p) and not uses(models, term)
         ]
 
     def outcome(self, progress: Progress) -> Outcome[Any, Any]:
@@ -154,7 +152,7 @@ class Comparison(ABC):
         fits = _distinct(self.fit(models, c_hat, progress))
         ranks = rank_models(fits)
         if not any(rank.weight for rank in ranks):
-            reason = "No model converged on these resightings. Try simpler models, or hold a parameter fixed."
+            reason = about_evidence.no_model_converged()
             return refused(self.kind, provenance, options, [reason])
         average = average_fits(fits)
         pairs = zip(average.total.occasions, average.total.abundance, strict=True)
@@ -165,47 +163,42 @@ class Comparison(ABC):
         )
         known = [each for each in result.abundance.values() if each.estimate]
         if self.needs_abundance and not known:
-            reason = (
-                "The resightings put no useful limits on the number of animals. Try simpler models, or add surveys."
-            )
-            return refused(self.kind, provenance, options, [reason, *average.warnings, *self.last_resort()])
+            reason = about_evidence.no_limits_on_abundance()
+            return refused(self.kind, provenance, options, [reason, *average.findings, *self.last_resort()])
 
-        cautions = [*self.cautions(fits), *average.warnings, *self.weaknesses(result)]
+        cautions = [*self.cautions(fits), *average.findings, *self.weaknesses(result)]
         if result.weight_of("mixture") > 0.5:
-            cautions.append(
-                "Some animals are much easier to see than others, so abundance rests on the class that is hard to "
-                "see. Animals that are harder still to see leave no trace, so it may be too low."
-            )
+            cautions.append(about_assumptions.rests_on_hidden_class())
         if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > _WIDEST_CV:
-            cautions.append(f"The estimate is imprecise: its standard error is {100 * cv:.0f} % of it.")
+            cautions.append(about_estimates.imprecise(cv))
         if self.needs_abundance and known[-1].lower is None:
-            cautions.append("The estimate is no more than the number seen, and has no interval. Read it as a minimum.")
+            cautions.append(about_estimates.only_those_seen())
         if c_hat > _WORST_C_HAT:
-            cautions.append(
-                f"The models fit poorly (c-hat {c_hat:.1f}). The intervals are widened, but bias may remain."
-            )
+            cautions.append(about_assumptions.poor_fit(c_hat))
         return judged(self.kind, provenance, options, result, cautions, notes(fits, ranks, withheld))
 
-    def last_resort(self) -> list[str]:
+    def last_resort(self) -> list[Finding]:
         """What can still be said where the models give no abundance."""
         return []
 
-    def weaknesses(self, result: Result) -> list[str]:
+    def weaknesses(self, result: Result) -> list[Finding]:
         """Reasons for caution in the averaged estimates themselves."""
         return []
 
 
-def notes(fits: Sequence[ModelFit | POPANFit], ranks: Sequence[Rank], withheld: Sequence[int]) -> list[str]:
+def notes(fits: Sequence[ModelFit | POPANFit], ranks: Sequence[Rank], withheld: Sequence[int]) -> list[Finding]:
     """Why some occasions have no abundance, and the warnings of the models that matter."""
-    found = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].warnings]
-    lacking = f"No abundance is given for {listed(withheld)}: too few known animals were seen again then."
+    found = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].findings]
+    lacking = about_estimates.too_few_known(withheld)
     return [lacking, *found] if withheld else found
 
 
-def grounds(histories: CaptureHistories, fixed: Mapping[str, float]) -> list[str]:
+def grounds(histories: CaptureHistories, fixed: Mapping[str, float]) -> list[Finding]:
     """Cautions about what an estimate rests on."""
-    few = f"The estimate rests on only {counted(histories.resightings, 'resighting')}."
-    return [few] * (histories.resightings < verdict.AMPLE_RESIGHTINGS) + ([verdict.assumed(fixed)] if fixed else [])
+    few = about_evidence.few_resightings(histories.resightings)
+    return [few] * (histories.resightings < verdict.AMPLE_RESIGHTINGS) + (
+        [about_assumptions.assumed_values(fixed)] if fixed else []
+    )
 
 
 def combinations(**formulas: Sequence[str]) -> list[Model]:

@@ -9,6 +9,7 @@ from whaledesk.analysis.methods.comparison import Comparison, Model, Options, Re
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import GoodnessOfFit, ModelFit, fit_unequal_detection_models
+from whaledesk.findings import Finding, about_assumptions
 
 _FEWEST_FOR_MIXTURE = 5  # occasions
 
@@ -43,18 +44,9 @@ class Analysis(Comparison):
         fixed = self.options.fixed
         return fit_unequal_detection_models(self.histories, models, fixed=fixed, c_hat=c_hat, progress=progress)
 
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
-        return self.open_doubts(
-            fits,
-            transients="No model allows for that, so survival is too low. Add the term transient to survival.",
-            trap="No model allows for that. Add the term trap to detection.",
-            unequal="No model allows for that, so abundance may be too low. Add the term mixture to detection.",
-        )
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
+        return self.open_doubts(fits, "transient", "trap", "mixture")
 
-    def weaknesses(self, result: Result) -> list[str]:
-        untested = (
-            "Abundance takes an animal never seen to be as hard to see as a known one that was missed last time, which "
-            "the data cannot test. Temporary emigration looks like trap response, and the robust design can tell them "
-            "apart."
-        )
+    def weaknesses(self, result: Result) -> list[Finding]:
+        untested = about_assumptions.trap_response_untestable()
         return [untested] if result.weight_of("trap") > 0.5 else []

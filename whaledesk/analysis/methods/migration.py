@@ -8,12 +8,12 @@ import pandas as pd
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
-from whaledesk._words import counted
 from whaledesk.analysis.methods.areas import Place, study_of_areas, whales_shared
-from whaledesk.analysis.methods.outcome import NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.methods.outcome import Outcome, judged, refused
 from whaledesk.analysis.selection.seasons import SeasonRule
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import EstimationError, Migration, estimate_migration
+from whaledesk.findings import Warned, about_evidence, about_places
 
 KIND = "migration"
 
@@ -30,7 +30,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Direction:
+class Direction(Warned):
     """`identified[period][origin]` and `moved[period][origin][destination]`. With no `fit`, `problem` says why."""
 
     origins: tuple[str, ...]
@@ -39,7 +39,6 @@ class Direction:
     moved: list[list[list[int]]]
     fit: Migration | None
     problem: str
-    warnings: tuple[str, ...]
 
     @property
     def is_estimated(self) -> bool:
@@ -68,7 +67,7 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     found = study_of_areas(replace(request, selection=selection), names)
     sightings, provenance = found.sightings, found.study.provenance
     if sightings.empty:
-        return refused(KIND, provenance, options, [NOTHING_LEFT])
+        return refused(KIND, provenance, options, [about_evidence.nothing_left()])
     start = selection.seasons[0] if selection.seasons else int(sightings["season"].min())
     visits = sightings.assign(period=start + (sightings["season"] - start) // options.lump * options.lump)
     visits = visits.sort_values("date", kind="stable").drop_duplicates(["period", "whale", "area"])
@@ -77,9 +76,9 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     back = _direction(visits, periods, options.destinations, options.origins, options, portion(progress, 0.5, 1))
     result = Result(periods, outward, back, whales_shared(sightings, "area", names), found.places())
     if not outward.is_estimated:
-        return refused(KIND, provenance, options, filter(None, [outward.problem, *outward.warnings]), result)
-    notes = [f"On the way back: {note}" for note in (back.problem, *back.warnings) if note]
-    return judged(KIND, provenance, options, result, outward.warnings, notes)
+        return refused(KIND, provenance, options, outward.findings, result)
+    notes = [each.about("On the way back") for each in back.findings]
+    return judged(KIND, provenance, options, result, outward.findings, notes)
 
 
 def _direction(
@@ -103,17 +102,15 @@ def _direction(
     moved = np.zeros((*identified.shape, len(destinations)), int)
     np.add.at(identified, (left["when"], left["where"]), 1)
     np.add.at(moved, (single["when"], single["where"], single["where_to"]), 1)
-    warnings, fit, problem = [], None, ""
+    findings, fit, problem = [], None, ""
     if further := len(journeys) - len(single):
-        warnings.append(
-            f"{counted(further, 'journey was', 'journeys were')} left out, because a whale seen at several "
-            "destinations in one period counts only at the first."
-        )
+        findings.append(about_places.journeys_left_out(further))
     try:
         fit = estimate_migration(
             identified, moved, origins, destinations, method=options.method, seed=options.seed, progress=progress
         )
-        warnings = [*fit.warnings, *warnings]
+        findings = [*fit.findings, *findings]
     except EstimationError as error:
         problem = str(error)
-    return Direction(origins, destinations, identified.tolist(), moved.tolist(), fit, problem, tuple(warnings))
+        findings.insert(0, about_evidence.cannot_be_fitted(error))
+    return Direction(origins, destinations, identified.tolist(), moved.tolist(), fit, problem, findings=tuple(findings))

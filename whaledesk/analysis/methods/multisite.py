@@ -6,17 +6,16 @@ from dataclasses import dataclass, field, replace
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
-from whaledesk._words import counted, listed
-from whaledesk.analysis import verdict
+from whaledesk._words import counted
 from whaledesk.analysis.methods import popan
 from whaledesk.analysis.methods.areas import study_of_areas
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome, judged, refused
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Study
 from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
+from whaledesk.findings import about_evidence, about_places
 
 KIND = "multisite"
-_UNEVEN = f"{verdict.ONE_SEASON} Compare it with an estimate across seasons."
 _Counts = Counter[tuple[str, ...]]
 
 
@@ -63,7 +62,7 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         raise WhaledeskError("Name two to five different sites. Pool neighbouring ones if there are more.")
     study, counts = (_from_mark_file if request.is_mark_file else _from_sightings)(request, options.sites)
     if not counts:
-        return refused(KIND, study.provenance, options, [NOTHING_LEFT])
+        return refused(KIND, study.provenance, options, [about_evidence.nothing_left()])
     busiest = max(counts, key=lambda occasion: counts[occasion].total())
     if options.max_n is not None and options.max_n <= counts[busiest].total():
         raise WhaledeskError(
@@ -80,26 +79,27 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
             )
         seasons.append(Season(occasion, tuple(sorted(found.items())), estimate))
     apart = [season.occasion for season in seasons if not season.estimate]
-    no_overlap = (
-        f"In {listed(apart, 30)} no whale was seen at more than one site, so the prior would be the answer and no "
-        "estimate is given."
-    )
+    no_overlap = about_places.seasons_without_overlap(apart)
     if (quotable := Result(tuple(seasons)).latest) is None:
-        reason = (
-            f"No {study.provenance.unit} has {FEWEST_MATCHES} whales seen at more than one site, so the prior would be "
-            "the answer. Survey the sites in the same season, and match them against each other."
-        )
+        reason = about_places.no_season_with_overlap(FEWEST_MATCHES, study.provenance.unit)
         counted_only = Result(tuple(replace(season, estimate=None) for season in seasons))
         return refused(KIND, study.provenance, options, [reason], counted_only)
     beside, notes = {}, [no_overlap] if apart else []
     if options.beside_popan and not request.is_mark_file and len(seasons) > 1:
         other = popan.analyse_study(study, popan.Options(), portion(progress, 0.8, 1))
         beside = other.result.abundance if other.result else {}
-        notes += [f"POPAN{'' if other.result else ' gives no estimate'}: {reason}" for reason in other.reasons]
-    by_season = {s.occasion: [f"{s.occasion}: {w}" for w in s.estimate.warnings] for s in seasons if s.estimate}
+        notes += [each.about("POPAN" if other.result else "POPAN gives no estimate") for each in other.grounds]
+    by_season = {s.occasion: [f.about(s.occasion) for f in s.estimate.findings] for s in seasons if s.estimate}
     latest = by_season.pop(quotable.occasion)
     notes += itertools.chain(*by_season.values())
-    return judged(KIND, study.provenance, options, Result(tuple(seasons), beside), [*latest, _UNEVEN], notes)
+    return judged(
+        KIND,
+        study.provenance,
+        options,
+        Result(tuple(seasons), beside),
+        [*latest, about_places.one_season_untested()],
+        notes,
+    )
 
 
 def _from_sightings(request: Request, sites: tuple[str, ...]) -> tuple[Study, dict[int, _Counts]]:

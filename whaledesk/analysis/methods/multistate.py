@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, listed
+from whaledesk._words import listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
@@ -19,6 +19,7 @@ from whaledesk.analysis.selection.mark_files import states_from_inp
 from whaledesk.analysis.selection.sources import Request, load_effort, load_observations, mark_file_range
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import ModelFit, SignedTest, StateHistories, fit_multistate_models, memory_test
+from whaledesk.findings import Finding, Severity, about_places, graded
 
 if TYPE_CHECKING:
     from whaledesk.analysis.methods.areas import AreaStudy
@@ -93,32 +94,23 @@ class Analysis(Comparison):
             "memory": self._memory,
         }
 
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
-        found = self.open_doubts(fits, transients="No model allows for that. Add the term transient to survival.")
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
+        found = self.open_doubts(fits, "transient")
         moves, states = self._states.moves(), self._states.states
         if verdict.significant(self._memory.p):
-            found.append(
-                "Animals tend to go back to where they were before (the memory test), which the model does not allow "
-                "for. Its moves are averages over animals with different habits, and its intervals are too narrow."
-            )
+            found.append(about_places.memory())
         if few := [state for state, row in zip(states, moves, strict=True) if row.sum() < _FEWEST_FROM_A_STATE]:
-            found.append(
-                f"Fewer than {_FEWEST_FROM_A_STATE} animals were seen again after being in {listed(few)}, so the moves "
-                "from there are little more than a guess. Pool it with a neighbour."
-            )
+            found.append(about_places.few_moves(few, _FEWEST_FROM_A_STATE))
         if _confounded(moves, fits):
-            found.append(
-                "Where an animal is next seen hardly depends on where it was. A state with few animals cannot then be "
-                "told from one where they are hard to see, so do not rely on the moves or on abundance by state."
-            )
+            found.append(about_places.moves_confounded())
         if np.ptp(self.histories.intervals) > 0.1 * self.histories.intervals.min():
-            found.append("The intervals differ in length, and a move is by the interval, however long that is.")
+            found.append(about_places.uneven_intervals())
         return found
 
-    def weaknesses(self, result: comparison.Result) -> list[str]:
+    def weaknesses(self, result: comparison.Result) -> list[Finding]:
         moves = result.average.derived["movement"]
         vague = [e.label for e in moves if e.estimate is None or (e.upper or 0) - (e.lower or 0) > 0.6]
-        return [f"The data say little about the moves from {listed(vague, 4)}."] if vague else []
+        return [about_places.vague_moves(vague)] if vague else []
 
     @cached_property
     def _memory(self) -> SignedTest:
@@ -167,14 +159,12 @@ def _from_sightings(areas: "AreaStudy") -> tuple[StateHistories | None, Provenan
     surveyed = np.zeros((len(data.occasions), len(names)), dtype=bool)
     surveyed[np.searchsorted(data.occasions, ranked["season"]), ranked["area"].map(names.index)] = True
 
-    warnings, doubts, unit = list(provenance.warnings), list(provenance.doubts), provenance.unit
+    findings, unit = list(provenance.findings), provenance.unit
     if several := int((ranked.groupby(["whale", "season"]).size() > 1).sum()):
-        (doubts if several > _MOST_IN_SEVERAL * len(chosen) else warnings).append(
-            f"A whale was seen in more than one region within one {unit} {counted(several, 'time')}, out of "
-            f"{len(chosen):,}. It was put where it was seen on most days or, in a tie, first."
-        )
+        severity: Severity = "caution" if several > _MOST_IN_SEVERAL * len(chosen) else "note"
+        findings += graded(severity, [about_places.several_states(several, len(chosen), unit)])
     if gaps := [f"{names[state]} in {data.occasions[at]}" for at, state in np.argwhere(~surveyed)]:
-        warnings.append(f"Nothing was seen in {listed(gaps)}, which is taken to mean that there was no survey.")
+        findings.append(about_places.unsurveyed_states(gaps))
     found = StateHistories.from_matrix(
         codes,
         names,
@@ -183,4 +173,4 @@ def _from_sightings(areas: "AreaStudy") -> tuple[StateHistories | None, Provenan
         intervals=data.intervals,
         groups={"sex": chosen.drop_duplicates("whale")["sex"].tolist()} if data.groups else None,
     )
-    return found, replace(provenance, warnings=tuple(warnings), doubts=tuple(doubts))
+    return found, replace(provenance, findings=tuple(findings))

@@ -4,18 +4,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from whaledesk.analysis.abundance.run import Verdict, current_versions, present_time
+from whaledesk.analysis.abundance.run import current_versions, present_time
 from whaledesk.analysis.selection.study import Provenance
+from whaledesk.findings import Finding, Judged, Verdict, graded, verdict_of
 
 O = TypeVar("O")  # noqa: E741
 R = TypeVar("R")
 
 FEWEST_MATCHES = 3
-NOTHING_LEFT = "No sighting is left to analyse. Import sightings, or widen the selection."
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[O, R]):
+class Outcome(Judged, Generic[O, R]):
     """With the verdict "insufficient", `reasons` says why there is no estimate. A description has no verdict."""
 
     kind: str
@@ -23,23 +23,24 @@ class Outcome(Generic[O, R]):
     options: O
     result: R | None
     verdict: Verdict | None
-    reasons: tuple[str, ...]
-    warnings: tuple[str, ...]
     made_at: str = field(default_factory=present_time)
     versions: dict[str, str] = field(default_factory=current_versions)
 
 
 def judged(
-    kind: str, provenance: Provenance, options: O, result: R, cautions: Iterable[str], warnings: Iterable[str] = ()
+    kind: str, provenance: Provenance, options: O, result: R, cautions: Iterable[Finding], notes: Iterable[Finding] = ()
 ) -> Outcome[O, R]:
-    reasons = tuple(dict.fromkeys([*provenance.doubts, *cautions]))
-    notes = tuple(note for note in dict.fromkeys([*provenance.warnings, *warnings]) if note not in reasons)
-    return Outcome(kind, provenance, options, result, "caution" if reasons else "sound", reasons, notes)
+    """Whatever their usual severity, `cautions` count against this estimate and `notes` do not."""
+    distinct: dict[str, Finding] = {}
+    for each in (*provenance.cautions, *graded("caution", cautions), *provenance.notes, *graded("note", notes)):
+        distinct.setdefault(each.text, each)
+    findings = tuple(distinct.values())
+    return Outcome(kind, provenance, options, result, verdict_of(findings), findings=findings)
 
 
 def refused(
-    kind: str, provenance: Provenance, options: O, reasons: Iterable[str], counts: R | None = None
+    kind: str, provenance: Provenance, options: O, reasons: Iterable[Finding], counts: R | None = None
 ) -> Outcome[O, R]:
     """`counts` is a result that holds no estimate, only what was counted."""
-    notes = (*provenance.doubts, *provenance.warnings)
-    return Outcome(kind, provenance, options, counts, "insufficient", tuple(reasons), notes)
+    findings = (*graded("insufficient", reasons), *provenance.findings)
+    return Outcome(kind, provenance, options, counts, "insufficient", findings=findings)

@@ -21,6 +21,7 @@ from whaledesk.estimation import (
     goodness_of_fit,
     rank_models,
 )
+from whaledesk.findings import Finding, about_assumptions, about_evidence
 
 KIND = "popan"
 
@@ -66,30 +67,24 @@ def analyse_study(study: Study, options: Options, progress: Progress = silent) -
     fits = fit_popan_models(data, *chosen, fixed=options.fixed, c_hat=c_hat, progress=progress)
     ranks = rank_models(fits)
     if not any(rank.weight for rank in ranks):
-        reason = "No model converged on these resightings. Fix survival, or try simpler models."
+        reason = about_evidence.no_popan_converged()
         return refused(KIND, provenance, options, [reason])
     average = average_popan(fits)
     if not average.total.superpopulation.is_informative:
-        reason = (
-            "The resightings put no useful limits on the super-population. "
-            "Fix survival at a published value, or try simpler models."
-        )
+        reason = about_evidence.no_limits_on_superpopulation()
         return refused(KIND, provenance, options, [reason])
     pairs = zip(data.occasions, average.total.abundance, strict=True)
     vague = [occasion for occasion, each in pairs if each.estimate is not None and not each.is_informative]
     withheld = sorted({*vague, *verdict.thin_occasions(data, [Estimate()] * len(data.occasions))})
     result = Result(inputs_of(data), gof, c_hat, fits, ranks, average, tuple(withheld))
-    cautions = [*verdict.unlinked(data, provenance.unit), *_cautions(data, gof, options), *average.warnings]
+    cautions = [*verdict.unlinked(data, provenance.unit), *_cautions(data, gof, options), *average.findings]
     return judged(KIND, provenance, options, result, cautions, notes(fits, ranks, withheld))
 
 
-def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> list[str]:
+def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> list[Finding]:
     found = grounds(data, options.fixed)
     if verdict.significant(gof.test3sr.p_one_sided):
-        found.append(
-            "Some animals pass through once (test 3.SR), and POPAN does not allow for transients. Its survival is "
-            "then too low and its numbers are biased; prefer the abundance report."
-        )
+        found.append(about_assumptions.transients_in_popan())
     if verdict.significant(gof.test2ct.p_two_sided) or verdict.significant(gof.heterogeneity.overall.p):
-        found.append("Animals differ in their chance of being seen, which tends to make the estimate too low.")
+        found.append(about_assumptions.unequal_in_popan())
     return found

@@ -17,6 +17,7 @@ from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import FASTEST_GROWTH, ModelFit, fit_pradel_models
+from whaledesk.findings import Finding, about_assumptions, about_estimates
 
 
 def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
@@ -48,27 +49,20 @@ class Analysis(Comparison):
         again = data.counts @ ((data.first == 0) & (data.last > 0))
         return [*(data.occasions[:1] if again < FEWEST_MATCHES else ()), *super().thin_occasions()]
 
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
-        return self.open_doubts(
-            fits,
-            transients="Survival is then too low and recruitment too high, and growth counts the transients too.",
-            trap="That biases growth, which takes a first sighting and a later one to be equally likely.",
-            unequal="That affects growth little, but makes survival and abundance too low.",
-        )
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
+        return self.open_doubts(fits, "transient", "trap", "mixture")
 
-    def weaknesses(self, result: Result) -> list[str]:
+    def weaknesses(self, result: Result) -> list[Finding]:
         (growth,), found = result.average.derived["mean_growth"], []
         if growth.estimate is None:
-            found.append("The best models cannot estimate growth over the whole study. Use a simpler detection.")
+            found.append(about_estimates.growth_unknown())
         elif self.provenance.time_unit == "year" and growth.estimate - 1 > FASTEST_GROWTH:
-            found.append("The rise is faster than humpbacks can breed, so the area's use or its surveying has changed.")
+            found.append(about_estimates.implausible_growth())
         if (
             sum(weight for fit, weight in result.weights() if fit.formulas["p"] == "1") > 0.5
             and not self.provenance.effort
         ):
-            found.append("Nothing here measures effort, and surveys that grew or shrank would pass for a trend.")
+            found.append(about_assumptions.trend_may_be_effort())
         if any((each.estimate or 0) < 0 for each in result.average.derived["recruitment"]):
-            found.append(
-                "Recruitment is below 0 in some interval, which no population can do. Model it in place of growth."
-            )
+            found.append(about_estimates.negative_recruitment())
         return found

@@ -8,7 +8,6 @@ from typing import Any, Literal
 import numpy as np
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
 from whaledesk.analysis.methods.closed import FEWEST_FOR_MIXTURE
@@ -19,6 +18,7 @@ from whaledesk.analysis.selection.secondary import load_sessions
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.analysis.selection.study import Period
 from whaledesk.estimation import ModelFit, SignedTest, closure_test, fit_robust_models, pool_sessions
+from whaledesk.findings import Finding, about_assumptions, about_evidence
 
 EMIGRATION: dict[str, Model] = {"none": {}, "random": {"gamma": "1"}, "markovian": {"gamma": "1", "gamma_prime": "1"}}
 _FEWEST_WITHIN = 10
@@ -65,14 +65,11 @@ class Analysis(Comparison):
             starts = np.cumsum([0, *found.sizes[:-1]])
             self._within = np.add.reduceat(self._surveys.seen_by_occasion, starts) - self.data.seen_by_occasion
 
-    def shortcomings(self) -> list[str]:
+    def shortcomings(self) -> list[Finding]:
         reasons = [] if self._two_sessions else super().shortcomings()
         if reasons or self._within.sum() >= _FEWEST_WITHIN:
             return reasons
-        return [
-            f"Animals were seen again within a session only {counted(int(self._within.sum()), 'time')}, and "
-            "the robust design rests on those. Use shorter secondary occasions, or the abundance report."
-        ]
+        return [about_evidence.too_few_within_sessions(int(self._within.sum()))]
 
     def usual_models(self) -> list[Model]:
         sizes, surveys = self._sessions.sizes, self._surveys
@@ -114,22 +111,14 @@ class Analysis(Comparison):
             "closure": self._closure,
         }
 
-    def doubts(self, fits: Sequence[ModelFit]) -> list[str]:
-        found = self.open_doubts(
-            fits,
-            transients="No model allows for that, so survival is too low. Add the term transient to survival.",
-            unequal="That makes abundance too low, and can pass for temporary emigration. Add a mixture to detection.",
-        )
+    def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
+        found = self.open_doubts(fits, "transient", "mixture")
         if verdict.significant(self._closure.p):
-            found.append(
-                "Within a session the sightings of an animal are bunched in time (the closure test), so animals "
-                "probably came and went. That biases abundance, and can pass for temporary emigration. Use a "
-                "shorter season, or longer secondary occasions."
-            )
+            found.append(about_assumptions.sessions_not_closed())
         if self._two_sessions:
-            found.append("With two sessions, staying away cannot be told from dying, so survival may be too low.")
+            found.append(about_evidence.two_sessions())
         elif any("gamma_prime" in fit.formulas for fit in fits) and len(self.histories.occasions) < 5:
-            found.append("With fewer than five sessions, staying away can hardly be told from dying.")
+            found.append(about_evidence.few_sessions())
         return found
 
     @property

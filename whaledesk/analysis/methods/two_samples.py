@@ -7,14 +7,15 @@ import pandas as pd
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, listed
+from whaledesk._words import listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, NOTHING_LEFT, Outcome, judged, refused
+from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome, judged, refused
 from whaledesk.analysis.selection.occasions import occasion_of
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Study
 from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
+from whaledesk.findings import Warned, about_evidence, about_samples
 
 KIND = "two_samples"
 
@@ -29,8 +30,8 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """Animals (n), identifications (s) and matches (m). With no `estimate`, `problem` says why."""
+class Sample(Warned):
+    """Animals (n), identifications (s) and matches (m). With no `estimate`, the findings say why."""
 
     feature: str | None
     n1: int
@@ -39,7 +40,6 @@ class Sample:
     s2: int
     m: int
     estimate: Chapman | None = None
-    problem: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     study = load_study(request)
     data, provenance = study.histories, study.provenance
     if data is None or len(data.occasions) < 2:
-        reason = f"Two {provenance.unit}s are needed, and the selection has one." if data else NOTHING_LEFT
+        reason = about_samples.one_sample(provenance.unit) if data else about_evidence.nothing_left()
         return refused(KIND, provenance, options, [reason])
     pair = _pair(data, options, provenance.unit)
     first, second = map(data.occasions.index, pair)
@@ -76,12 +76,13 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     progress(0.5, "Comparing the features")
     result = _from_histories(data, pair, options) if study.sightings is None else _from_sightings(study, pair, options)
     if (estimate := result.chosen.estimate) is None:
-        return refused(KIND, provenance, options, [result.chosen.problem], result)
+        return refused(KIND, provenance, options, result.chosen.findings, result)
     apart = data.intervals[first:second].sum()
-    notes, cautions = [], [*verdict.far_apart(apart, provenance.time_unit), *estimate.warnings, verdict.TWO_SAMPLES]
+    notes, cautions = [], [*verdict.far_apart(apart, provenance.time_unit), *estimate.findings]
+    cautions.append(about_samples.two_samples_untested())
     if options.pair is None and len(data.occasions) > 2:
-        notes.append(f"No pair was named, so the latest two {provenance.unit}s were used: {listed(pair)}.")
-    notes += [f"By {each.name}: {w}" for each in result.features if each.missed for w in each.missed.warnings]
+        notes.append(about_samples.latest_pair_used(pair, provenance.unit))
+    notes += [f.about(f"By {each.name}") for each in result.features if each.missed for f in each.missed.findings]
     return judged(KIND, provenance, options, result, cautions, notes)
 
 
@@ -143,13 +144,10 @@ def _estimated(sample: Sample, rate: float) -> Sample:
     try:
         found = chapman(sample.n1, sample.n2, sample.m, s1=sample.s1, s2=sample.s2, error_rate=rate)
     except EstimationError as error:
-        return replace(sample, problem=str(error))
+        return replace(sample, findings=(about_evidence.cannot_be_fitted(error),))
     if sample.m < FEWEST_MATCHES:
-        reason = (
-            f"The two occasions have only {counted(sample.m, 'animal')} in common, and one more or less would change "
-            "the answer too much. Choose other occasions, or longer ones."
-        )
-        return replace(sample, problem=reason)
+        reason = about_samples.too_few_in_common(sample.m)
+        return replace(sample, findings=(reason,))
     return replace(sample, estimate=found)
 
 

@@ -16,6 +16,7 @@ from whaledesk.analysis.methods.outcome import Outcome, judged, refused
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.sources import Request, load_observations, load_study
 from whaledesk.estimation import Estimate, include_unmarked, marked_share
+from whaledesk.findings import Finding, Warned, about_marking
 
 KIND, SCORES, REPORT = "unmarked", "scores", "abundance"
 _COUNTS = re.compile(r"([0-9]{1,9})\s*(?:/|of)\s*([0-9]{1,9})")
@@ -51,28 +52,27 @@ class Marking:
     def given(self) -> "Share":
         if counts := _COUNTS.fullmatch(self.share.strip()):
             marked, examined = map(int, counts.groups())
-            return Share(marked_share(marked, examined), marked, examined, cautions=_few(examined))
+            return Share(marked_share(marked, examined), marked, examined, findings=_few(examined))
         value = _VALUE.fullmatch(self.share.strip())
         if not value or not 0 < float(value[1]) <= 1 or float(value[2] or 0) >= 0.5:
             raise WhaledeskError(
                 f"{quoted(self.share)} is not a share of marked animals. Write counts like 120/150, or a value up to 1 "
                 "with its standard error, like 0.8+-0.03."
             )
-        exact = "The share that is marked has no standard error, so the intervals take it as exact and are too narrow."
+        exact = about_marking.share_taken_as_exact()
         return Share(
-            Estimate(float(value[1]), float(value[2] or 0) or None), cautions=() if float(value[2] or 0) else (exact,)
+            Estimate(float(value[1]), float(value[2] or 0) or None), findings=() if float(value[2] or 0) else (exact,)
         )
 
 
 @dataclass(frozen=True)
-class Share:
+class Share(Warned):
     """`seasons` has the animals marked and examined in each, where they were counted from scores."""
 
     value: Estimate
     marked: int | None = None
     examined: int | None = None
     seasons: tuple[tuple[int, int, int], ...] = ()
-    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,13 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         method = methods.module(options.method)
         base = method.analyse(narrowed, options.options or method.Options(), progress)
     if base.verdict == "insufficient":
-        return refused(KIND, base.provenance, options, base.reasons)
+        return refused(KIND, base.provenance, options, base.grounds)
     share = options.marking.measured(request, base.provenance.selection)
     lines = tuple(Line(at, each, include_unmarked(each, share.value)) for at, each in _estimates(base).items())
     if not any(line.total.estimate for line in lines):
-        return refused(KIND, base.provenance, options, ["The method gives no abundance to correct.", *base.reasons])
+        return refused(KIND, base.provenance, options, [about_marking.nothing_to_correct(), *base.grounds])
     result = Result(share, lines, msgspec.json.encode(base).decode())
-    return judged(KIND, base.provenance, options, result, [*base.reasons, *share.cautions], base.warnings)
+    return judged(KIND, base.provenance, options, result, [*base.grounds, *share.findings], base.remarks)
 
 
 def base_of(options: Options, result: Result) -> Run | Outcome[Any, Any]:
@@ -158,20 +158,15 @@ def _from_scores(request: Request, selection: Selection, least: int) -> Share:
     days, seasons = (sample.groupby(key)[["marked", "scored"]].sum() for key in ("date", "season"))
     cautions = list(_few(examined))
     if (unscored := len(sample) - examined) > _MOST_UNSCORED * len(sample):
-        cautions.append(
-            f"{counted(unscored, 'photographed sighting')} of {len(sample):,} had no distinctiveness score. The share "
-            "is wrong if marked animals were scored more often than plain ones, or less."
-        )
+        cautions.append(about_marking.distinctiveness_unscored(unscored, len(sample)))
     if marked == examined:
-        cautions.append(
-            "Every scored animal is marked. If photos of plain animals were not kept, the total is too low."
-        )
+        cautions.append(about_marking.all_marked())
     if selection.sex:
-        cautions.append("The share that is marked is of both sexes, since the sex of a plain animal is not known.")
+        cautions.append(about_marking.share_of_both_sexes())
     by_season = tuple((int(at), int(some), int(every)) for at, some, every in seasons.itertuples() if every)
-    return Share(marked_share(days["marked"], days["scored"]), marked, examined, by_season, tuple(cautions))
+    return Share(marked_share(days["marked"], days["scored"]), marked, examined, by_season, findings=tuple(cautions))
 
 
-def _few(examined: int) -> tuple[str, ...]:
-    few = f"The share that is marked rests on only {counted(examined, 'sighting')}."
+def _few(examined: int) -> tuple[Finding, ...]:
+    few = about_marking.few_examined(examined)
     return (few,) if examined < _FEWEST_EXAMINED else ()

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted
 from whaledesk.analysis.selection.filtering import SightingFilter
 from whaledesk.analysis.selection.observations import Observations
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.catalogue.photos.distinctiveness import distinctiveness_by_sighting
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.findings import about_marking
 
 
 class Distinctiveness:
@@ -42,12 +42,9 @@ class Distinctiveness:
     def without_plain(self) -> Observations:
         """Left in, the plain animals that do have an ID would be counted twice."""
         observations = self._observations
-        note = (
-            f"Only animals with a distinctiveness of {self._least} or more, or with no score, are counted as marked. "
-            f"That sets aside {counted(int(self._plain.sum()), 'sighting')} before any other rule."
-        )
+        note = about_marking.plain_set_aside(self._least, int(self._plain.sum()))
         return replace(
-            observations, sightings=observations.sightings[~self._plain], warnings=[*observations.warnings, note]
+            observations, sightings=observations.sightings[~self._plain], findings=[*observations.findings, note]
         )
 
     def sample(self, selection: Selection) -> pd.DataFrame:

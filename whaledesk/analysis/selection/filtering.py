@@ -6,11 +6,12 @@ from dataclasses import replace
 import pandas as pd
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted, listed, quoted
+from whaledesk._words import listed, quoted
 from whaledesk.analysis.selection.observations import Observations
 from whaledesk.analysis.selection.seasons import SeasonRule, choose_rule, splits_season
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import LedgerLine
+from whaledesk.findings import Severity, about_selection, graded
 
 _MOST_UNMATCHED = 0.1
 
@@ -33,9 +34,9 @@ class SightingFilter:
         self.observations, self.selection = observations, selection
         self.kept = observations.sightings
         self.ledger: list[LedgerLine] = []
-        self.warnings, self.doubts = list(observations.warnings), list[str]()
+        self.findings = list(observations.findings)
         if observations.is_field_copy:
-            self.doubts.append("This is a field copy, which lacks most photos' scores and other stations' work.")
+            self.findings.append(about_selection.field_copy())
         self.quality_rule = ""
         self.regions = regions_named(observations, selection.regions)
         self._select_animals()
@@ -53,8 +54,8 @@ class SightingFilter:
     def _select_animals(self) -> None:
         unmatched = int(self.kept["whale"].isna().sum())
         if unmatched:
-            notes = self.doubts if unmatched > _MOST_UNMATCHED * len(self.kept) else self.warnings
-            notes.append(f"The estimate lacks {counted(unmatched, 'sighting')} not yet matched to a whale.")
+            severity: Severity = "caution" if unmatched > _MOST_UNMATCHED * len(self.kept) else "note"
+            self.findings += graded(severity, [about_selection.unmatched_sightings(unmatched)])
         self.keep("Not yet matched to a whale", self.kept["whale"].notna())
         if not self.selection.unconfirmed:
             self.keep("Identity not confirmed", self.kept["confirmed"])
@@ -98,10 +99,7 @@ class SightingFilter:
         if not selection.unscored:
             self.keep("No fully scored photo", standing[self.kept.index] == "passes")
         elif unscored := int((standing == "unscored").sum()):
-            self.warnings.append(
-                f"{counted(unscored, 'sighting has', 'sightings have')} photos that are not fully scored, and "
-                "may include some that are too poor to match reliably."
-            )
+            self.findings.append(about_selection.unscored_photos(unscored))
 
     def _select_sex(self) -> None:
         selection = self.selection
@@ -110,19 +108,13 @@ class SightingFilter:
         elif selection.by_sex:
             self.keep("Sex unknown", self.kept["sex"].notna())
         if (selection.sex or selection.by_sex) and self.observations.sightings["sex"].isna().mean() > 0.1:
-            self.doubts.append(
-                "Only whales of known sex are counted. A whale's sex is more often known if it has been seen often, "
-                "so survival and detection are overstated and abundance is understated."
-            )
+            self.findings.append(about_selection.known_sex_only())
 
     def _select_dates(self) -> SeasonRule:
         by_month = replace(self.observations, sightings=self.kept).by_month
         rule = self.selection.months or choose_rule(by_month)
         if splits_season(rule, by_month):
-            self.doubts.append(
-                f"Seasons of {rule} cut through the time when whales are present, so one visit can count as two "
-                f"seasons. The sightings suggest {choose_rule(by_month)}."
-            )
+            self.findings.append(about_selection.season_splits_visits(rule, choose_rule(by_month)))
         self.keep("Date too vague for the season rule", self.kept["year" if rule == SeasonRule() else "month"] > 0)
         self.keep(f"Outside {rule}", self.kept["month"].isin([0, *rule.months]))
         late = rule.crosses_new_year & (self.kept["month"] >= rule.first)

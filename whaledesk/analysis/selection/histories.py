@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from whaledesk._words import counted, listed
 from whaledesk.analysis.selection.effort import effort_covariates, occasions_with_effort, survey_days
 from whaledesk.analysis.selection.filtering import SightingFilter
 from whaledesk.analysis.selection.observations import Observations
@@ -17,6 +16,7 @@ from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import Effort, Month, Period, Provenance, Study
 from whaledesk.estimation import CaptureHistories, standardised_effort
 from whaledesk.exchange.sheets.records.effort import EffortFile
+from whaledesk.findings import about_selection
 
 # A catalogue's log that misses the seasons of more than this share of sightings is plainly unfinished.
 _MOST_UNLOGGED = 0.1
@@ -37,8 +37,8 @@ class _Builder:
         self.observations, self.selection, self.effort_file = observations, selection, effort
         self.use_log = use_log
         self.sightings = SightingFilter(observations, selection)
-        self.warnings, self.doubts = self.sightings.warnings, self.sightings.doubts
-        self.warnings += effort.warnings if effort else ()
+        self.findings = self.sightings.findings
+        self.findings += map(about_selection.from_reading, effort.warnings if effort else ())
         self.rule = self.sightings.rule
         surveys = effort.surveys if effort else observations.surveys if use_log else None
         self.log = survey_days(surveys, self.sightings.regions) if surveys or (effort and surveys is not None) else None
@@ -64,8 +64,7 @@ class _Builder:
             revision=self.observations.revision,
             truth=self.observations.truth,
             periods=periods,
-            warnings=tuple(self.warnings),
-            doubts=tuple(self.doubts),
+            findings=tuple(self.findings),
             quality_rule=self.sightings.quality_rule,
         )
         intervals = (
@@ -91,11 +90,11 @@ class _Builder:
         days = Counter(occasion_of(pd.Series(sorted(self.log or ()), dtype=object), periods).tolist())
         occasions = [n for n in range(seen[0], len(periods) + 1) if days[n] or n in seen]
         if idle := [n for n in range(1, len(periods) + 1) if n not in occasions]:
-            self.warnings.append(f"Left out for want of sightings or effort: {listed(periods[n - 1] for n in idle)}.")
+            self.findings.append(about_selection.idle_periods([periods[n - 1] for n in idle]))
         if self.log is None:
             return occasions, None
         if unlogged := [periods[n - 1] for n in seen if not days[n]]:
-            self.warnings.append(f"The survey log has no days in {listed(unlogged)}, so it gives no measure of effort.")
+            self.findings.append(about_selection.unlogged_periods(unlogged))
             return occasions, None
         return occasions, Effort(f"{source}, as survey days", tuple(float(days[n]) for n in occasions))
 
@@ -117,10 +116,7 @@ class _Builder:
             and (~self.sightings.kept["season"].isin(logged)).mean() > _MOST_UNLOGGED
         ):
             self.log = None
-            self.warnings.append(
-                f"The survey log has no days in {listed(s for s in seen if s not in logged)}, when whales were seen, "
-                "so it was not used. Complete it, or select only the seasons that it covers."
-            )
+            self.findings.append(about_selection.unlogged_seasons([s for s in seen if s not in logged]))
         if self.effort_file and self.effort_file.by_occasion is not None:
             surveyed = occasions_with_effort(self.effort_file.name, self.effort_file.by_occasion, seen)
         else:
@@ -134,11 +130,7 @@ class _Builder:
         if dropped := [
             s for s in range(min(seen[0], occasions[0]), max(seen[-1], occasions[-1]) + 1) if s not in occasions
         ]:
-            why = "no sighting, and no log to show any effort" if surveyed is seen else "no survey effort"
-            self.warnings.append(
-                f"{listed(dropped)} had {why}, and {'was' if len(dropped) == 1 else 'were'} left out. "
-                "Survival is carried across any gap."
-            )
+            self.findings.append(about_selection.seasons_without_effort(dropped, logged=surveyed is not seen))
         return occasions
 
     def _months(self, occasions: list[int]) -> tuple[Month, ...]:
@@ -148,10 +140,7 @@ class _Builder:
         else:
             days, logged = self._logged_days(), dated["date"].isin(self.log)
             if not logged.all():
-                self.warnings.append(
-                    f"Whales were seen on {counted(dated.loc[~logged, 'date'].nunique(), 'day')} that the survey log "
-                    "does not list. Those sightings are used, but add nothing to the measure of effort."
-                )
+                self.findings.append(about_selection.unlogged_days(dated.loc[~logged, "date"].nunique()))
             dated = dated[logged]
         whale_days = dated.groupby(["season", "month"]).size().to_dict()
         return tuple(
@@ -171,21 +160,19 @@ class _Builder:
         whale_days = np.array([month.whale_days for month in months]).reshape(days.shape)
         source = self.effort_file.name if self.effort_file else "the catalogue's survey log"
         if not whale_days.any():
-            self.warnings.append(
-                f"No sighting falls on a day of {source}, so effort is the plain number of survey days."
-            )
+            self.findings.append(about_selection.effort_not_standardised(source))
             return Effort(source, tuple(days.sum(axis=1).astype(float).tolist()))
         return Effort(source, tuple(standardised_effort(days, whale_days).tolist()), tuple(days.sum(axis=1).tolist()))
 
     def _check_completeness(self, occasions: list[int]) -> None:
         today = datetime.date.today()
         if occasions and (occasions[-1], self.rule.last) >= (today.year, today.month):
-            self.doubts.append(f"The {occasions[-1]} season is not over, so its estimate may be too low.")
+            self.findings.append(about_selection.season_not_over(occasions[-1]))
         set_aside = self.observations.set_aside
         if set_aside > _MOST_SET_ASIDE * (set_aside + len(self.observations.sightings)):
-            self.doubts.append(f"{counted(set_aside, 'row')} could not be read, and the estimate lacks them.")
+            self.findings.append(about_selection.many_rows_unread(set_aside))
         elif set_aside and self.observations.revision:
-            self.warnings.append(f"The estimate lacks {counted(set_aside, 'row')} set aside on import.")
+            self.findings.append(about_selection.rows_set_aside(set_aside))
 
     def _histories(self, occasions: list[int], intervals: np.ndarray | None, effort: Effort | None) -> CaptureHistories:
         rows, whales = pd.factorize(self.sightings.kept["whale"])

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import listed, quoted
+from whaledesk._words import quoted
 from whaledesk.analysis.selection.effort import effort_covariates, occasions_with_effort
 from whaledesk.analysis.selection.study import Effort, Provenance, Study
 from whaledesk.estimation import CaptureHistories, StateHistories
 from whaledesk.exchange.formats.inp import read_inp
+from whaledesk.findings import about_selection
 
 if TYPE_CHECKING:
     from whaledesk.exchange.sheets.records.effort import EffortFile
@@ -95,7 +96,7 @@ def _read(
 ) -> tuple[_Chosen | None, Provenance]:
     group, labels = _groups(options.groups)
     records = read_inp(path, labels, _items(options.covariates), states=states)
-    width, warnings = len(records.histories[0]), list(records.warnings)
+    width, findings = len(records.histories[0]), list(map(about_selection.from_reading, records.warnings))
     times = np.r_[0, np.cumsum(_intervals(path.name, options.intervals, width))]
     characters = np.array(records.histories).view("U1").reshape(-1, width)
     first, last = seasons or (1, width)
@@ -110,15 +111,13 @@ def _read(
             )
         surveyed = occasions_with_effort(effort.name, effort.by_occasion, occasions)
         if dropped := [occasion for occasion in occasions if occasion not in surveyed]:
-            warnings.append(
-                f"Occasions with no effort were left out ({listed(dropped)}). Survival is carried across any gap."
-            )
+            findings.append(about_selection.occasions_without_effort(dropped))
         occasions = [occasion for occasion in occasions if occasion in surveyed]
         amounts = Effort(effort.name, tuple(effort.by_occasion[occasion] for occasion in occasions))
     columns = np.array(occasions, dtype=int) - 1
     seen = (characters != "0") & (characters != ".")
     if not seen[:, columns].any():
-        return None, Provenance(path.name, warnings=tuple(warnings))
+        return None, Provenance(path.name, findings=tuple(findings))
     # An animal lost after the selected occasions was still released within them.
     lost_later = seen[:, columns[-1] + 1 :].any(axis=1)
     counts = np.where(lost_later, np.abs(records.counts), records.counts)
@@ -130,12 +129,9 @@ def _read(
         "occasion_covariates": effort_covariates(amounts.values) if amounts else None,
     }
     if empty := [o for o, n in zip(occasions, seen[:, columns].any(axis=0), strict=True) if not n]:
-        warnings.append(
-            f"Nothing was seen on occasion {listed(empty)}, which is taken as a survey that found nothing. "
-            "If there was no survey, give it an effort of 0."
-        )
+        findings.append(about_selection.empty_occasions(empty))
     return _Chosen(characters[:, columns], counts, details), Provenance(
-        path.name, effort=amounts, warnings=tuple(warnings)
+        path.name, effort=amounts, findings=tuple(findings)
     )
 
 

@@ -10,6 +10,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
 from whaledesk.analysis.selection.evidence import EvidenceBook
 from whaledesk.catalogue.records.values import SurveyRecord
+from whaledesk.findings import Finding, about_selection
 
 if TYPE_CHECKING:
     from whaledesk.catalogue.review.pending import Pending
@@ -41,7 +42,7 @@ class Observations:
     set_aside: int = 0
     revision: str = ""
     truth: dict[int, int] | None = None
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     evidence: EvidenceBook = field(default_factory=EvidenceBook)
     members: dict[str, set[str]] = field(default_factory=dict)  # the regions that each region or group stands for
     excluded: set[str] = field(default_factory=set)
@@ -93,13 +94,13 @@ def from_sheet(sheet: "Sheet") -> Observations:
     from whaledesk.catalogue.records.values import agreed
 
     sheet.require_answers()
-    name, warnings = sheet.table.name, list(sheet.warnings)
+    name, findings = sheet.table.name, list(map(about_selection.from_reading, sheet.warnings))
     if sheet.set_aside:
         first = sheet.set_aside[0]
         problem = f"{counted(len(sheet.set_aside), 'row')} of {name} could not be used. Row {first.row}: {first.reason}"
         if not sheet.sightings:
             raise WhaledeskError(problem)
-        warnings.append(problem)
+        findings.append(about_selection.rows_unusable(problem))
     sexes = agreed(sheet.sightings, "sex")
     rows = [
         (
@@ -118,7 +119,7 @@ def from_sheet(sheet: "Sheet") -> Observations:
         for r in sheet.sightings
     ]
     members = {record.region: {record.region} for record in sheet.sightings if record.region}
-    return Observations(name, sightings_frame(rows), set_aside=len(sheet.set_aside), warnings=warnings, members=members)
+    return Observations(name, sightings_frame(rows), set_aside=len(sheet.set_aside), findings=findings, members=members)
 
 
 def sightings_frame(rows: list[tuple]) -> pd.DataFrame:

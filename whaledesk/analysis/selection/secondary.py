@@ -16,6 +16,7 @@ from whaledesk.analysis.selection.mark_files import sessions_in_inp
 from whaledesk.analysis.selection.sources import Request, load_effort, load_observations, load_study
 from whaledesk.analysis.selection.study import LedgerLine, Period, Provenance, Study
 from whaledesk.estimation import CaptureHistories
+from whaledesk.findings import about_selection
 
 if TYPE_CHECKING:
     from whaledesk.analysis.selection.observations import Observations
@@ -61,10 +62,8 @@ def load_season(request: Request, rule: str) -> tuple[Study, int | None]:
     selection = replace(request.selection, seasons=(season, season), occasions="months" if rule == "weeks" else rule)
     study = build_study(observations, selection, effort, request.use_log)
     if kept["season"].nunique() > 1:
-        note = (
-            f"A closed model is for one season, so the latest was used: {season}. Select another to see its estimate."
-        )
-        study = replace(study, provenance=replace(study.provenance, warnings=(note, *study.provenance.warnings)))
+        note = about_selection.latest_season_used(season)
+        study = replace(study, provenance=replace(study.provenance, findings=(note, *study.provenance.findings)))
     return study, season
 
 
@@ -86,8 +85,8 @@ def load_sessions(request: Request, rule: str) -> Sessions:
     seen = {int(str(name)): dates.unique().tolist() for name, dates in dated.groupby("season")["date"]}
     days = {name: sorted({*dates, *_between(log, dates)}) for name, dates in seen.items()}
     if empty := [name for name in study.histories.occasions if name not in days]:
-        note = f"Left out for want of a sighting with a full date: {listed(empty)}. Survival is carried across any gap."
-        provenance = replace(provenance, warnings=(*provenance.warnings, note))
+        note = about_selection.undated_seasons(empty)
+        provenance = replace(provenance, findings=(*provenance.findings, note))
     rule = _chosen(rule, days.values())
     periods = {name: _periods(dates, rule) for name, dates in days.items()}
     order = [(name, period) for name, each in periods.items() for period in each]

@@ -1,10 +1,12 @@
 """Capture histories ready to fit, with the account of how they were made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.estimation import CaptureHistories
+from whaledesk.findings import Finding, Warned, of_severity, texts
+from whaledesk.findings.plain import from_sentences
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,11 +52,11 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Provenance:
+class Provenance(Warned):
     """Where histories came from. A MARK file has no selection, ledger or months.
 
     `selection.months` is the rule that was used, and `rule_chosen` says that whaledesk picked it.
-    `doubts` are the warnings that should lower a reader's trust in the estimate.
+    `doubts` are the sentences of the cautions among its findings, and `warnings` those of the notes.
     """
 
     source: str
@@ -66,10 +68,22 @@ class Provenance:
     effort: Effort | None = None
     revision: str = ""
     truth: dict[int, int] | None = None
-    warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = field(default=(), init=False)
     quality_rule: str = ""
     periods: tuple[Period, ...] = ()
+
+    def __post_init__(self) -> None:
+        stored = from_sentences("caution", self.doubts) + from_sentences("note", self.warnings)
+        self._settle(findings=self.findings or stored)
+        self._settle(doubts=texts(self.cautions), warnings=texts(self.notes))
+
+    @property
+    def cautions(self) -> list[Finding]:
+        return of_severity("caution", self.findings)
+
+    @property
+    def notes(self) -> list[Finding]:
+        return of_severity("note", self.findings)
 
     @property
     def unit(self) -> str:

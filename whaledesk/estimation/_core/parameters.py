@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from scipy.special import expit
 
-from whaledesk._words import listed
 from whaledesk.estimation._core.design import Design
 from whaledesk.estimation._core.identifiability import moves_along
 from whaledesk.estimation._core.types import Z95, Estimate, Floats, make_estimate
+from whaledesk.findings import Finding, about_fits
 
 Status = Literal["estimated", "fixed", "boundary", "confounded", "uninformed"]
 
@@ -53,20 +53,13 @@ def coefficients(
     return found
 
 
-def fit_warnings(name: str, converged: bool, real: Sequence[Parameter]) -> tuple[str, ...]:
-    warnings = []
-    if not converged:
-        warnings.append(f"The fit of {name} did not converge. Do not rely on it; try a simpler model.")
-    for status, sentence in (
-        ("confounded", "In {name}, {labels} cannot be told apart, so nothing that rests on them is estimated."),
-        ("uninformed", "In {name}, these data say nothing about {labels}, so nothing that rests on that is estimated."),
-        (
-            "boundary",
-            "In {name}, {labels} reached a boundary (0 or 1), which usually means too few resightings for "
-            "this model. Standard errors take a boundary value as known, so they are too small.",
-        ),
+def fit_findings(name: str, converged: bool, real: Sequence[Parameter]) -> tuple[Finding, ...]:
+    found = [] if converged else [about_fits.not_converged(name)]
+    for status, find in (
+        ("confounded", about_fits.confounded),
+        ("uninformed", about_fits.uninformed),
+        ("boundary", about_fits.on_boundary),
     ):
-        labels = [parameter.label for parameter in real if parameter.status == status]
-        if labels:
-            warnings.append(sentence.format(name=name, labels=listed(labels)))
-    return tuple(warnings)
+        if labels := [parameter.label for parameter in real if parameter.status == status]:
+            found.append(find(name, labels))
+    return tuple(found)

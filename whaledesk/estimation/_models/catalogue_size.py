@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from whaledesk.estimation._core.types import EstimationError, whole_numbers
+from whaledesk.findings import Warned, about_samples
 
 
 @dataclass(frozen=True)
-class CatalogueSize:
+class CatalogueSize(Warned):
     """For every calendar year, the animals catalogued so far and how many are expected to be alive."""
 
     years: tuple[int, ...]
     catalogued: tuple[int, ...]
     alive: tuple[float, ...]
     survival: float
-    warnings: tuple[str, ...]
 
 
 def catalogue_size(new: Mapping[int, int], survival: float = 0.96) -> CatalogueSize:
@@ -27,7 +27,5 @@ def catalogue_size(new: Mapping[int, int], survival: float = 0.96) -> CatalogueS
     years = range(min(new), max(new) + 1)
     added = [int(new.get(year, 0)) for year in years]
     alive = accumulate(map(float, added), lambda before, now: float(survival * before + now))
-    caution = (
-        f"Survival of {survival:g} a year is assumed, not estimated. This counts known animals, not the population."
-    )
-    return CatalogueSize(tuple(years), tuple(accumulate(added)), tuple(alive), float(survival), (caution,))
+    caution = about_samples.survival_assumed(survival)
+    return CatalogueSize(tuple(years), tuple(accumulate(added)), tuple(alive), float(survival), findings=(caution,))

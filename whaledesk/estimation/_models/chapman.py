@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from whaledesk._words import counted
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.types import Z95, Estimate, EstimationError, make_estimate, whole_numbers
+from whaledesk.findings import Warned, about_samples
 
 _FEW_MATCHES = 7
 _FEW_OPPORTUNITIES = 30
 
 
 @dataclass(frozen=True)
-class Chapman:
+class Chapman(Warned):
     """`abundance` and the counts are corrected for missed matches; with an error rate of 0 nothing changes."""
 
     abundance: Estimate
@@ -23,27 +23,24 @@ class Chapman:
     n2: float
     m: float
     error_rate: float
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class DoubleMarks:
+class DoubleMarks(Warned):
     """The estimate by each of two features, and the first over the second."""
 
     first: Chapman
     second: Chapman
     ratio: float
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class FalseNegatives:
+class FalseNegatives(Warned):
     """The share of true matches that a feature missed, with Wilson's interval."""
 
     rate: Estimate
     missed: int
     opportunities: int
-    warnings: tuple[str, ...]
 
 
 def chapman(
@@ -66,23 +63,15 @@ def chapman(
         raise EstimationError(
             f"An error rate of {error_rate:g} would leave more matches than animals. Check it and the counts."
         )
-    abundance, warnings = _estimate(first, second, matches), []
+    abundance, findings = _estimate(first, second, matches), []
     if m < _FEW_MATCHES:
-        warnings.append(
-            f"With only {counted(int(m), 'match', 'matches')} the estimate tends to be too low and its interval is "
-            f"rough. Aim for {_FEW_MATCHES} or more."
-        )
+        findings.append(about_samples.few_matches(int(m), _FEW_MATCHES))
     if abundance.se is None:
-        warnings.append(
-            "Every animal of one occasion was seen on the other, so the estimate is only the number seen and has "
-            "no error. Read it as a minimum."
-        )
+        findings.append(about_samples.only_those_seen())
     if error_rate:
-        warnings.append(
-            "The corrected interval takes the error rate and the missed matches as known, so it is too narrow. "
-            "Try the ends of the rate's own interval."
-        )
-    return Chapman(abundance, _estimate(n1, n2, m), first, second, matches, float(error_rate), tuple(warnings))
+        findings.append(about_samples.error_rate_taken_as_exact())
+    uncorrected = _estimate(n1, n2, m)
+    return Chapman(abundance, uncorrected, first, second, matches, float(error_rate), findings=tuple(findings))
 
 
 def double_marks(
@@ -102,8 +91,8 @@ def double_marks(
         raise EstimationError("Give n2, m, s2 and the error rate as pairs, with one value for each feature.")
     a, b = (chapman(n1, n2[i], m[i], s2=s2[i], error_rate=error_rate[i]) for i in range(2))
     ratio = _size(a.n1, a.n2, a.m) / _size(b.n1, b.n2, b.m)
-    caution = "The two estimates share their animals, so their ratio has no standard error. Read it as a guide."
-    return DoubleMarks(a, b, ratio, tuple(dict.fromkeys([*a.warnings, *b.warnings, caution])))
+    caution = about_samples.ratio_without_error()
+    return DoubleMarks(a, b, ratio, findings=tuple(dict.fromkeys([*a.findings, *b.findings, caution])))
 
 
 def false_negative_rate(missed: int, opportunities: int) -> FalseNegatives:
@@ -119,9 +108,9 @@ def false_negative_rate(missed: int, opportunities: int) -> FalseNegatives:
     se = (k * (n - k) / n**3) ** 0.5 or np.nan
     middle, reach = k + Z95**2 / 2, Z95 * (k * (n - k) / n + Z95**2 / 4) ** 0.5
     lower, upper = max(middle - reach, 0) / (n + Z95**2), min((middle + reach) / (n + Z95**2), 1)
-    rough = f"The rate rests on {counted(int(n), 'resighting')} and could be as high as {100 * upper:.0f} %."
+    rough = about_samples.rough_error_rate(int(n), upper)
     rate = make_estimate(k / n, se, min(lower, k / n), max(upper, k / n))
-    return FalseNegatives(rate, int(k), int(n), (rough,) if n < _FEW_OPPORTUNITIES else ())
+    return FalseNegatives(rate, int(k), int(n), findings=(rough,) if n < _FEW_OPPORTUNITIES else ())
 
 
 def _check(n1: int, n2: int, m: int, error_rate: float) -> None:

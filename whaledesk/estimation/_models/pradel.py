@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
 from whaledesk.estimation._core.family.autodiff import Tally, Traced, join, log
 from whaledesk.estimation._core.family.blocks import Formulas, Layout, parse_models, timeline
 from whaledesk.estimation._core.family.closed_part import Sessions, pool_sessions
@@ -19,6 +18,7 @@ from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.strata import require_resightings
 from whaledesk.estimation._core.types import EstimationError, Floats
+from whaledesk.findings import Finding, about_fits
 
 
 def fit_pradel(
@@ -59,7 +59,7 @@ def fit_pradel_models(
         if "f" not in model:
             model.setdefault("lambda", parse_formula("1"))
     fits = fit_models(partial(Pradel, primary=primary, secondary=secondary), histories, parsed, fixed, c_hat, progress)
-    return tuple(replace(fit, warnings=(*fit.warnings, *_warnings(fit))) for fit in fits)
+    return tuple(replace(fit, findings=(*fit.findings, *_findings(fit))) for fit in fits)
 
 
 class Pradel(Family):
@@ -149,10 +149,9 @@ class Pradel(Family):
         return (log(first) - log(first.sum(2))[..., None]).flat()
 
 
-def _warnings(fit: ModelFit) -> list[str]:
-    cure = "Model recruitment (f) in place of growth, which keeps it at 0 or more."
+def _findings(fit: ModelFit) -> list[Finding]:
     if negative := [each.label for each in fit.derived["recruitment"] if (each.estimate or 0) < 0]:
-        return [f"In {fit.name}, growth from {listed(negative)} is below survival, which no population can do. {cure}"]
+        return [about_fits.growth_below_survival(fit.name, negative)]
     if not fit.converged and "lambda" in fit.formulas:
-        return [f"An occasion with no new animal can keep {fit.name} from converging. {cure}"]
+        return [about_fits.no_new_animals(fit.name)]
     return []

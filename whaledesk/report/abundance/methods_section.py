@@ -14,15 +14,20 @@ from whaledesk.report.documents.document import Block, Bullets, Heading, Paragra
 
 
 def sections(run: Run) -> Iterator[Block]:
-    paragraphs = list(_paragraphs(run))
+    versions = listed(f"{name} {version}" for name, version in run.versions.items())
     yield Heading("Methods")
-    yield from paragraphs
-    if works := cited_in(paragraph.text for paragraph in paragraphs):
+    yield from paragraphs(run)
+    yield Paragraph(f"Computed with {versions}.", "Software.")
+    if works := references(run):
         yield Heading("References")
         yield Bullets(works)
 
 
-def _paragraphs(run: Run) -> Iterator[Paragraph]:
+def references(run: Run) -> Sequence[str]:
+    return cited_in(paragraph.text for paragraph in paragraphs(run))
+
+
+def paragraphs(run: Run) -> Iterator[Paragraph]:
     yield Paragraph(histories(run.provenance, run.inputs.intervals), "Capture histories.")
     if effort := run.provenance.effort:
         standardised = (
@@ -36,7 +41,7 @@ def _paragraphs(run: Run) -> Iterator[Paragraph]:
         yield Paragraph(_models(run), "Models.")
         yield Paragraph(_fit(run), "Fit.")
     elif run.fallback:
-        yield Paragraph(_fallback(run), "Abundance.")
+        yield Paragraph(fallback_method(run), "Abundance.")
     else:
         yield Paragraph("None was fitted, for the reason on the first page.", "Models.")
     if run.abundance:
@@ -62,8 +67,6 @@ def _paragraphs(run: Run) -> Iterator[Paragraph]:
             f"it too low.{away}",
             "Assumptions.",
         )
-    versions = listed(f"{name} {version}" for name, version in run.versions.items())
-    yield Paragraph(f"Computed with {versions}.", "Software.")
 
 
 def histories(provenance: Provenance, intervals: Sequence[float] = ()) -> str:
@@ -182,7 +185,7 @@ def _intervals(run: Run) -> str:
     )
 
 
-def _fallback(run: Run) -> str:
+def fallback_method(run: Run) -> str:
     assert run.fallback is not None
     if found := run.fallback.chapman:
         return (

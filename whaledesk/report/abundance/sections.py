@@ -7,9 +7,9 @@ from typing import Any
 from whaledesk._words import MONTH_NAMES
 from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.verdict import GHOSTS
 from whaledesk.figures import abundance as charts
 from whaledesk.figures import sensitivity as sensitivity_charts
+from whaledesk.findings.about_assumptions import TRANSIENTS_OR_MISSED_MATCHES
 from whaledesk.report.abundance import answer, methods_section, sensitivity_and_plan, tables
 from whaledesk.report.documents.document import (
     Answer,
@@ -62,14 +62,15 @@ def _first_page(run: Run) -> Iterator[Block]:
         return
     yield Paragraph(answer.population(run), f"Which {run.animal}s.")
     yield Paragraph(answer.trend(run), "The trend.")
-    yield Paragraph(answer.certainty(run) + f" {GHOSTS}" * (GHOSTS in run.warnings), "How sure.")
+    doubts = [each.text for each in run.remarks if each.kind == TRANSIENTS_OR_MISSED_MATCHES]
+    yield Paragraph(" ".join([answer.certainty(run), *doubts]), "How sure.")
     yield evidence
     verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
     yield verdict
     if chart := charts.total_chart(run):
         # The figure gives way to the verdict's reasons, so that both stay on the page.
         lines = sum(1 + len(reason) // 95 for reason in verdict.items) + 4 * bool(run.provenance.truth)
-        lines += 2 * (GHOSTS in run.warnings)
+        lines += 2 * len(doubts)
         yield Figure(chart.caption, [chart], max(min(400 - 21 * lines, 300), 170))
     yield PageBreak()
 
@@ -137,14 +138,9 @@ def _data(run: Run) -> Iterator[Block]:
     if run.provenance.sightings:
         yield Heading("What was left out")
         yield tables.ledger_table(run.provenance)
-    if plain := [warning for warning in run.warnings if not _is_technical(warning) and warning != GHOSTS]:
+    if plain := [e.text for e in run.remarks if e.audience == "reader" and e.kind != TRANSIENTS_OR_MISSED_MATCHES]:
         yield Heading("Warnings")
         yield Bullets(plain)
-
-
-def _is_technical(warning: str) -> bool:
-    """Of one model or of the bootstrap, and so for the appendix."""
-    return "phi(" in warning or "bootstrap replicate" in warning
 
 
 def _appendix(run: Run) -> Iterator[Block]:
@@ -156,7 +152,7 @@ def _appendix(run: Run) -> Iterator[Block]:
         "MARK file. The command whaledesk reproduce, followed by that file's name, works the numbers out again.",
         "Checking the numbers.",
     )
-    if technical := [warning for warning in run.warnings if _is_technical(warning)]:
+    if technical := [each.text for each in run.remarks if each.audience == "statistician"]:
         yield Paragraph(" ".join(technical), "Warnings from the fits.")
     if run.alternatives:
         yield sensitivity_and_plan.alternatives_table(run)
@@ -169,10 +165,9 @@ def _appendix(run: Run) -> Iterator[Block]:
         yield tables.rates_table(run)
         best = run.leading_models[0]
         share = f"with {100 * best.weight:.0f} % of the weight in the estimate"
+        ages = ' "First" is the interval after an animal is first seen, and "later" is every other.'
         caption = (
             f"Parameters of the leading model, {best.name}, {share}. Intervals are from its curvature, on the logit "
-            'scale. "First" is the interval after an animal is first seen, and "later" is every other.'
+            f"scale.{ages if 'transient' in best.phi else ''}"
         )
-        yield tables.parameter_table(
-            caption if "transient" in best.phi else caption.partition(' "First"')[0], best.real
-        )
+        yield tables.parameter_table(caption, best.real)

@@ -15,7 +15,7 @@ from whaledesk.report.accounts import account_of
 from whaledesk.report.accounts.closed import not_closed
 from whaledesk.report.accounts.common import Account, Exhibit, Titled, assemble, interval
 from whaledesk.report.accounts.comparison import percent
-from whaledesk.report.documents.document import Bullets, Paragraph
+from whaledesk.report.documents.document import Paragraph
 
 _WHOLE = {"popan": "Super-population", "closed": "The season", "two_samples": "The two samples"}
 
@@ -71,7 +71,6 @@ def totals_table(options: Options, result: Result, provenance: Provenance) -> Ti
 def _marked(base: Run | Outcome[Any, Any]) -> Account:
     if not isinstance(base, Run):
         return account_of(base)
-    sections = list(methods_section.sections(base))
     identified = (
         tables.sites_table(base.inputs) if base.inputs.sites else tables.data_table(base.provenance, base.inputs)
     )
@@ -90,8 +89,7 @@ def _marked(base: Run | Outcome[Any, Any]) -> Account:
             "Models": [*averaged, Titled("Model comparison", tables.model_table(base))],
             "Goodness of fit": [Titled("Goodness of fit", tables.gof_table(base.gof))],
         }
-    paragraphs = [each for each in sections if isinstance(each, Paragraph) and each.lead != "Software."]
-    references = [item for each in sections if isinstance(each, Bullets) for item in each.items]
+    paragraphs, references = list(methods_section.paragraphs(base)), methods_section.references(base)
     return Account("Abundance", answer.title(base), "", "", pages | {"Data": data}, paragraphs, references)
 
 

@@ -89,10 +89,8 @@ def _abundance(context: Context, run: Run) -> list[QWidget]:
 
 def _fallback(context: Context, run: Run) -> list[QWidget]:
     """There is one estimate and no trend, so the page says how it was made and what it rests on."""
-    how = [
-        each.text for each in methods_section.sections(run) if isinstance(each, Paragraph) and each.lead == "Abundance."
-    ]
-    return [*warning_cards(run.reasons, ()), _identified(context, run), _said([*how, answer.trend(run)])]
+    how = methods_section.fallback_method(run)
+    return [*warning_cards(run.reasons, ()), _identified(context, run), _said([how, answer.trend(run)])]
 
 
 def _sensitivity(context: Context, run: Run) -> list[QWidget]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit
 
 from whaledesk._progress import Progress
-from whaledesk._words import listed
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion
 from whaledesk.estimation._core.family.blocks import Formulas, Layout
 from whaledesk.estimation._core.family.interface import Count, Family, Quantity, Real
@@ -18,8 +18,9 @@ from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_warnings, probability
+from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
 from whaledesk.estimation._core.types import Bools, Floats
+from whaledesk.findings import Finding, about_estimates, about_evidence, about_fits
 
 _EDGE = float(expit(-BOUNDARY_LOGIT))
 _UNBOUNDED = 1e4  # animals for each one seen
@@ -77,17 +78,17 @@ class _Description:
         solution, model = self.solution, self.model
         real = {name: self._real(*cells) for name, cells in model.reported().items()}
         real |= self._quantities(model.transformed)
-        total, groups, size_warnings = self._numbers()
+        total, groups, size_findings = self._numbers()
         rivals = [self._abundance(beta) for beta in solution.rivals]
         neg2lnl, parameters = -2 * solution.log_likelihood, self.surface.width - self.surface.redundant.shape[1]
-        warnings = [
-            *fit_warnings(model.name, solution.converged, [p for name in real if name != "f0" for p in real[name]]),
-            *_mixture_warnings(model.name, real),
-            *([_rival_warning(model.name, self._abundance(solution.beta), rivals)] if rivals else []),
-            *size_warnings,
+        findings = [
+            *fit_findings(model.name, solution.converged, [p for name in real if name != "f0" for p in real[name]]),
+            *_mixture_findings(model.name, real),
+            *([_rival_finding(model.name, self._abundance(solution.beta), rivals)] if rivals else []),
+            *size_findings,
         ]
         if (resightings := model.layout.histories.resightings) < _FEW_RESIGHTINGS:
-            warnings.append(f"Resightings number only {resightings}, so every estimate is rough. Add surveys.")
+            findings.append(about_evidence.rough_fit(resightings))
         designs = [block.design for block in model.blocks.values()]
         unknown = np.hstack([solution.curvature.flat, self.surface.redundant])
         return ModelFit(
@@ -106,7 +107,7 @@ class _Description:
             total=total,
             groups=groups,
             peaks=1 + len(rivals),
-            warnings=tuple(warnings),
+            findings=tuple(findings),
         )
 
     def _real(self, name: str, used: Bools) -> tuple[Parameter, ...]:
@@ -160,7 +161,7 @@ class _Description:
         sizes = (count.seen + count.unseen[0]).sum(axis=0)
         return float(np.nansum(sizes) / np.sum(~np.isnan(sizes)))
 
-    def _numbers(self) -> tuple[Numbers, dict[str, Numbers], list[str]]:
+    def _numbers(self) -> tuple[Numbers, dict[str, Numbers], list[Finding]]:
         count: Count = self.model.count(self.surface.real(self.solution.beta[None]))
         names = [name for name in dict.fromkeys(count.parts) if name]
         members = [np.ones(len(count.parts), dtype=bool), *(np.array(count.parts) == name for name in names)]
@@ -178,7 +179,7 @@ class _Description:
         rows = (each.reshape(len(members), -1) for each in (seen, abundance, variance))
         total, *groups = (numbers(count.occasions, *row) for row in zip(*rows, strict=True))
         lacking = (unknown & ~np.isnan(delta.value) & (seen > 0))[: len(count.occasions)]
-        return total, dict(zip(names, groups, strict=True)), _size_warnings(self.model.name, total, lacking)
+        return total, dict(zip(names, groups, strict=True)), _size_findings(self.model.name, total, lacking)
 
     def _shared_luck(self, slopes: Floats, added: Callable[[Floats], Floats]) -> Floats:
         """The covariance of a count's two errors: known animals seen raise both n and p, which largely cancels.
@@ -209,38 +210,26 @@ def _judged(label: str, delta: _Delta, n: int, scale: Scale) -> Parameter:
     return parameter(label, status, value, float(delta.variance[n]), scale)
 
 
-def _size_warnings(name: str, total: Numbers, lacking: Bools) -> list[str]:
-    def subject(flags: Sequence[bool] | Bools) -> str:
-        chosen = [occasion for occasion, flag in zip(total.occasions, flags, strict=True) if flag]
-        return f"In {name}, abundance{f' for {listed(chosen)}' if len(total.occasions) > 1 else ''}"
-
-    warnings = []
-    if lacking.any():
-        warnings.append(
-            f"{subject(lacking)} cannot be estimated: nothing fixes the chance of being seen, so any number of "
-            "animals could have been missed. Use a simpler model of detection."
-        )
-    if any(least := [each.estimate is not None and each.lower is None for each in total.abundance]):
-        warnings.append(f"{subject(least)} is put at the number seen, which is its boundary. Read it as a minimum.")
-    if any(vague := [each.lower is not None and not each.is_informative for each in total.abundance]):
-        warnings.append(f"{subject(vague)} has an interval that spans more than a factor of ten. Do not quote it.")
-    return warnings
+def _size_findings(name: str, total: Numbers, lacking: Bools) -> list[Finding]:
+    faults = (
+        (about_estimates.size_unknown, lacking.tolist()),
+        (about_estimates.size_on_boundary, [e.estimate is not None and e.lower is None for e in total.abundance]),
+        (about_estimates.size_vague, [e.lower is not None and not e.is_informative for e in total.abundance]),
+    )
+    named = total.occasions if len(total.occasions) > 1 else ()
+    return [find(name, list(compress(named, flags))) for find, flags in faults if any(flags)]
 
 
-def _mixture_warnings(name: str, real: Mapping[str, Sequence[Parameter]]) -> list[str]:
+def _mixture_findings(name: str, real: Mapping[str, Sequence[Parameter]]) -> list[Finding]:
     if not (shares := [each for each in real.get("pi", ()) if each.status != "fixed"]):
         return []
     if any(each.lower is None or each.upper is None or each.upper - each.lower > 0.8 for each in shares):
-        return [f"In {name}, the data hardly tell the two classes apart. Compare it with the model without mixture."]
+        return [about_fits.classes_indistinct(name)]
     return []
 
 
-def _rival_warning(name: str, best: float, rivals: Sequence[float]) -> str:
+def _rival_finding(name: str, best: float, rivals: Sequence[float]) -> Finding:
     other = max(rivals, key=lambda size: abs(size - best))
-    size = f"{other:,.0f}" if other < _UNBOUNDED * best else "without limit"
     differs = abs(other - best) > 0.05 * best and best < _UNBOUNDED * other
-    return (
-        f"The likelihood of {name} has {1 + len(rivals)} peaks of about the same height, and the errors describe only "
-        f"the highest.{f' Another puts abundance at {size} in place of {best:,.0f}.' if differs else ''} "
-        "Try a simpler model."
-    )
+    size = other if other < _UNBOUNDED * best else np.inf
+    return about_fits.several_peaks(name, 1 + len(rivals), best, size if differs else None)

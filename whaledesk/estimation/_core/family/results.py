@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from whaledesk._words import listed
 from whaledesk.estimation._core.comparison import average, weighted
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.parameters import Parameter, Status
 from whaledesk.estimation._core.types import Z95, Estimate, EstimationError, Floats, make_estimate
+from whaledesk.findings import Finding, Warned, about_fits
 
 Scale = Literal["probability", "positive", "any"]
 
@@ -28,7 +28,7 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class ModelFit:
+class ModelFit(Warned):
     """One fitted model of any of the families beyond CJS and POPAN.
 
     `real` has the model's own parameters. `derived` has the same labels in every model of the family.
@@ -51,17 +51,15 @@ class ModelFit:
     total: Numbers
     groups: Mapping[str, Numbers]
     peaks: int
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class ModelAverage:
+class ModelAverage(Warned):
     """Estimates averaged over models by Akaike weight, with unconditional errors."""
 
     total: Numbers
     groups: Mapping[str, Numbers]
     derived: Mapping[str, tuple[Parameter, ...]]
-    warnings: tuple[str, ...]
 
 
 def scale_of(name: str) -> Scale:
@@ -120,7 +118,7 @@ def average_fits(fits: Sequence[ModelFit]) -> ModelAverage:
         )
     groups = {name: counted([fit.groups[name] for fit in models]) for name in models[0].groups}
     total = counted([fit.total for fit in models])
-    return ModelAverage(total, groups, derived, _warnings(fits, models, weights, total))
+    return ModelAverage(total, groups, derived, findings=_findings(fits, models, weights, total))
 
 
 def _usable(numbers: Numbers) -> list[Estimate]:
@@ -138,7 +136,9 @@ def _status(each: Sequence[Parameter], weights: Floats, value: float, variance: 
     return "fixed" if all(one.status == "fixed" for one in each) else "boundary"
 
 
-def _warnings(fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Floats, total: Numbers) -> tuple[str, ...]:
+def _findings(
+    fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Floats, total: Numbers
+) -> tuple[Finding, ...]:
     def share(flags: list[bool]) -> float:
         return float(weights @ flags)
 
@@ -147,21 +147,12 @@ def _warnings(fits: Sequence[ModelFit], models: Sequence[ModelFit], weights: Flo
 
     found = []
     if failed := [fit.name for fit in fits if not fit.converged]:
-        found.append(f"The average leaves out {listed(failed, 3)}, which did not converge.")
+        found.append(about_fits.left_out_of_average(failed))
     lacking = weights @ [[each.estimate is None for each in _usable(fit.total)] for fit in models]
     if (part := lacking[[each.estimate is not None for each in total.abundance]].max(initial=0)) >= 0.1:
-        found.append(
-            f"Models with {100 * part:.0f} % of the weight put no useful limit on abundance, and are left out of its "
-            "average. There may be many more animals than the interval allows."
-        )
+        found.append(about_fits.unbounded_models(part))
     if (part := share([edge(fit) for fit in models])) >= 0.5:
-        found.append(
-            f"Models with {100 * part:.0f} % of the weight put a probability at 0 or 1 and take that as known, "
-            "so the intervals are too narrow. Fix survival, or use simpler models."
-        )
+        found.append(about_fits.weight_on_boundary(part))
     if (part := share([fit.peaks > 1 for fit in models])) >= 0.2:
-        found.append(
-            f"In models with {100 * part:.0f} % of the weight, different sets of estimates fit about equally well. "
-            "The intervals describe only the best of them."
-        )
+        found.append(about_fits.weight_on_several_peaks(part))
     return tuple(found)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import expit, logit
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, listed
 from whaledesk.estimation._core.comparison import average, weighted
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.optimiser import one_thread
@@ -18,6 +17,7 @@ from whaledesk.estimation._models.cjs.bootstrap import Cohorts, bias_factors, pe
 from whaledesk.estimation._models.cjs.fitting import CJSFit, real_parameters
 from whaledesk.estimation._models.cjs.horvitz_thompson import COUNTS, SHARES, delta_method, derive
 from whaledesk.estimation._models.cjs.trend import FASTEST_GROWTH, Trend, fit_trend
+from whaledesk.findings import Finding, Warned, about_estimates, about_fits
 
 FEWEST_REPLICATES = 40  # with fewer, no replicate falls outside a 95 % interval
 MOST_REPLICATES = 100_000
@@ -40,7 +40,7 @@ class BootstrapCounts:
 
 
 @dataclass(frozen=True)
-class Abundance:
+class Abundance(Warned):
     """Estimates for every occasion.
 
     Standard errors are always the delta method's, unconditional where models are averaged.
@@ -60,7 +60,6 @@ class Abundance:
     real: Mapping[str, tuple[Parameter, ...]]
     trend: Trend | None
     bootstrap: BootstrapCounts | None
-    warnings: tuple[str, ...]
     correction: tuple[float, ...] = ()
 
 
@@ -86,7 +85,7 @@ def estimate_abundance(
     with one_thread():
         result = _estimate(*weighted(candidates), bootstrap, cohorts, seed, withhold, correct_bias, progress)
     result = replace(result, **_known_split(result, candidates))
-    return replace(result, warnings=_warnings(result))
+    return replace(result, findings=_findings(result))
 
 
 def _known_split(result: Abundance, fits: list[CJSFit]) -> dict[str, Any]:
@@ -163,8 +162,8 @@ def _estimate(
         real=real,
         trend=fit_trend(times, np.where(usable, total, np.nan), variance, draws.get("total")),
         bootstrap=counts,
-        warnings=(),
         correction=tuple(correction.tolist()) if correct_bias else (),
+        findings=(),
         **series,
     )
 
@@ -235,40 +234,22 @@ def _with_intervals(fit: CJSFit, draws: Floats) -> dict[str, tuple[Parameter, ..
     return {"phi": updated[: len(fit.real["phi"])], "p": updated[len(fit.real["phi"]) :]}
 
 
-def _warnings(result: Abundance) -> tuple[str, ...]:
-    warnings = []
+def _findings(result: Abundance) -> tuple[Finding, ...]:
+    findings = []
     later = list(zip(result.occasions, result.total, result.tau, result.detection, strict=True))[1:]
     if missing := [
         occasion for occasion, total, _, p in later if total.estimate is None and not (p.estimate or 0) > 1e-4
     ]:
-        warnings.append(
-            f"There is no abundance for {listed(missing)}: the chance of being seen then cannot be estimated, "
-            "because no marked animal was seen again or because it cannot be told apart from survival."
-        )
+        findings.append(about_estimates.detection_unknown(missing))
     if certain := [occasion for occasion, *_, p in later if p.estimate is not None and p.estimate > 0.999]:
-        warnings.append(
-            f"Detection is put at 100 % in {listed(certain)}, so abundance then is only the number seen. "
-            "Read it as a minimum."
-        )
+        findings.append(about_estimates.certain_detection(certain))
     if none := [occasion for occasion, _, tau, _ in later if tau.estimate is not None and tau.estimate < 1e-6]:
-        warnings.append(
-            f"There is no evidence of transience in {listed(none)}: new animals returned as often as others."
-        )
+        findings.append(about_estimates.no_transience(none))
     counts = result.bootstrap
     if counts and counts.failed:
-        warnings.append(
-            f"{counts.failed:,} of {counted(counts.replicates, 'bootstrap replicate')} did not converge "
-            "and are left out of the intervals."
-        )
+        findings.append(about_fits.replicates_failed(counts.failed, counts.replicates))
     if counts and counts.boundary:
-        warnings.append(
-            f"{counts.boundary:,} of {counted(counts.replicates, 'bootstrap replicate')} put a probability at 0 or 1. "
-            "They are kept in the intervals."
-        )
+        findings.append(about_fits.replicates_on_boundary(counts.boundary, counts.replicates))
     if result.trend and (growth := result.trend.growth.estimate or 0) > FASTEST_GROWTH:
-        warnings.append(
-            f"The fitted rise of {100 * growth:.1f} % a year is above the {100 * FASTEST_GROWTH:.1f} % "
-            "that a humpback population can reach by breeding. Look for immigration, or a change in the area "
-            "or the way of surveying."
-        )
-    return tuple(warnings)
+        findings.append(about_estimates.growth_above_limit(growth, FASTEST_GROWTH))
+    return tuple(findings)

@@ -10,17 +10,18 @@ from whaledesk.estimation._core.comparison import check_c_hat, information_crite
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories, distinct_rows
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_warnings, probability
+from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
 from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import Floats
 from whaledesk.estimation._models.cjs.model import CJSModel
 from whaledesk.estimation._models.cjs.solution import CJSSolution, solve
+from whaledesk.findings import Warned
 
 _SURVIVAL_SET = ("1", "time", "transient", "time+transient", "time:transient")
 
 
 @dataclass(frozen=True)
-class CJSFit:
+class CJSFit(Warned):
     """One fitted model. `real` and `coefficients` map ``"phi"`` and ``"p"`` to their estimates."""
 
     phi: str
@@ -34,7 +35,6 @@ class CJSFit:
     c_hat: float
     real: Mapping[str, tuple[Parameter, ...]]
     coefficients: Mapping[str, tuple[Parameter, ...]]
-    warnings: tuple[str, ...]
     _solution: CJSSolution = field(repr=False, compare=False)
 
     @property
@@ -146,7 +146,7 @@ def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
         c_hat=c_hat,
         real={name: tuple(values) for name, values in real.items()},
         coefficients=coefficients((model.phi, model.p), solution.beta, covariance, solution.curvature.flat),
-        warnings=fit_warnings(model.name, solution.converged, [*real["phi"], *real["p"]]),
+        findings=fit_findings(model.name, solution.converged, [*real["phi"], *real["p"]]),
         _solution=solution,
     )
 

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, stdtrit, xlogy
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import counted, listed
+from whaledesk._words import listed
 from whaledesk.estimation._core.optimiser import maximise, one_thread
 from whaledesk.estimation._core.types import Estimate, EstimationError, Floats, check_seed, make_estimate, whole_numbers
 from whaledesk.estimation._models.migration.likelihood import MigrationLikelihood
+from whaledesk.findings import Finding, Warned, about_places
 
 Method = Literal["shortcut", "full"]
 
@@ -27,7 +28,7 @@ _PERIODS_AT_ONCE = 6
 
 
 @dataclass(frozen=True)
-class Migration:
+class Migration(Warned):
     """`transitions[origin][destination]` is the probability of that journey.
 
     `periods` counts those with a transition, the only ones that inform the fit. Unless the result is
@@ -40,7 +41,6 @@ class Migration:
     periods: int
     converged: bool
     identified: bool
-    warnings: tuple[str, ...]
 
 
 def estimate_migration(
@@ -70,31 +70,22 @@ def estimate_migration(
         beta, height = optimum.beta[[optimum.best]], float(optimum.log_likelihood[optimum.best])
         fitted, converged = likelihood.transitions(beta)[0], bool(optimum.converged[optimum.best])
         doubt = _not_identified(marked, moved, height)
-        warnings = [doubt] if doubt else []
+        findings = [doubt] if doubt else []
         errors = np.full_like(fitted, np.nan)
         if not doubt:
             errors, notes = _jackknife(likelihood, moved, fitted, origins, progress)
-            warnings += notes
+            findings += notes
 
     if not converged:
-        warnings.append("The fit did not converge. Do not rely on it; try the full likelihood, or pool areas or years.")
+        findings.append(about_places.migration_not_converged())
     if likelihood.identification(beta).max() > 1 - _BOUNDARY:
-        warnings.append(
-            "The fit has every animal at a destination being identified in some period, which is a boundary and "
-            "seldom true. Pool areas or years."
-        )
+        findings.append(about_places.everyone_identified())
     edge = (fitted < _BOUNDARY) | (fitted > 1 - _BOUNDARY)
     if edge.any():
         routes = listed(f"{origins[a]} to {destinations[x]}" for a, x in np.argwhere(edge))
-        warnings.append(
-            f"The probability of {routes} reached a boundary (0 or 1), where the jackknife gives no error. "
-            "A route that was never seen may still be used."
-        )
+        findings.append(about_places.routes_on_boundary(routes))
     if few := [name for name, count in zip(origins, moved.sum(axis=(0, 2)), strict=True) if count < _FEW_TRANSITIONS]:
-        warnings.append(
-            f"Fewer than {_FEW_TRANSITIONS} animals from {listed(few)} were found again, so the estimates are rough. "
-            "Pool neighbouring areas."
-        )
+        findings.append(about_places.few_journeys(few, _FEW_TRANSITIONS))
     errors[edge] = np.nan
     reach = stdtrit(max(len(moved) - 1, 1), 0.975) * errors
     cells = np.stack([fitted, errors, np.maximum(fitted - reach, 0), np.minimum(fitted + reach, 1)], axis=2)
@@ -102,7 +93,7 @@ def estimate_migration(
         origin: {destination: make_estimate(*cells[a, x]) for x, destination in enumerate(destinations)}
         for a, origin in enumerate(origins)
     }
-    return Migration(transitions, method, -2 * height, len(moved), converged, not doubt, tuple(warnings))
+    return Migration(transitions, method, -2 * height, len(moved), converged, not doubt, findings=tuple(findings))
 
 
 def _counts(n: ArrayLike, z: ArrayLike, origins: Sequence[str], destinations: Sequence[str]) -> tuple[Floats, Floats]:
@@ -140,15 +131,11 @@ def _observed_shares(moved: Floats) -> Floats:
     return pooled / pooled.sum(axis=1, keepdims=True)
 
 
-def _not_identified(marked: Floats, moved: Floats, height: float) -> str:
+def _not_identified(marked: Floats, moved: Floats, height: float) -> Finding | None:
     """Why other probabilities would fit as well, if they would."""
     _, origins, destinations = moved.shape
-    consequence = "Other probabilities fit as well as these, so they have no errors and should not be quoted."
     if destinations > origins:
-        return (
-            f"There are more destinations than origins, so the probabilities are not identifiable. {consequence} "
-            "Pool destinations until there are no more than origins."
-        )
+        return about_places.too_many_destinations()
     # Two ways to lack contrast: one row serves every origin, or some rows are mixtures of the others.
     outcomes = np.column_stack([moved.sum(axis=1), marked.sum(axis=1) - moved.sum(axis=(1, 2))])
     alike = xlogy(outcomes, outcomes / outcomes.sum(axis=1, keepdims=True)).sum()
@@ -159,22 +146,16 @@ def _not_identified(marked: Floats, moved: Floats, height: float) -> str:
         chdtrc(origins - destinations + 1, pooled.sum() * weakest**2),
     )
     if max(chances) > _CONTRAST_LEVEL:
-        return (
-            "The origins behave alike, as far as these data show, and only their contrasts separate where animals "
-            f"go from where they are identified. {consequence} Add an origin that differs, or pool destinations."
-        )
-    return ""
+        return about_places.origins_alike()
+    return None
 
 
 def _jackknife(
     likelihood: MigrationLikelihood, moved: Floats, fitted: Floats, origins: Sequence[str], progress: Progress
-) -> tuple[Floats, list[str]]:
-    periods, warnings = len(moved), []
+) -> tuple[Floats, list[Finding]]:
+    periods, findings = len(moved), []
     if periods < _FEWEST_PERIODS or np.any(moved.any(axis=1).sum(axis=0) < 2):
-        return np.full_like(fitted, np.nan), [
-            f"There are no errors: the jackknife needs transitions in {_FEWEST_PERIODS} periods or more, and in two "
-            "for every destination. Lump fewer years, or pool areas."
-        ]
+        return np.full_like(fitted, np.nan), [about_places.too_few_periods(_FEWEST_PERIODS)]
     # Just inside the boundaries, so that a route can open when a period is left out.
     start = likelihood.start(0.98 * fitted[None] + 0.02 / fitted.shape[1])
     replicates, failed = [], 0
@@ -186,11 +167,11 @@ def _jackknife(
         failed += int(np.sum(~optimum.converged))
     errors = np.sqrt((periods - 1) * np.concatenate(replicates).var(axis=0))
     if failed:
-        warnings.append(f"{failed} of {periods} jackknife fits did not converge, so the errors are uncertain.")
+        findings.append(about_places.jackknife_failed(failed, periods))
     if periods < _FEW_PERIODS:
-        warnings.append(f"The errors rest on {counted(periods, 'period')}, so they are rough.")
+        findings.append(about_places.few_periods(periods))
     if (lone := moved.any(axis=2).sum(axis=0) < 2).any():
         errors[lone] = np.nan
         names = listed(compress(origins, lone))
-        warnings.append(f"There are no errors for {names}, whose transitions all fall in one period.")
-    return errors, warnings
+        findings.append(about_places.single_period(names))
+    return errors, findings

@@ -12,6 +12,7 @@ from whaledesk._words import counted, listed
 from whaledesk.estimation._core.optimiser import one_thread
 from whaledesk.estimation._core.types import Estimate, EstimationError, Floats, check_seed, whole_numbers
 from whaledesk.estimation._models.multisite.posterior import MonteCarlo, MultisitePriors, Posterior, Sample, sample
+from whaledesk.findings import Finding, Warned, about_places
 
 Sites = TypeVar("Sites", bound=Collection[str])
 
@@ -47,7 +48,7 @@ class MultisiteSensitivity:
 
 
 @dataclass(frozen=True)
-class Multisite:
+class Multisite(Warned):
     """`abundance` holds the posterior mean, SD and 95 % highest-density interval.
 
     `posterior[i]` is the probability that N is `seen + i`; a negligible tail is left off. `shared`
@@ -67,7 +68,6 @@ class Multisite:
     max_n: int
     sensitivity: tuple[MultisiteSensitivity, ...]
     monte_carlo: MonteCarlo
-    warnings: tuple[str, ...]
 
 
 def estimate_multisite(
@@ -117,9 +117,8 @@ def estimate_multisite(
         max_n=bound,
         sensitivity=others,
         monte_carlo=drawn.monte_carlo,
-        warnings=(),
     )
-    return replace(result, warnings=(*_data_warnings(result, _by_site(table).diagonal()), *_prior_warnings(result)))
+    return replace(result, findings=(*_data_findings(result, _by_site(table).diagonal()), *_prior_findings(result)))
 
 
 def _check_priors(priors: MultisitePriors) -> None:
@@ -196,46 +195,30 @@ def _effect(drawn: Sample, column: int, sites: tuple[str, ...]) -> MultisiteEffe
     return MultisiteEffect(sites, chance, Estimate(mean, float(weights @ (values - mean) ** 2) ** 0.5, lower, upper))
 
 
-def _data_warnings(result: Multisite, by_site: Floats) -> list[str]:
-    warnings = []
+def _data_findings(result: Multisite, by_site: Floats) -> list[Finding]:
+    findings = []
     if result.shared == 0:
-        warnings.append(
-            "No animal was seen at more than one site, so the prior and the bound are the answer. "
-            f"The data show only that there were at least {result.seen:,}: quote that, not the estimate."
-        )
+        findings.append(about_places.no_overlap(result.seen))
     elif result.shared < _FEW_SHARED:
-        warnings.append(f"With {counted(result.shared, 'animal')} seen at several sites, the estimate is rough.")
+        findings.append(about_places.few_shared(result.shared))
     if empty := [site for site, count in zip(result.sites, by_site, strict=True) if count == 0]:
-        warnings.append(f"No animal was seen at {listed(empty)}, so the estimate rests on the rest.")
+        findings.append(about_places.empty_sites(empty))
     if np.count_nonzero(by_site) == 2:
-        warnings.append(
-            "Two sites cannot show whether an animal seen at one is more or less likely to be seen at the other, "
-            "so that comes from the prior. A third site would let the data speak."
-        )
+        findings.append(about_places.two_sites())
     run = result.monte_carlo
     if run.error > 0.01 * (result.abundance.estimate or 0) or run.effective_draws < 400:
-        warnings.append(
-            f"The sampling did not settle: {run.effective_draws:,.0f} effective draws leave a Monte Carlo error "
-            f"of {run.error:.1f} animals. Lower the bound, narrow the priors or pool sites."
-        )
-    return warnings
+        findings.append(about_places.sampling_unsettled(run.effective_draws, run.error))
+    return findings
 
 
-def _prior_warnings(result: Multisite) -> list[str]:
-    warnings, upper = [], result.abundance.upper or 0
+def _prior_findings(result: Multisite) -> list[Finding]:
+    findings, upper = [], result.abundance.upper or 0
     wider = result.sensitivity[0].abundance.upper or 0 if result.sensitivity else upper
     if upper >= 0.95 * result.max_n or wider > (1 + _MATERIAL_CHANGE) * upper:
-        moved = f": doubling it moves the top of the interval from {upper:,.0f} to {wider:,.0f}"
-        warnings.append(
-            f"The upper bound of {result.max_n:,} shapes the answer{moved if result.sensitivity else ''}. "
-            "Keep it only if it is a known limit."
-        )
+        findings.append(about_places.bound_decides(result.max_n, upper, wider if result.sensitivity else None))
     shifts = {each.change: each.median for each in result.sensitivity[1:]}
     if shifts:
         change = max(shifts, key=lambda name: abs(shifts[name] - result.median))
         if abs(shifts[change] - result.median) > _MATERIAL_CHANGE * result.median:
-            warnings.append(
-                f"The prior shapes the answer: with the {change}, the median moves from {result.median:,} "
-                f"to {shifts[change]:,}. Report the priors with the estimate."
-            )
-    return warnings
+            findings.append(about_places.prior_decides(change, result.median, shifts[change]))
+    return findings

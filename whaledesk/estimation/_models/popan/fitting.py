@@ -8,13 +8,12 @@ import numpy as np
 from scipy.special import logit
 
 from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion, weighted
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_warnings, probability
+from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
 from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import EstimationError
 from whaledesk.estimation._models.popan.model import POPANModel, POPANSolution, scout, solve
@@ -26,13 +25,14 @@ from whaledesk.estimation._models.popan.population import (
     is_nobody,
     populations,
 )
+from whaledesk.findings import Finding, Warned, about_estimates, about_evidence, about_fits
 
 _EIGHT_MODELS = tuple(itertools.product(("1", "time"), repeat=3))
 _FEW_RESIGHTINGS = 10
 
 
 @dataclass(frozen=True)
-class POPANFit:
+class POPANFit(Warned):
     """One fitted model. `real` maps ``"phi"``, ``"p"`` and ``"pent"`` to their estimates.
 
     `confounded` says that the model cannot separate the super-population from detection.
@@ -54,16 +54,14 @@ class POPANFit:
     coefficients: Mapping[str, tuple[Parameter, ...]]
     total: POPANPopulation
     groups: Mapping[str, POPANPopulation]
-    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class POPANAverage:
+class POPANAverage(Warned):
     """Numbers averaged over models by Akaike weight, with unconditional errors."""
 
     total: POPANPopulation
     groups: Mapping[str, POPANPopulation]
-    warnings: tuple[str, ...]
 
 
 def fit_popan(
@@ -126,18 +124,15 @@ def average_popan(fits: Sequence[POPANFit]) -> POPANAverage:
     models, weights = weighted(list(fits))
     total = average_populations(weights, [fit.total for fit in models])
     groups = {name: average_populations(weights, [fit.groups[name] for fit in models]) for name in models[0].groups}
-    warnings = []
+    findings = []
     if failed := [fit.name for fit in fits if not fit.converged]:
-        warnings.append(f"The average leaves out {listed(failed)}, which did not converge.")
+        findings.append(about_fits.left_out_of_popan_average(failed))
     if (share := float(weights @ [fit.confounded for fit in models])) >= 0.05:
-        warnings.append(_confounding(f"models with {100 * share:.0f} % of the weight"))
+        findings.append(about_fits.weight_on_confounded(share))
     edge = [any(each.status == "boundary" for name in ("phi", "p") for each in fit.real[name]) for fit in models]
     if (share := float(weights @ edge)) >= 0.5:
-        warnings.append(
-            f"Models with {100 * share:.0f} % of the weight put survival or detection at 0 or 1 and take that "
-            "as known, so the intervals are too narrow. Fix survival, or use simpler models."
-        )
-    return POPANAverage(total, groups, (*warnings, *_number_warnings(total, groups)))
+        findings.append(about_fits.popan_weight_on_boundary(share))
+    return POPANAverage(total, groups, findings=(*findings, *_number_findings(total, groups)))
 
 
 def _build(
@@ -167,9 +162,9 @@ def _describe(solution: POPANSolution, c_hat: float) -> POPANFit:
     real = {"phi": _logistic(solution, 0, c_hat), "p": _logistic(solution, 1, c_hat), "pent": _entries(model, derived)}
     confounded = bool(derived["superpopulation"].confounded.any())
 
-    warnings = [_confounding(model.name)] if confounded else []
-    warnings += fit_warnings(model.name, solution.converged, [*real["phi"], *real["p"]])
-    warnings += _entry_warnings(model, real["pent"])
+    findings = [about_fits.superpopulation_confounded(model.name)] if confounded else []
+    findings += fit_findings(model.name, solution.converged, [*real["phi"], *real["p"]])
+    findings += _entry_findings(model, real["pent"])
     neg2lnl, parameters = -2 * solution.log_likelihood, model.width - model.redundant.shape[1]
     sample_size = int(data.seen_by_occasion.sum())
     phi, p, pent, n = (design.formula.text for design in model.designs)
@@ -193,7 +188,7 @@ def _describe(solution: POPANSolution, c_hat: float) -> POPANFit:
         ),
         total=total,
         groups=groups,
-        warnings=(*warnings, *_number_warnings(total, groups)),
+        findings=(*findings, *_number_findings(total, groups)),
     )
 
 
@@ -231,52 +226,33 @@ def _status(free: bool, confounded: bool, flat: bool, extreme: bool) -> Status:
     return "estimated"
 
 
-def _confounding(where: str) -> str:
-    return (
-        f"In {where}, detection cannot be told apart from the entries next to it, as happens on the first "
-        "occasion when both vary with time. The super-population is confounded with them: it is given at the low "
-        "end of what fits, and its interval leaves that doubt out. To settle it, make p constant or model it by effort."
-    )
-
-
-def _entry_warnings(model: POPANModel, entries: Sequence[Parameter]) -> list[str]:
-    warnings = []
+def _entry_findings(model: POPANModel, entries: Sequence[Parameter]) -> list[Finding]:
+    findings = []
     if none := [each.label for each in entries if each.status == "boundary"]:
-        warnings.append(
-            f"In {model.name}, {listed(none)} reached the boundary of 0: the data need no new animals then. "
-            "Standard errors take that as known, so they may be too small."
-        )
+        findings.append(about_fits.no_entries(model.name, none))
     if unknown := [each.label for each in entries if each.estimate is None]:
-        warnings.append(f"In {model.name}, {listed(unknown)} cannot be estimated, nor can the births then.")
+        findings.append(about_fits.entries_unknown(model.name, unknown))
     pent = model.designs[2]
     if pent.width and "time" not in pent.formula.variables and np.ptp(model.strata.histories.intervals) > 1e-9:
-        warnings.append(
-            f"In {model.name}, entries take no account of the length of an interval, and the lengths differ. "
-            "Compare it with pent(time)."
-        )
-    return warnings
+        findings.append(about_fits.entries_ignore_intervals(model.name))
+    return findings
 
 
-def _number_warnings(total: POPANPopulation, groups: Mapping[str, POPANPopulation]) -> list[str]:
-    warnings = []
+def _number_findings(total: POPANPopulation, groups: Mapping[str, POPANPopulation]) -> list[Finding]:
+    findings = []
     if (resightings := sum(total.seen) - total.individuals) < _FEW_RESIGHTINGS:
-        warnings.append(f"Resightings number only {resightings}, so every estimate is rough. Add seasons or surveys.")
+        findings.append(about_evidence.rough_popan(resightings))
     for name, each in (groups or {"": total}).items():
-        size, subject = each.superpopulation, f"The super-population{' of ' * bool(name)}{name}"
+        size = each.superpopulation
         if size.estimate is None:
-            warnings.append(
-                f"{subject} cannot be estimated from these resightings. Fix survival, or simplify the model."
-            )
+            findings.append(about_estimates.superpopulation_unknown(name))
         elif size.estimate < each.individuals + 0.01:
-            warnings.append(f"{subject} is put at the number seen, which is its boundary. Read it as a minimum.")
+            findings.append(about_estimates.superpopulation_on_boundary(name))
         elif size.se is not None and not size.is_informative:
-            warnings.append(f"{subject} has an interval that spans more than a factor of ten. Do not quote it.")
+            findings.append(about_estimates.superpopulation_vague(name))
     series = list(zip(total.occasions, total.abundance, total.seen, strict=True))
     if missing := [occasion for occasion, count, _ in series if count.estimate is None]:
-        warnings.append(f"There is no abundance for {listed(missing)}: the chance of being seen then is not known.")
+        findings.append(about_estimates.chance_unknown(missing))
     if low := [occasion for occasion, count, seen in series if count.upper is not None and count.upper < seen]:
-        warnings.append(
-            f"More animals were seen in {listed(low)} than the interval for abundance allows, so the model fits "
-            "badly. Let pent or p vary with time."
-        )
-    return warnings
+        findings.append(about_estimates.fewer_than_seen(low))
+    return findings
