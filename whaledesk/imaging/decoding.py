@@ -1,4 +1,4 @@
-"""An image file as an upright RGB picture. The file itself is only ever read."""
+"""An image file as an upright sRGB picture. The file itself is only ever read."""
 
 import io
 import warnings
@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image, ImageFile, ImageOps
 
 from whaledesk._errors import WhaledeskError
+from whaledesk.imaging.colour import colour_space, in_srgb
 
 RAW = frozenset([".arw", ".cr2", ".cr3", ".dng", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2"])
 SUFFIXES = frozenset([".jpg", ".jpeg", ".png", ".tif", ".tiff", ".heic", ".heif", *RAW])
@@ -58,7 +59,7 @@ def decode(
 ) -> tuple[Image.Image, tuple[int, int]]:
     """The picture or a crop of it, no larger than `longest`, and the whole photo's upright size."""
     if suffix in RAW:
-        picture = _develop(data)
+        picture, space = _develop(data), None
         size = picture.size
     else:
         with opened(data) as image:
@@ -68,8 +69,9 @@ def decode(
                 shrink = longest / max(size[0] * (crop[2] if crop else 1), size[1] * (crop[3] if crop else 1), 1)
                 image.draft("RGB", (max(round(image.width * shrink), 1), max(round(image.height * shrink), 1)))
             image.load()
+            space = colour_space(image)
             ImageOps.exif_transpose(image, in_place=True)
-            picture = _as_rgb(image)
+            picture = _eight_bit(image)
             if image.format not in ("JPEG", "MPO"):  # other decoders turn the picture themselves
                 size = picture.size
     if crop:
@@ -78,14 +80,14 @@ def decode(
         picture = picture.crop((left, top, max(right, left + 1), max(bottom, top + 1)))
     if longest:
         picture.thumbnail((longest, longest), Image.Resampling.LANCZOS)
-    return picture, (size[0], size[1])
+    return in_srgb(picture, space), (size[0], size[1])
 
 
-def _as_rgb(image: Image.Image) -> Image.Image:
+def _eight_bit(image: Image.Image) -> Image.Image:
     if image.mode.startswith(("I", "F")):  # a plain conversion would turn a 16-bit scan white
         levels = np.asarray(image, dtype=np.float32)
         image = Image.fromarray((255 * np.clip(levels / max(float(levels.max()), 1e-6), 0, 1)).astype(np.uint8))
-    return image.convert("RGB")
+    return image.convert(image.mode if image.mode in ("L", "CMYK") else "RGB")
 
 
 def _develop(data: bytes) -> Image.Image:

@@ -1,6 +1,5 @@
 """What a photo says about itself in EXIF, IPTC and XMP."""
 
-import io
 import math
 import re
 from contextlib import suppress
@@ -9,17 +8,25 @@ from datetime import datetime
 from typing import Any
 
 from defusedxml import ElementTree
-from PIL import ExifTags, Image, IptcImagePlugin
+from PIL import ExifTags
 
-from whaledesk.imaging.decoding import RAW, opened
+from whaledesk.imaging.metadata_blocks import Blocks, find_blocks
+from whaledesk.imaging.photo_times import Stamp, choose_time, first_stamp
 
 _Tag, _Gps = ExifTags.Base, ExifTags.GPS
-_STAMP = re.compile(r"(\d{4})[-:]?(\d\d)[-:]?(\d\d)[ T]?(\d\d):?(\d\d)(?::?(\d\d))?(?:\.\d+)?(Z|[-+]\d\d:?\d\d)?")
+_Xmp = dict[str, list[str]]
+_Position = tuple[float, float]
+
+_SAME_PLACE = 0.01  # degrees, about a kilometre
 
 
 @dataclass
 class Metadata:
-    """`taken` is the camera's own clock. `utc_offset` is in minutes, where the photo shows it."""
+    """`taken` is local time: the camera's clock, or a correction of it. `utc_offset` is in minutes, where it shows.
+
+    A slide may have a date and no time. That is `date_only`, such as 1987 or 1987-02-14, and `taken` is then the
+    midnight of a full date. `notes` are sentences for the user, about sources of a time or position that disagree.
+    """
 
     taken: datetime | None = None
     utc_offset: int | None = None
@@ -28,25 +35,22 @@ class Metadata:
     camera: str | None = None
     rating: int | None = None
     keywords: list[str] = field(default_factory=list)
+    date_only: str | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 def read_metadata(data: bytes, suffix: str, sidecar: bytes | None = None) -> Metadata:
-    """XMP is what editors write, so it wins for words and stars; the camera's EXIF wins for time and place."""
-    exif, iptc, packet = _blocks(data, suffix)
-    xmp = _xmp(packet) | _xmp(sidecar)
-    main, detail, gps = dict(exif), _directory(exif, ExifTags.IFD.Exif), _directory(exif, ExifTags.IFD.GPSInfo)
-    found = Metadata()
-    for stamp in (
-        _text(detail.get(_Tag.DateTimeOriginal)) + _text(detail.get(_Tag.OffsetTimeOriginal)),
-        *(value for name in ("DateTimeOriginal", "DateCreated", "CreateDate") for value in xmp.get(name, [])),
-        "".join([*iptc.get(55, []), *iptc.get(60, [])]),
-    ):
-        if when := _when(stamp):
-            found.taken, found.utc_offset = when
-            break
-    found.position = _exif_position(gps) or _xmp_position(xmp)
-    if found.taken and found.utc_offset is None:
-        found.utc_offset = _offset_from_gps(found.taken, gps)
+    """XMP is what editors write, so it wins over what the camera wrote, and a sidecar wins over both."""
+    blocks, found = find_blocks(data, suffix), Metadata()
+    main, detail = blocks.main, blocks.detail
+    iptc = {number: list(map(_text, values)) for number, values in blocks.iptc.items()}
+    inside, beside = _xmp(blocks.xmp), _xmp(sidecar)
+    xmp = inside | beside
+    if stamp := _choose_stamp(blocks, iptc, inside, beside, found.notes):
+        found.taken = stamp.moment if len(stamp.text) >= 10 else None
+        found.date_only = None if stamp.timed else stamp.text
+        found.utc_offset = _choose_zone(stamp, blocks.gps, found.notes) if stamp.timed else None
+    found.position = _choose_position(blocks.gps, xmp, found.notes)
     found.photographer = next(
         filter(None, [*xmp.get("creator", []), *iptc.get(80, []), _text(main.get(_Tag.Artist))]), None
     )
@@ -64,35 +68,67 @@ def read_metadata(data: bytes, suffix: str, sidecar: bytes | None = None) -> Met
     return found
 
 
-def _blocks(data: bytes, suffix: str) -> tuple[Image.Exif, dict[int, list[str]], bytes | None]:
-    """Damaged metadata is left out; it is no reason to lose the photo."""
-    exif, iptc, packet = Image.Exif(), {}, None
-    with suppress(Exception):
-        if suffix in RAW and data[:2] in (b"II", b"MM"):
-            exif.load_from_fp(io.BytesIO(data[:2] + (b"*\0" if data[:1] == b"I" else b"\0*") + data[4:]))
-            return exif, {}, exif.get(_Tag.XMLPacket)
-        with opened(_embedded_jpeg(data) if suffix in RAW else data) as image:
-            exif, packet = image.getexif(), image.info.get("xmp")
-            for directory in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):
-                _directory(exif, directory)  # a TIFF's must be read while it is open
-            for (record, number), value in (IptcImagePlugin.getiptcinfo(image) or {}).items():
-                if record == 2:
-                    iptc[number] = [_text(each) for each in (value if isinstance(value, list) else [value])]
-    return exif, iptc, packet
+def _choose_stamp(
+    blocks: Blocks, iptc: dict[int, list[str]], inside: _Xmp, beside: _Xmp, notes: list[str]
+) -> Stamp | None:
+    exif = blocks.main | blocks.detail
+
+    def typed(xmp: _Xmp) -> list[str]:
+        return [*xmp.get("DateCreated", []), *xmp.get("DateTimeOriginal", [])]
+
+    clock = _text(exif.get(_Tag.DateTimeOriginal)) + _text(exif.get(_Tag.OffsetTimeOriginal))
+    camera = first_stamp("the camera", [clock])
+
+    def edited(source: str, texts: list[str]) -> Stamp | None:
+        """An editor copies the camera's time into some fields, and may correct only one of them."""
+        stamps = [stamp for text in texts if (stamp := first_stamp(source, [text]))]
+        return max(stamps, key=lambda each: not (camera and camera.agrees(each)), default=None)
+
+    made = [*(inside | beside).get("CreateDate", []), _text(exif.get(_Tag.DateTimeDigitized))]
+    stamp, said = choose_time(
+        edited("the sidecar", typed(beside)),
+        edited("the photo's date tag", [*typed(inside), "".join([*iptc.get(55, []), *iptc.get(60, [])])]),
+        camera,
+        first_stamp("the date of the file or scan", made),
+    )
+    notes += said
+    return stamp
 
 
-def _embedded_jpeg(data: bytes) -> bytes:
-    import rawpy
+def _choose_zone(stamp: Stamp, gps: dict[int, Any], notes: list[str]) -> int | None:
+    """A GPS stamp is UTC, a few minutes old. The camera's zone is the nearest quarter hour to the difference."""
+    if (utc := _gps_time(gps)) is None:
+        return stamp.utc_offset
+    minutes = 15 * round((stamp.moment - utc).total_seconds() / 900)
+    possible = -720 <= minutes <= 840
+    if not possible or (stamp.utc_offset is not None and abs(stamp.utc_offset - minutes) > 15):
+        notes.append(
+            f"The times disagree: {stamp.source} says {stamp.text}, which was used, but the GPS says "
+            f"{utc:%Y-%m-%d %H:%M} UTC. Either the clock or its zone is wrong, or the GPS position is an old one."
+        )
+    return minutes if possible and stamp.utc_offset is None else stamp.utc_offset
 
-    with rawpy.imread(io.BytesIO(data)) as raw:
-        return bytes(raw.extract_thumb().data)
+
+def _choose_position(gps: dict[int, Any], xmp: _Xmp, notes: list[str]) -> _Position | None:
+    camera, edited = _exif_position(gps), _xmp_position(xmp)
+    moved = camera and edited and math.dist(camera, edited) > _SAME_PLACE
+    if camera and edited and moved and not _is_void(gps):
+        notes.append(
+            f"The positions disagree: the edited one, {edited[0]:.4f}, {edited[1]:.4f}, was used, "
+            f"but the camera says {camera[0]:.4f}, {camera[1]:.4f}."
+        )
+    if moved:
+        return edited
+    # An editor copies a void position too.
+    if (camera and _is_void(gps)) or (edited and not gps and xmp.get("GPSStatus") == ["V"]):
+        notes.append("The camera's GPS had no fix, so the position and the time that it gave were not used.")
+        return None
+    return camera or edited
 
 
-def _directory(exif: Image.Exif, tag: int) -> dict[int, Any]:
-    try:
-        return exif.get_ifd(tag)
-    except Exception:
-        return {}
+def _is_void(gps: dict[int, Any]) -> bool:
+    """With no fix, a receiver repeats its last position and time."""
+    return _text(gps.get(_Gps.GPSStatus)) == "V"
 
 
 def _text(value: object) -> str:
@@ -106,9 +142,9 @@ def _text(value: object) -> str:
     return " ".join(value.replace("\0", " ").split()) if isinstance(value, str) else ""
 
 
-def _xmp(packet: bytes | None) -> dict[str, list[str]]:
+def _xmp(packet: bytes | None) -> _Xmp:
     """Each top-level property's values, by its name without the namespace."""
-    found: dict[str, list[str]] = {}
+    found: _Xmp = {}
     with suppress(Exception):
         root = ElementTree.fromstring((packet or b"").strip(b"\0 \r\n"))
         for description in root.findall(".//{*}RDF/{*}Description") or root.findall("{*}Description"):
@@ -118,22 +154,8 @@ def _xmp(packet: bytes | None) -> dict[str, list[str]]:
     return found
 
 
-def _when(stamp: str) -> tuple[datetime, int | None] | None:
-    match = _STAMP.match(stamp)
-    if match is None:
-        return None
+def _exif_position(gps: dict[int, Any]) -> _Position | None:
     try:
-        taken = datetime(*(int(part or 0) for part in match.groups()[:6]))  # type: ignore[arg-type]
-    except ValueError:
-        return None
-    zone = (match[7] or "").replace("Z", "+0000")
-    return taken, int(f"{zone[0]}1") * (int(zone[1:3]) * 60 + int(zone[-2:])) if zone else None
-
-
-def _exif_position(gps: dict[int, Any]) -> tuple[float, float] | None:
-    try:
-        if _text(gps.get(_Gps.GPSStatus)) == "V":  # the receiver had no fix
-            return None
         return _position(
             *(
                 (gps[value], _text(gps[side]))
@@ -144,7 +166,7 @@ def _exif_position(gps: dict[int, Any]) -> tuple[float, float] | None:
         return None
 
 
-def _xmp_position(xmp: dict[str, list[str]]) -> tuple[float, float] | None:
+def _xmp_position(xmp: _Xmp) -> _Position | None:
     try:
         return _position(
             *((xmp[name][0][:-1].split(","), xmp[name][0][-1]) for name in ("GPSLatitude", "GPSLongitude"))
@@ -153,7 +175,7 @@ def _xmp_position(xmp: dict[str, list[str]]) -> tuple[float, float] | None:
         return None
 
 
-def _position(*coordinates: tuple[Any, str]) -> tuple[float, float] | None:
+def _position(*coordinates: tuple[Any, str]) -> _Position | None:
     latitude, longitude = (
         {"N": 1, "E": 1, "S": -1, "W": -1}[side.upper()] * sum(float(part) / 60**n for n, part in enumerate(parts))
         for parts, side in coordinates
@@ -167,14 +189,10 @@ def _position(*coordinates: tuple[Any, str]) -> tuple[float, float] | None:
     return (round(latitude, 7), round(longitude, 7)) if real else None
 
 
-def _offset_from_gps(taken: datetime, gps: dict[int, Any]) -> int | None:
-    """A GPS stamp is UTC, a few minutes old. The camera's zone is the nearest quarter hour to the difference."""
+def _gps_time(gps: dict[int, Any]) -> datetime | None:
     try:
         hour, minute, second = (int(float(part)) for part in gps[_Gps.GPSTimeStamp])
-        utc = datetime.strptime(_text(gps[_Gps.GPSDateStamp]), "%Y:%m:%d").replace(
-            hour=hour, minute=minute, second=second
-        )
+        day = datetime.strptime(_text(gps[_Gps.GPSDateStamp]), "%Y:%m:%d")
+        return None if _is_void(gps) else day.replace(hour=hour, minute=minute, second=second)
     except (KeyError, TypeError, ValueError, OverflowError):
         return None
-    minutes = 15 * round((taken - utc).total_seconds() / 900)
-    return minutes if -720 <= minutes <= 840 else None
