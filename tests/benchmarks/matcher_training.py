@@ -16,7 +16,14 @@ from matcher_photos import FLUKES
 
 from whaledesk._progress import Cancelled, silent
 from whaledesk.matching import Gallery, Model, bundled_model, describe
-from whaledesk.matching._searching import similarity as _similarity
+from whaledesk.matching._searching.similarity import (
+    DIMENSIONS,
+    EDGE_SEARCH,
+    PATTERN_SEARCH,
+    block_scores,
+    edge_similarity,
+    pattern_similarity,
+)
 from whaledesk.matching.training import embedders, labels, loop, segmenter
 from whaledesk.matching.training.pipeline import Steps, train
 
@@ -25,11 +32,11 @@ def scores_agree() -> bool:
     """Training and searching each have their own version of the scores."""
     agree = True
     for search, trained, searched in (
-        (_similarity.EDGE_SEARCH, embedders.edge_scores, partial(_similarity.edge_similarity, floor=None)),
-        (_similarity.PATTERN_SEARCH, embedders.pattern_scores, _similarity.pattern_similarity),
+        (EDGE_SEARCH, embedders.edge_scores, partial(edge_similarity, floor=None)),
+        (PATTERN_SEARCH, embedders.pattern_scores, pattern_similarity),
     ):
-        cells = torch.randn(5, *search.grid, _similarity.DIMENSIONS) / 40
-        blocks = _similarity.block_scores(search.shifted_blocks(cells[0].numpy()), search.blocks(cells.numpy()))
+        cells = torch.randn(5, *search.grid, DIMENSIONS) / 40
+        blocks = block_scores(search.shifted_blocks(cells[0].numpy()), search.blocks(cells.numpy()))
         agree &= np.allclose(trained(cells[:1], cells).whole[:, 0], searched(blocks), atol=1e-4)
     return agree
 

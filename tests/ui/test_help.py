@@ -16,7 +16,7 @@ from whaledesk.demo.samples import write_samples
 from whaledesk.ui.manual.pages import Page, anchors, folder, linked_page, read_pages, search
 from whaledesk.ui.manual.typesetting import runs
 from whaledesk.ui.shell.help import TOPICS, WALK_THROUGHS
-from whaledesk.ui.shell.workspaces import WORKSPACES
+from whaledesk.ui.shell.screens import WORKSPACES
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {page.name: page for page in read_pages()}

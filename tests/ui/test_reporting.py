@@ -12,7 +12,7 @@ from tests.shared_data import BERMUDA_EFFORT, BERMUDA_SHEET, REFERENCE, expected
 from tests.sheets import sheet, two_samples
 from whaledesk.catalogue.records import whales
 from whaledesk.ui.services import running
-from whaledesk.ui.shell.workspaces import WORKSPACES
+from whaledesk.ui.shell.screens import WORKSPACES
 from whaledesk.ui.widgets.tables import TableCard
 
 

@@ -1,7 +1,6 @@
 """The command line. Each command is a module, and loads what it needs only when it runs."""
 
 import argparse
-import importlib
 import io
 import os
 import sys
@@ -12,26 +11,6 @@ from whaledesk import __version__
 from whaledesk._errors import WhaledeskError
 
 __all__ = ["main"]
-
-_COMMANDS = {
-    "demo": "make a simulated catalogue and open it",
-    "import": "add sightings, survey logs, genotypes, photos or tracks to a catalogue",
-    "export": "write sightings for a spreadsheet, MARK, OBIS, Wildbook, SOCPROG or a map, or print the photos",
-    "summary": "say what a catalogue holds",
-    "report": "write an abundance report",
-    "reproduce": "work out a report's numbers again from its bundle",
-    "fit": "fit one model",
-    "gof": "test the fit of the Cormack-Jolly-Seber model",
-    "chapman": "estimate abundance from two samples",
-    "multisite": "estimate each season's abundance from the overlap between sites",
-    "unmarked": "scale an abundance up for the animals too plain to identify",
-    "migration": "estimate where the whales of each area go",
-    "regions": "list a catalogue's regions, or add some",
-    "match": "rank a folder of flukes against another",
-    "station": "hand out a field copy, hand its work back, or merge that work",
-    "backup": "back a catalogue up, list its backups, or restore one",
-    "check": "look for damage, and for what cannot be true of a whale",
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             from whaledesk.cli._window import open_window
 
             return open_window(Path(words[0]) if words else None)
-        arguments = _parser().parse_args(words)
+        arguments = _parser(words).parse_args(words)
         return arguments.run(arguments) or 0
     except WhaledeskError as error:
         print(f"whaledesk: {error}", file=sys.stderr)
@@ -60,10 +39,16 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _is_folder_name(word: str) -> bool:
     """A bare word that names nothing on disk is more likely a mistyped command."""
-    return word not in _COMMANDS and not word.startswith("-") and (Path(word).exists() or not word.isalpha())
+    if not word.isalpha():
+        return not word.startswith("-")
+    from whaledesk.cli._commands import COMMANDS
+
+    return word not in COMMANDS and Path(word).exists()
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    from whaledesk.cli._commands import COMMANDS
+
     parser = argparse.ArgumentParser(
         prog="whaledesk",
         usage="whaledesk [CATALOGUE]\n       whaledesk COMMAND ...",
@@ -72,12 +57,12 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"whaledesk {__version__}")
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="whaledesk")
-    for name, summary in _COMMANDS.items():
-        module = importlib.import_module(f"whaledesk.cli._{name}")
+    for name, (module, summary) in COMMANDS.items():
         command = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )
-        module.add_arguments(command)
+        if name in words:  # some commands load their methods to learn their flags
+            module.add_arguments(command)
         command.add_argument(
             "--json", action="store_true", default=argparse.SUPPRESS, help="print the result as one JSON object"
         )

@@ -33,7 +33,7 @@ def size_cell(value: Estimate) -> str:
     return with_interval(value) if value.estimate is None or value.lower else f"at least {value.estimate:,.0f}"
 
 
-def model_table(
+def comparison_table(
     formulas: Sequence[Mapping[str, str]],
     fits: Sequence[Fitted],
     ranks: Sequence[Ranked],

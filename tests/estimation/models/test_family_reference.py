@@ -9,7 +9,7 @@ from scipy.special import gammaln
 
 from tests.estimation import family_references as references
 from tests.estimation.family_references import fit_otis, histories
-from tests.estimation.models.test_cjs_reference import parts
+from tests.estimation.models.cjs.test_cjs_reference import parts
 from tests.shared_data import REFERENCE, expected, needs_shared, reference_cases
 from whaledesk.estimation import (
     EstimationError,

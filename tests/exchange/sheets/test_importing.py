@@ -12,7 +12,7 @@ from tests.helpers import contents, import_file, query
 from tests.shared_data import BERMUDA_SHEET, FIELD_FILES, needs_shared
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.records import imports, sightings
-from whaledesk.exchange.sheets.importing import plan as importing
+from whaledesk.exchange.sheets.importing.plan import apply_import, import_files, preview_import
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.exchange.sheets.records.effort import read_effort
 from whaledesk.exchange.sheets.records.reading import open_table, read_sheet
@@ -161,13 +161,13 @@ def test_a_file_with_no_header_loses_no_row(write):
 def test_a_bad_file_stops_the_whole_import_and_leaves_no_catalogue(tmp_path, write, content, message):
     (tmp_path / "bad.csv").write_bytes(content)
     with pytest.raises(WhaledeskError, match=f"bad.csv.*{message}"):
-        importing.import_files(tmp_path / "new", [write(CLEAN), tmp_path / "bad.csv"], ImportOptions())
+        import_files(tmp_path / "new", [write(CLEAN), tmp_path / "bad.csv"], ImportOptions())
     assert not (tmp_path / "new").exists()
 
 
 def test_a_failure_halfway_leaves_nothing(catalogue, write, monkeypatch):
     before = contents(catalogue)
-    monkeypatch.setattr(importing, "insert_surveys", lambda *_: 1 / 0)
+    monkeypatch.setattr("whaledesk.exchange.sheets.importing.plan.insert_surveys", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         import_file(catalogue, write(CLEAN))
     assert contents(catalogue) == before
@@ -175,19 +175,17 @@ def test_a_failure_halfway_leaves_nothing(catalogue, write, monkeypatch):
 
 def test_a_dry_run_counts_across_files_and_changes_nothing(catalogue, write):
     before = contents(catalogue)
-    plans = importing.import_files(
-        catalogue.folder, [write(CLEAN), write(CLEAN, "b.csv")], ImportOptions(), dry_run=True
-    )
+    plans = import_files(catalogue.folder, [write(CLEAN), write(CLEAN, "b.csv")], ImportOptions(), dry_run=True)
     assert [plan.imported for plan in plans] == [2, 0]
     assert contents(catalogue) == before
     assert query(catalogue, "SELECT * FROM operation") == []
 
 
 def test_a_stale_preview_is_refused(catalogue, write):
-    plan = importing.preview_import(open_table(write(CLEAN), ImportOptions()), ImportOptions(), catalogue)
+    plan = preview_import(open_table(write(CLEAN), ImportOptions()), ImportOptions(), catalogue)
     import_file(catalogue, write(CLEAN))
     with pytest.raises(WhaledeskError, match="changed since"):
-        importing.apply_import(catalogue, plan)
+        apply_import(catalogue, plan)
 
 
 def test_conflicting_sexes_are_reported_and_not_chosen(catalogue, write):

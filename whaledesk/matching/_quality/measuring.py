@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from whaledesk.matching._describing import lobes as _lobes
 from whaledesk.matching._describing.aligning import LevelFluke, lobe_depths
 from whaledesk.matching._describing.description import Measures
+from whaledesk.matching._describing.lobes import baseline
 
 # A lobe clear of the water is about this deep beside the notch, relative to half-way along.
 _ROOT_DEPTH = 1.15
@@ -52,7 +52,7 @@ def _edge_profile(fluke: LevelFluke) -> tuple[float, float]:
     heights = np.median(profiles[: _PROFILE_REACH - 2], axis=0) - profiles[_PROFILE_REACH:].min(axis=0)
     slopes = np.abs(np.diff(profiles[_PROFILE_REACH - 3 : _PROFILE_REACH + 4], axis=0)).max(axis=0)
     clear = np.abs(heights) >= np.median(np.abs(heights))
-    steepening = np.hypot(1, np.gradient(_lobes.baseline(fluke))[columns])
+    steepening = np.hypot(1, np.gradient(baseline(fluke))[columns])
     widths = np.abs(heights) / np.maximum(slopes, 0.5) / steepening
     return float(np.median(widths[clear])), float(np.median(np.abs(heights)))
 

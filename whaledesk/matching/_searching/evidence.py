@@ -6,9 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from whaledesk.matching._describing.description import TRACE_POINTS_PER_CELL, Description, drawable, require_version
-from whaledesk.matching._searching import similarity as _similarity
 from whaledesk.matching._searching.index import best_pair
-from whaledesk.matching._searching.similarity import BEND_COST, EDGE_SEARCH, PATTERN_SEARCH, Search
+from whaledesk.matching._searching.similarity import (
+    BEND_COST,
+    EDGE_SEARCH,
+    PATTERN_SEARCH,
+    Search,
+    block_scores,
+    edge_totals,
+)
 
 # Blocks of different whales seldom agree this well.
 _LEAST_EDGE, _LEAST_PATTERN = 0.55, 0.55
@@ -43,14 +49,14 @@ def _compared(a: np.void, b: np.void, kind: str, search: Search) -> tuple[np.nda
     """Scores and cosines, as `b`'s blocks × shifts of `a`."""
     cells_a, cells_b = (lobe[f"{kind}_cells"] * lobe[f"{kind}_scale"] for lobe in (a, b))
     shifted, blocks = search.shifted_blocks(cells_a), search.blocks(cells_b)
-    scores = _similarity.block_scores(shifted, blocks[None])[:, :, 0]
+    scores = block_scores(shifted, blocks[None])[:, :, 0]
     weights = np.linalg.norm(shifted, axis=2) * np.linalg.norm(blocks, axis=1)[:, None]
     return scores, np.where(weights > _LEAST_WEIGHT, scores / np.maximum(weights, _LEAST_WEIGHT), 0).clip(max=1)
 
 
 def _stretches(a: np.void, b: np.void) -> Iterator[Correspondence]:
     scores, cosines = _compared(a, b, "edge", EDGE_SEARCH)
-    totals = _similarity.edge_totals(scores)
+    totals = edge_totals(scores)
     options = np.arange(scores.shape[1])
     shifts = [int(totals[-1].argmax())]
     for total in totals[-2::-1]:

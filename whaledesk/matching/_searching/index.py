@@ -4,8 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from whaledesk.matching._searching import similarity as _similarity
-from whaledesk.matching._searching.similarity import DIMENSIONS, EDGE_SEARCH, PATTERN_SEARCH
+from whaledesk.matching._searching.similarity import (
+    DIMENSIONS,
+    EDGE_SEARCH,
+    PATTERN_SEARCH,
+    edge_similarity,
+    pattern_similarity,
+)
 
 _PAGE = 256
 _FREE = -1
@@ -123,11 +128,11 @@ class _Query:
         doubt = (
             _BOTH_AWKWARD * self.label["awkward"] * labels["awkward"] * (1 + self.label["further"] + labels["further"])
         )
-        return _similarity.edge_similarity(scores) - doubt - labels["commonness"][:, 0] - self.label["commonness"][0]
+        return edge_similarity(scores) - doubt - labels["commonness"][:, 0] - self.label["commonness"][0]
 
     def offer(self, labels: np.ndarray, edge: np.ndarray, patterns: np.ndarray) -> None:
         """Compare the patterns too, and keep each row's best. Of two lobes of one row, the last assigned holds."""
-        pattern = _similarity.pattern_similarity(self._pattern @ _widened(patterns)) * labels["pattern_scale"]
+        pattern = pattern_similarity(self._pattern @ _widened(patterns)) * labels["pattern_scale"]
         rows, found = (
             labels["row"],
             np.array([edge, pattern - labels["commonness"][:, 1] - self.label["commonness"][1]]),

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from whaledesk.matching._describing import lobes as _lobes
+from whaledesk.matching._describing.lobes import edge_inputs, unroll_edge
 from whaledesk.matching._network import Network
-from whaledesk.matching._searching import similarity as _similarity
-from whaledesk.matching._searching.similarity import EDGE_SEARCH
+from whaledesk.matching._searching.similarity import EDGE_SEARCH, block_scores, edge_similarity
 from whaledesk.matching.training.levelling import Lobe
 
 # Strangers' edges seldom agree this well, even at the best of several readings.
@@ -33,9 +32,9 @@ def _mostly_seen(lobe: Lobe) -> bool:
 
 
 def _edge(lobe: Lobe, judge: Network) -> np.ndarray:
-    return judge(**{name: value[None] for name, value in _lobes.edge_inputs(*_lobes.unroll_edge(*lobe)).items()})[0]
+    return judge(**{name: value[None] for name, value in edge_inputs(*unroll_edge(*lobe)).items()})[0]
 
 
 def _likeness(cells: np.ndarray, others: np.ndarray) -> float:
-    scores = _similarity.block_scores(EDGE_SEARCH.shifted_blocks(cells), EDGE_SEARCH.blocks(others))
-    return float(_similarity.edge_similarity(scores, floor=None).max())
+    scores = block_scores(EDGE_SEARCH.shifted_blocks(cells), EDGE_SEARCH.blocks(others))
+    return float(edge_similarity(scores, floor=None).max())

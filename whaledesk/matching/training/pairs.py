@@ -6,10 +6,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from whaledesk.matching._describing import lobes as _lobes
 from whaledesk.matching._describing.aligning import LevelFluke
 from whaledesk.matching._describing.geometry import smoothed
-from whaledesk.matching._describing.lobes import Jitter
+from whaledesk.matching._describing.lobes import Jitter, edge_inputs, pattern_inputs, unroll_edge, unroll_pattern
 from whaledesk.matching.training.levelling import Lobe
 
 Inputs = dict[str, np.ndarray]
@@ -45,7 +44,7 @@ class LobePairs:
 
 
 def _pigment(fluke: LevelFluke, side: int) -> np.ndarray:
-    canvas, mask = _lobes.unroll_pattern(fluke, side)
+    canvas, mask = unroll_pattern(fluke, side)
     lighter = (canvas - np.percentile(canvas[mask > 0], 5)) * mask if mask.any() else mask
     return np.sqrt(np.abs(cv2.resize(lighter, (4, 2), interpolation=cv2.INTER_AREA))).ravel()
 
@@ -74,7 +73,7 @@ def edge_example(fluke: LevelFluke, side: int, rng: np.random.Generator) -> Inpu
     blur = rng.uniform(0.8, 3.2) if rng.random() < 0.15 else 0
     if blur:
         edge = smoothed(edge + rng.uniform(0, 0.5) * blur * rng.standard_normal(len(edge)), blur)
-    strip, shape = _lobes.unroll_edge(replace(fluke, edge=edge), side, jitter)
+    strip, shape = unroll_edge(replace(fluke, edge=edge), side, jitter)
     if blur:
         strip = cv2.GaussianBlur(strip, (0, 0), blur)
     elif rng.random() < 0.2:
@@ -84,11 +83,11 @@ def edge_example(fluke: LevelFluke, side: int, rng: np.random.Generator) -> Inpu
         shape[:, start : start + rng.integers(30, 140)] = 0
     if rng.random() < 0.15:
         shape[:3] = 0  # so that the pixels are learnt too
-    return _lobes.edge_inputs(_exposed(strip, rng), shape)
+    return edge_inputs(_exposed(strip, rng), shape)
 
 
 def pattern_example(fluke: LevelFluke, side: int, rng: np.random.Generator) -> Inputs:
-    canvas, mask = _lobes.unroll_pattern(fluke, side, _jitter(rng))
+    canvas, mask = unroll_pattern(fluke, side, _jitter(rng))
     if rng.random() < 0.2:
         waterline = rng.uniform(50, 110) + rng.uniform(-0.2, 0.4) * np.arange(mask.shape[1])
         mask *= np.arange(len(mask))[:, None] < waterline
@@ -97,4 +96,4 @@ def pattern_example(fluke: LevelFluke, side: int, rng: np.random.Generator) -> I
     if rng.random() < 0.3:
         # The pattern is needed most where a photo is too blurred or too flat for its edge to be read.
         canvas = _blurred(canvas, 1.5 if rng.random() < 0.6 else 3.5, rng)
-    return _lobes.pattern_inputs(_exposed(canvas, rng), mask)
+    return pattern_inputs(_exposed(canvas, rng), mask)

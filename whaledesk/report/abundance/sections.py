@@ -7,8 +7,8 @@ from typing import Any
 from whaledesk._words import MONTH_NAMES
 from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.figures import abundance as charts
-from whaledesk.figures import sensitivity as sensitivity_charts
+from whaledesk.figures.abundance import discovery_chart, effort_chart, part_charts, total_chart
+from whaledesk.figures.sensitivity import alternatives_chart, sighting_map
 from whaledesk.findings.about_assumptions import TRANSIENTS_OR_MISSED_MATCHES
 from whaledesk.report.abundance import answer, methods_section, sensitivity_and_plan, tables
 from whaledesk.report.documents.document import (
@@ -67,7 +67,7 @@ def _first_page(run: Run) -> Iterator[Block]:
     yield evidence
     verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
     yield verdict
-    if chart := charts.total_chart(run):
+    if chart := total_chart(run):
         # The figure gives way to the verdict's reasons, so that both stay on the page.
         lines = sum(1 + len(reason) // 95 for reason in verdict.items) + 4 * bool(run.provenance.truth)
         lines += 2 * len(doubts)
@@ -76,7 +76,7 @@ def _first_page(run: Run) -> Iterator[Block]:
 
 
 def _map(run: Run) -> Iterator[Block]:
-    if found := sensitivity_charts.sighting_map(run):
+    if found := sighting_map(run):
         yield Heading("Where")
         yield Figure(found.caption, [found], 340)
 
@@ -102,13 +102,13 @@ def _results(run: Run) -> Iterator[Block]:
         )
     if said := " ".join(filter(None, (answer.transience(run), answer.survival(run)))):
         yield Paragraph(said, "Residents and transients.")
-    if parts := charts.part_charts(run):
+    if parts := part_charts(run):
         names = ", ".join(chart.title.lower() for chart in parts)
         yield Figure(f"By {run.unit}: {names}. Shading is the 95 % interval.", parts, 165)
 
 
 def _sensitivity(run: Run) -> Iterator[Block]:
-    if chart := sensitivity_charts.alternatives_chart(run):
+    if chart := alternatives_chart(run):
         yield Heading("What would change the answer")
         yield Paragraph(" ".join(sensitivity_and_plan.robustness(run)))
         yield Figure(chart.caption, [chart], 56 + 19 * len(chart.rows))
@@ -132,8 +132,8 @@ def _data(run: Run) -> Iterator[Block]:
         yield tables.sites_table(inputs) if inputs.sites else tables.data_table(run.provenance, inputs)
         if not run.places and run.provenance.selection:
             yield Paragraph("No sighting used has a position or a region with an outline, so there is no map.")
-        discovery = charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
-        for chart in filter(None, (discovery if len(inputs.occasions) > 1 else None, charts.effort_chart(run))):
+        discovery = discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
+        for chart in filter(None, (discovery if len(inputs.occasions) > 1 else None, effort_chart(run))):
             yield Figure(chart.caption, [chart], 200)
     if run.provenance.sightings:
         yield Heading("What was left out")

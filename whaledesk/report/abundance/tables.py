@@ -9,7 +9,7 @@ from whaledesk.analysis.abundance.run import ModelRow, Run, true_totals
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
-from whaledesk.report.model_table import model_table as compared
+from whaledesk.report.model_table import comparison_table
 
 _NOTES = {
     "estimated": "",
@@ -103,7 +103,8 @@ def _models(caption: str, models: Sequence[ModelRow], c_hat: float) -> Table:
     formulas = [{"phi": model.phi, "p": model.p} for model in models]
     deviances = {"Deviance": [number(model.deviance, 2) for model in models]}
     return replace(
-        compared(formulas, models, models, c_hat, deviances), caption=f"{caption} φ is survival, and p detection."
+        comparison_table(formulas, models, models, c_hat, deviances),
+        caption=f"{caption} φ is survival, and p detection.",
     )
 
 

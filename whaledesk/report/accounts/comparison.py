@@ -13,7 +13,7 @@ from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts.common import Exhibit, Titled, interval
-from whaledesk.report.model_table import model_table, size_cell
+from whaledesk.report.model_table import comparison_table, size_cell
 
 Pages = dict[str, Sequence[Exhibit | None]]
 
@@ -81,7 +81,7 @@ def support(title: str, caption: str, weights: Mapping[str, float]) -> Titled:
 def models_page(result: Result, more: Mapping[str, Sequence[str]] | None = None) -> list[Exhibit | None]:
     """`more` are further columns, in the order of the ranks."""
     fits = [fit for fit, _ in result.weights()]
-    table = model_table([fit.formulas for fit in fits], fits, result.ranks, result.c_hat, more)
+    table = comparison_table([fit.formulas for fit in fits], fits, result.ranks, result.c_hat, more)
     return [Titled("Model comparison", table), *parameters(fits[:_DETAILED])]
 
 

@@ -11,7 +11,7 @@ from whaledesk.estimation import Estimate
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.common import BARENDSE, BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
-from whaledesk.report.model_table import model_table
+from whaledesk.report.model_table import comparison_table
 
 
 def account(outcome: Outcome[Options, Result]) -> Account:
@@ -75,7 +75,7 @@ def _models(result: Result) -> list[Titled]:
     formulas = [{"phi": fit.phi, "p": fit.p, "pent": fit.pent} for fit in fits]
     sizes = [with_interval(fit.total.superpopulation) + " *" * fit.confounded if fit.converged else "–" for fit in fits]
     note = "An asterisk marks an N that is confounded with detection on the first occasion."
-    table = model_table(
+    table = comparison_table(
         formulas, fits, result.ranks, result.c_hat, {"N": sizes}, note * any(f.confounded for f in fits)
     )
     return [Titled("Model comparison", table), *comparison.parameters(fits)]

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.figures import abundance as charts
-from whaledesk.figures import sensitivity as sensitivity_charts
+from whaledesk.figures.abundance import discovery_chart, effort_chart, part_charts, total_chart
 from whaledesk.figures.chart import Chart, FlowMap, Picture
+from whaledesk.figures.sensitivity import alternatives_chart
 from whaledesk.report.abundance import answer, methods_section, sensitivity_and_plan, tables
 from whaledesk.report.accounts.common import Account, Exhibit, Titled
 from whaledesk.report.documents.document import Paragraph
@@ -81,7 +81,7 @@ def _charts(context: Context, found: Sequence[Picture | None], height: int, acro
 
 def _abundance(context: Context, run: Run) -> list[QWidget]:
     return [
-        _charts(context, [charts.total_chart(run)], 310),
+        _charts(context, [total_chart(run)], 310),
         card(*(label(finding, wrap=True) for finding in answer.findings(run))),
         TableCard(context, f"Abundance by {run.unit}", tables.abundance_table(run)),
     ]
@@ -95,7 +95,7 @@ def _fallback(context: Context, run: Run) -> list[QWidget]:
 
 def _sensitivity(context: Context, run: Run) -> list[QWidget]:
     widgets = []
-    if chart := sensitivity_charts.alternatives_chart(run):
+    if chart := alternatives_chart(run):
         widgets += [
             _said(sensitivity_and_plan.robustness(run)),
             _charts(context, [chart], 110 + 24 * len(chart.rows)),
@@ -132,7 +132,7 @@ def _identified(context: Context, run: Run) -> QWidget:
 
 def _parts(context: Context, run: Run) -> list[QWidget]:
     return [
-        _charts(context, [*charts.part_charts(run)], 215, 2),
+        _charts(context, [*part_charts(run)], 215, 2),
         TableCard(context, "Rates", tables.rates_table(run)),
     ]
 
@@ -140,8 +140,8 @@ def _parts(context: Context, run: Run) -> list[QWidget]:
 def _data(context: Context, run: Run) -> list[QWidget]:
     inputs, widgets = run.inputs, []
     if inputs.occasions:
-        discovery = charts.discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
-        drawn = [discovery if len(inputs.occasions) > 1 else None, charts.effort_chart(run)]
+        discovery = discovery_chart(inputs.occasions, inputs.seen, inputs.new, run.unit)
+        drawn = [discovery if len(inputs.occasions) > 1 else None, effort_chart(run)]
         widgets += [_charts(context, drawn, 260), _identified(context, run)]
     if run.provenance.sightings:
         widgets.append(TableCard(context, "What was left out", tables.ledger_table(run.provenance)))

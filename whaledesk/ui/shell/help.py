@@ -9,13 +9,13 @@ from whaledesk import __version__
 from whaledesk._files import user_folder
 from whaledesk._resources import bundled
 from whaledesk.catalogue.storage.lookups import read_setting
+from whaledesk.ui.shell.frame import Frame
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_for_folder, start_next_in
 from whaledesk.ui.widgets.waiting import wait_for
 
 if TYPE_CHECKING:
     from whaledesk.ui.manual.window import Manual
-    from whaledesk.ui.shell.window import MainWindow
 
 WALK_THROUGHS = {
     "A day at a field station": "walk-throughs/field-station.md",
@@ -42,7 +42,7 @@ _ABOUT = (
 
 
 class Help:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Frame) -> None:
         self._window = window
         self.manual: Manual | None = None
 

@@ -2,59 +2,57 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QLineEdit, QMenu
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage import history
-from whaledesk.ui.shell.help import WALK_THROUGHS, licences_file
-from whaledesk.ui.shell.workspaces import WORKSPACES
+from whaledesk.ui.services.context import Context
+from whaledesk.ui.shell.frame import Commands, Frame
+from whaledesk.ui.shell.help import WALK_THROUGHS, Help, licences_file
+from whaledesk.ui.shell.screens import WORKSPACES
 from whaledesk.ui.widgets.basics import unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import show_outside
-
-if TYPE_CHECKING:
-    from whaledesk.ui.shell.window import MainWindow
 
 _Key = QKeySequence.StandardKey
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Frame, commands: Commands, help: Help) -> None:
         super().__init__(window)
-        self._window = window
+        self._window, self._commands = window, commands
         self._steps: tuple[history.Step | None, history.Step | None] = (None, None)
         bar = window.menuBar()
         file, edit, view, about = (bar.addMenu(name) for name in ("&File", "&Edit", "&View", "&Help"))
 
-        self._add(file, "&New catalogue…", window.new_catalogue, _Key.New)
-        self._add(file, "&Open a catalogue…", window.choose_catalogue, _Key.Open)
+        self._add(file, "&New catalogue…", commands.new_catalogue, _Key.New)
+        self._add(file, "&Open a catalogue…", commands.choose_catalogue, _Key.Open)
         self._recent = file.addMenu("Open a recen&t one")
         self._recent.aboutToShow.connect(self._list_recent)
-        self._add(file, "Open the simulated &demo", window.open_demo)
+        self._add(file, "Open the simulated &demo", commands.open_demo)
         file.addSeparator()
         self._imports = [
-            self._add(file, "&Import a sheet, a track or regions…", window.choose_import, "Ctrl+I"),
-            self._add(file, "Import &photos…", window.choose_photos, "Ctrl+Shift+I"),
+            self._add(file, "&Import a sheet, a track or regions…", commands.choose_import, "Ctrl+I"),
+            self._add(file, "Import &photos…", commands.choose_photos, "Ctrl+Shift+I"),
         ]
         self._need_catalogue = [
             self._add(file, "&Export…", self._export, "Ctrl+E"),
             self._add(file, "Show the catalogue's &folder", self._show_folder),
-            self._add(file, "&Close the catalogue", window.close_catalogue, _Key.Close),
+            self._add(file, "&Close the catalogue", commands.close_catalogue, _Key.Close),
         ]
         file.addSeparator()
         self._of_curator = [
-            self._add(file, "&Hand out a field copy…", partial(self._exchange, "hand_out")),
-            self._add(file, "&Merge a station's work…", partial(self._exchange, "choose_parcel")),
+            self._add(file, "&Hand out a field copy…", self._hand_out),
+            self._add(file, "&Merge a station's work…", self._merge),
         ]
-        self._hand_back = self._add(file, "Hand back new &work…", partial(self._exchange, "hand_in"))
+        self._hand_back = self._add(file, "Hand back new &work…", self._hand_in)
         file.addSeparator()
         self._need_catalogue.append(self._add(file, "&Back up now", self._back_up))
-        self._add(file, "&Restore a backup…", window.choose_backup)
+        self._add(file, "&Restore a backup…", commands.choose_backup)
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 
@@ -74,17 +72,17 @@ class Menus(QObject):
             action.setChecked(choice == window.theme.choice)
             looks.addAction(action)
 
-        self._add(about, "&Manual", window.help.show_manual, "F1")
-        self._need_catalogue.append(self._add(about, "About this &screen", window.help.explain_screen, "Shift+F1"))
+        self._add(about, "&Manual", help.show_manual, "F1")
+        self._need_catalogue.append(self._add(about, "About this &screen", help.explain_screen, "Shift+F1"))
         about.addSeparator()
         for title, page in WALK_THROUGHS.items():
-            self._add(about, title, partial(window.help.show_manual, page))
-        self._add(about, "Save the sample &files…", window.help.save_samples)
-        self._add(about, "Start the &demo afresh", window.renew_demo)
+            self._add(about, title, partial(help.show_manual, page))
+        self._add(about, "Save the sample &files…", help.save_samples)
+        self._add(about, "Start the &demo afresh", commands.renew_demo)
         about.addSeparator()
         if licences_file().is_file():
-            self._add(about, "Third-party &licences", window.help.licences)
-        self._add(about, "&About whaledesk", window.help.about)
+            self._add(about, "Third-party &licences", help.licences)
+        self._add(about, "&About whaledesk", help.about)
 
     def update(self) -> None:
         workspaces = self._window.workspaces
@@ -146,7 +144,7 @@ class Menus(QObject):
     def _list_recent(self) -> None:
         self._recent.clear()
         for folder in self._window.preferences.recent:
-            self._add(self._recent, unmnemonic(folder.name), partial(self._window.open_folder, folder))
+            self._add(self._recent, unmnemonic(folder.name), partial(self._commands.open_folder, folder))
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)
 
@@ -177,11 +175,24 @@ class Menus(QObject):
         if self._window.workspaces:
             show_outside(self._window.workspaces.context.catalogue.folder)
 
-    def _exchange(self, step: str) -> None:
-        from whaledesk.ui.stations import dialogs
+    def _hand_out(self) -> None:
+        from whaledesk.ui.stations.dialogs import hand_out
 
+        self._ask(hand_out)
+
+    def _hand_in(self) -> None:
+        from whaledesk.ui.stations.dialogs import hand_in
+
+        self._ask(hand_in)
+
+    def _merge(self) -> None:
+        from whaledesk.ui.stations.dialogs import choose_parcel
+
+        self._ask(choose_parcel)
+
+    def _ask(self, dialog: Callable[[Context, QWidget], None]) -> None:
         if self._window.workspaces:
-            getattr(dialogs, step)(self._window.workspaces.context, self._window)
+            dialog(self._window.workspaces.context, self._window)
 
     def _back_up(self) -> None:
         if self._window.safekeeper:

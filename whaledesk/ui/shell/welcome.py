@@ -1,20 +1,19 @@
 """The page shown when no catalogue is open."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QPushButton, QWidget
 
 from whaledesk.ui.services.theme import program_icon
-from whaledesk.ui.shell.help import WALK_THROUGHS
+from whaledesk.ui.shell.frame import Commands
+from whaledesk.ui.shell.help import WALK_THROUGHS, Help
 from whaledesk.ui.widgets.basics import button, column, holding, label, row, tooltip, unmnemonic
 
-if TYPE_CHECKING:
-    from whaledesk.ui.shell.window import MainWindow
 
-
-def welcome_page(window: "MainWindow") -> QWidget:
+def welcome_page(commands: Commands, help: Help, folders: Sequence[Path]) -> QWidget:
     picture = QLabel()
     picture.setPixmap(program_icon().pixmap(96, 96))
     words = [
@@ -25,19 +24,19 @@ def welcome_page(window: "MainWindow") -> QWidget:
     for each_label in words:
         each_label.setAlignment(Qt.AlignmentFlag.AlignCenter)
     buttons = [
-        button("Start from a spreadsheet…", window.choose_import, "primary"),
-        button("New catalogue…", window.new_catalogue),
-        button("Open a catalogue…", window.choose_catalogue),
-        button("Try the simulated demo", window.open_demo),
+        button("Start from a spreadsheet…", commands.choose_import, "primary"),
+        button("New catalogue…", commands.new_catalogue),
+        button("Open a catalogue…", commands.choose_catalogue),
+        button("Try the simulated demo", commands.open_demo),
     ]
     for each in buttons:
         each.setProperty("large", True)
     recent = []
-    for folder in window.preferences.recent:
-        recent.append(button(unmnemonic(folder.name[:50]), partial(window.open_folder, folder), "link"))
+    for folder in folders:
+        recent.append(button(unmnemonic(folder.name[:50]), partial(commands.open_folder, folder), "link"))
         recent[-1].setToolTip(tooltip(str(folder)))
-    guides = [button(title, partial(window.help.show_manual, page), "link") for title, page in WALK_THROUGHS.items()]
-    guides.append(button("The whole manual (F1)", window.help.show_manual, "link"))
+    guides = [button(title, partial(help.show_manual, page), "link") for title, page in WALK_THROUGHS.items()]
+    guides.append(button("The whole manual (F1)", help.show_manual, "link"))
     lists = [*([_links("Recent catalogues", recent)] if recent else []), _links("Step by step", guides)]
     start = row(None, *buttons, None, spacing=12, margins=(0, 14, 0, 22))
     return holding(column(None, *words, start, row(None, *lists, None, spacing=60), None))

@@ -5,16 +5,16 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QLockFile, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QProgressBar
+from PySide6.QtWidgets import QProgressBar
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
 from whaledesk.catalogue.storage import backups
 from whaledesk.catalogue.storage.store import Catalogue, is_catalogue
-from whaledesk.ui.services.context import EDITING, Context, explain
+from whaledesk.ui.services.context import EDITING, Context
 from whaledesk.ui.services.memory import return_large_blocks
-from whaledesk.ui.services.preferences import Preferences
-from whaledesk.ui.services.theme import Theme, program_icon
+from whaledesk.ui.services.theme import program_icon
+from whaledesk.ui.shell.frame import Frame
 from whaledesk.ui.shell.help import Help
 from whaledesk.ui.shell.menus import Menus
 from whaledesk.ui.shell.safekeeping import Safekeeper, ask_to_restore, claim
@@ -27,14 +27,10 @@ from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.waiting import wait_for
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Frame):
     def __init__(self) -> None:
         super().__init__()
         return_large_blocks()
-        self.preferences = Preferences()
-        self.theme = Theme(self.preferences.text("theme", "system"), self)
-        self.workspaces: Workspaces | None = None
-        self.safekeeper: Safekeeper | None = None
         self._lock: QLockFile | None = None
         self._waiting: list[Path] = []
         self.setWindowIcon(program_icon())
@@ -55,7 +51,7 @@ class MainWindow(QMainWindow):
         self.statusBar().setFixedHeight(28)
         self.statusBar().setSizeGripEnabled(False)
         self.help = Help(self)
-        self.menus = Menus(self)
+        self.menus = Menus(self, self, self.help)
         self.close_catalogue()
 
     def open_folder(self, folder: Path) -> None:
@@ -97,7 +93,8 @@ class MainWindow(QMainWindow):
     def close_catalogue(self) -> None:
         self._leave()
         self.problem = Notice()
-        self.setCentralWidget(holding(column(self.problem, (welcome_page(self), 1), margins=(20, 12, 20, 12))))
+        welcome = welcome_page(self, self.help, self.preferences.recent)
+        self.setCentralWidget(holding(column(self.problem, (welcome, 1), margins=(20, 12, 20, 12))))
         self.setWindowTitle("whaledesk")
         self.menus.update()
 
@@ -168,15 +165,6 @@ class MainWindow(QMainWindow):
         else:
             self._waiting = paths
             self._next_import()
-
-    def say(self, text: str, tone: str) -> None:
-        if self.workspaces:
-            self.workspaces.context.notice.emit(text, tone)
-        else:
-            self.problem.say(text, tone)
-
-    def complain(self, error: BaseException) -> None:
-        self.say(explain(error), "insufficient")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

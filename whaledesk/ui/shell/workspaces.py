@@ -1,7 +1,5 @@
 """An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
 
-import importlib
-
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
@@ -9,22 +7,9 @@ from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage.lookups import read_setting
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.services.theme import icon, program_icon
+from whaledesk.ui.shell.screens import WORKSPACES
 from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip, unmnemonic
 from whaledesk.ui.widgets.notice import Notice
-
-# Each workspace's icon and class. Its module is loaded with it, so the window opens sooner.
-WORKSPACES = {
-    "Overview": ("view-dashboard-outline", "overview.workspace.Overview"),
-    "Whales": ("fingerprint", "whales.workspace.Whales"),
-    "Sightings": ("binoculars", "records.sightings.Sightings"),
-    "Surveys": ("ferry", "records.surveys.Surveys"),
-    "Photos": ("camera-outline", "photos.workspace.Photos"),
-    "Review": ("compare", "review.workspace.Review"),
-    "Map": ("map-outline", "map.workspace.MapWorkspace"),
-    "Analysis": ("chart-line", "analysis.workspace.Analysis"),
-    "Reports": ("file-chart-outline", "reports.workspace.Reports"),
-    "History": ("history", "records.history.History"),
-}
 
 
 class Workspaces(QWidget):
@@ -63,8 +48,8 @@ class Workspaces(QWidget):
 
     def workspace(self, name: str) -> Workspace:
         if name not in self._built:
-            module, _, kind = f"whaledesk.ui.{WORKSPACES[name][1]}".rpartition(".")
-            self._built[name] = getattr(importlib.import_module(module), kind)(self.context)
+            _, build = WORKSPACES[name]
+            self._built[name] = build(self.context)
             self._stack.addWidget(self._built[name])
         return self._built[name]
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.estimation.models.test_cjs import EFFORT, simulated
+from tests.estimation.models.cjs.test_cjs import EFFORT, simulated
 from whaledesk._simulation import simulate_population
 from whaledesk.estimation import (
     CaptureHistories,

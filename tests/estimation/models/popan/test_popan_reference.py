@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from scipy.special import gammaln
 
-from tests.estimation.models.test_cjs_reference import check_likelihood, load, parts, peer_histories
+from tests.estimation.models.cjs.test_cjs_reference import check_likelihood, load, parts, peer_histories
 from tests.shared_data import DATA, REFERENCE, needs_shared, reference_cases
 from whaledesk.estimation import fit_popan, fit_popan_models
 
