@@ -80,7 +80,7 @@ def install(extra: str) -> None:
     if PYTHON.exists() and all(stamp.is_file() and stamp.read_text() == wanted for stamp in stamps):
         return
     if not succeeds([str(PYTHON), "-m", "pip", "--version"]):
-        make_environment()
+        make_environment(VENV)
     print("Installing whaledesk into .venv. This takes a minute or two, once.", file=sys.stderr, flush=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
@@ -89,13 +89,13 @@ def install(extra: str) -> None:
         stamp.write_text(wanted)
 
 
-def make_environment() -> None:
+def make_environment(folder: Path) -> None:
     # Debian and Ubuntu ship Python without this part.
     if not succeeds([sys.executable, "-c", "import ensurepip"]) and shutil.which("apt-get"):
         package = f"python{sys.version_info[0]}.{sys.version_info[1]}-venv"
         install_packages([["apt-get", "update"], ["apt-get", "install", "-y", package]], "Python's venv module")
-    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
-        sys.exit(f"{VENV} could not be made. Check that you may write to {ROOT}.")
+    if subprocess.call([sys.executable, "-m", "venv", "--clear", str(folder)]):
+        sys.exit(f"{folder} could not be made. Check that you may write to {ROOT}.")
 
 
 def provide_qt_libraries(window: bool) -> None:
