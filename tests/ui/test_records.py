@@ -168,20 +168,19 @@ def test_enter_does_not_merge_past_a_warning(user, catalogue, write):
     assert "2 whales" in user.texts()
 
 
-def test_starting_from_a_sheet_makes_a_catalogue_in_documents_and_replaces_nothing(user, write, tmp_path, monkeypatch):
-    documents = tmp_path / "Documents"
-    (documents / "our whales" / "thesis").mkdir(parents=True)
-    monkeypatch.setattr("whaledesk.ui.shell.starting.documents", lambda: documents)
+def test_starting_from_a_sheet_makes_a_catalogue_in_a_safe_place_and_replaces_nothing(user, write, tmp_path):
+    place = tmp_path / "home" / "Whale catalogues"
+    (place / "our whales" / "thesis").mkdir(parents=True)
     user.will_pick(write(SHEET, "our_whales.csv"))
     user.click("Start from a spreadsheet")
     assert user.top.fields["Name"].text() == "our whales 2"
-    for name, reason in (("2010/11", "none of"), ("..", "none of"), ("our whales", "is in use")):
+    for name, reason in (("2010/11", "none of"), ("..", "none of"), ("Aux", "Windows"), ("our whales", "is in use")):
         user.fill(Name=name)
         user.click("Continue")
         assert reason in user.top.problem.text
     user.fill(Name="Reef")
     user.click("Continue")
     user.click("Import 3 rows")
-    assert sorted(each.name for each in documents.iterdir()) == ["Reef", "our whales"]
+    assert sorted(each.name for each in place.iterdir()) == ["Reef", "our whales"]
     user.go("Map")
     assert "No sighting has a position yet" in user.texts()

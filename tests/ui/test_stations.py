@@ -65,7 +65,7 @@ def test_automatic_backup_and_restoring_a_damaged_catalogue(user, catalogue):
     user.window.safekeeper.timer.stop()
     whales.add_whale(catalogue, "B")
     from_file_menu(user, "Back up now")
-    from_file_menu(user, "Restore")
+    from_file_menu(user, "Restore a backup")
     user.press("Down", user.top.fields[""])
     user.click("Restore")
     assert query(catalogue, "SELECT number FROM whale") == [("A",)]
@@ -73,9 +73,10 @@ def test_automatic_backup_and_restoring_a_damaged_catalogue(user, catalogue):
     from_file_menu(user, "Close")
     (catalogue.folder / "catalogue.sqlite").write_bytes(b"scribble" * 999)
     user.open(catalogue)
+    user.click("Cancel")
     assert "Restore a backup" in user.texts()
     user.will_pick(catalogue.folder)
-    from_file_menu(user, "Restore")
+    from_file_menu(user, "Restore a backup")
     user.click("Restore")
     assert user.window.workspaces.workspace("Overview").figures["Whales"].text() == "2"
 

@@ -50,6 +50,6 @@ COMMANDS: dict[str, tuple[Command, str]] = {
     "regions": (_regions, "list a catalogue's regions, or add some"),
     "match": (_match, "rank a folder of flukes against another"),
     "station": (_station, "hand out a field copy, hand its work back, or merge that work"),
-    "backup": (_backup, "back a catalogue up, list its backups, or restore one"),
+    "backup": (_backup, "back a catalogue up, keep a copy on another drive, or restore either"),
     "check": (_check, "look for damage, and for what cannot be true of a whale"),
 }

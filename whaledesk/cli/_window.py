@@ -16,9 +16,14 @@ def has_display() -> bool:
 
 def open_window(folder: Path | None) -> int:
     if folder is not None:
+        from whaledesk.catalogue.storage.damage import DamagedCatalogue
         from whaledesk.catalogue.storage.store import Catalogue
 
-        Catalogue(folder)  # a wrong name is better reported here than in an empty window
+        try:
+            Catalogue(folder)  # a wrong name is better reported here than in an empty window
+        except DamagedCatalogue:
+            if not has_display():  # the window offers the backups
+                raise
     if not has_display() and not os.environ.get("QT_QPA_PLATFORM"):
         raise WhaledeskError("There is no display to open the window on. The commands in whaledesk --help need none.")
     try:

@@ -1,4 +1,4 @@
-"""Copies of a catalogue's database. Photos never change once they are in, so they are not copied."""
+"""Copies of a catalogue's database, in its own folder. The photos are left to the copy on another drive."""
 
 import re
 import shutil
@@ -9,9 +9,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._files import flush, flush_folder, rename
 from whaledesk._progress import Progress, silent
-from whaledesk.catalogue.storage import schema
-from whaledesk.catalogue.storage.database import DATABASE, in_users_words, open_engine, raw, transaction
+from whaledesk.catalogue.storage import lineage, schema
+from whaledesk.catalogue.storage.database import DATABASE, in_users_words, is_damage, open_engine, raw, transaction
 
 AUTOMATIC = "automatic"
 _NAME = re.compile(r"(\d{8}-\d{6})(?:\.(\d+))?-(.+)\.sqlite")
@@ -29,16 +30,19 @@ class Backup:
     label: str
 
     def describe(self) -> str:
-        """What it holds, so that a person can choose."""
-        try:
-            with transaction(open_engine(self.file), self.file, write=False) as connection:
-                ask = raw(connection).execute
-                (sightings,) = ask("SELECT count(*) FROM sighting").fetchone()
-                last = ask("SELECT action, description FROM operation ORDER BY id DESC LIMIT 1").fetchone()
-        except (WhaledeskError, sqlite3.Error):
-            return "Cannot be read"
-        step = f"{'' if last[0] == 'edit' else last[0] + ' of '}{last[1]}" if last else "none"
-        return f"Sightings: {sightings:,}. Last step: {step}"
+        return describe(self.file)
+
+
+def describe(file: Path) -> str:
+    """What a database holds, so that a person can choose."""
+    try:
+        with lineage.reading(file) as database:
+            (sightings,) = database.execute("SELECT count(*) FROM sighting").fetchone()
+            last = database.execute("SELECT action, description FROM operation ORDER BY id DESC LIMIT 1").fetchone()
+    except WhaledeskError:
+        return "Cannot be read"
+    step = f"{'' if last[0] == 'edit' else last[0] + ' of '}{last[1]}" if last else "none"
+    return f"Sightings: {sightings:,}. Last step: {step}"
 
 
 def list_backups(folder: Path) -> list[Backup]:
@@ -54,14 +58,14 @@ def list_backups(folder: Path) -> list[Backup]:
 
 def back_up(folder: Path, label: str, progress: Progress = silent) -> Path:
     """A damaged catalogue is refused, so that it can never push the sound backups out."""
-    target = _new_name(folder, label)
+    target = new_name(folder, label)
     partial = target.with_suffix(".partial")
     try:
         target.parent.mkdir(exist_ok=True)
         try:
             _copy(folder / DATABASE, partial, folder, progress)
             _require_sound(partial, f"The catalogue {folder}", "Restore a backup, from the File menu.")
-            partial.replace(target)
+            rename(partial, target)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
@@ -100,26 +104,52 @@ def thin(folder: Path, now: datetime) -> None:
                 partial.unlink()
 
 
-def restore(folder: Path, backup: Path) -> Path | None:
-    """Put a backup in the catalogue's place. Returns where what it replaced is kept."""
+def identity_of(folder: Path) -> str | None:
+    """Of a catalogue whose database may be lost, in which case its backups tell."""
+    with suppress(WhaledeskError):
+        return lineage.identity(folder / DATABASE)
+    for backup in list_backups(folder):
+        with suppress(WhaledeskError):
+            if found := lineage.identity(backup.file):
+                return found
+    return None
+
+
+def require_restorable(folder: Path, backup: Path, *, insist: bool) -> None:
     if not backup.is_file():
         raise WhaledeskError(f"There is no backup {backup}. Choose one from the catalogue's backups folder.")
     _require_sound(backup, f"The backup {backup.name}", "Choose another. Nothing was changed.")
+    if insist or identity_of(folder) in (None, theirs := lineage.identity(backup)):
+        return
+    # The catalogue's own backup from before its first edit has nothing yet to be known by.
+    if theirs or not backup.resolve().is_relative_to(folder.resolve()):
+        raise lineage.NeedsConsent(
+            f"{backup.name} is a backup of another catalogue ({describe(backup)}), not of {folder.resolve().name}. "
+            "Restoring it would replace all the records here, which would first be backed up."
+        )
+
+
+def restore(folder: Path, backup: Path, *, insist: bool = False) -> Path | None:
+    """Put a backup in the catalogue's place. Returns where what it replaced is kept."""
+    require_restorable(folder, backup, insist=insist)
     live = folder / DATABASE
-    if _is_sound(live):
+    if is_sound(live, thorough=True):
         kept = back_up(folder, "before-restore")
         _copy(backup, live, folder)
         return kept
-    damaged = _new_name(folder, "damaged").with_suffix(".damaged") if live.exists() else None
+    damaged = new_name(folder, "damaged").with_suffix(".damaged") if live.exists() else None
     try:
         shutil.copyfile(backup, fresh := folder / f"{DATABASE}.new")
+        with fresh.open("rb+") as file:
+            flush(file)
         # A journal left behind would be replayed into the restored file.
         for ending in ("", "-journal"):
             if (part := folder / f"{DATABASE}{ending}").exists():
-                aside = damaged or _new_name(folder, "damaged")
+                aside = damaged or new_name(folder, "damaged")
                 aside.parent.mkdir(exist_ok=True)
-                part.replace(f"{aside}{ending}")
-        fresh.replace(live)
+                rename(part, Path(f"{aside}{ending}"))
+        rename(fresh, live)
+        flush_folder(folder)
     except OSError as error:
         raise WhaledeskError(
             f"The backup cannot be put back ({error.strerror}). Check that {folder} is writable and has space."
@@ -127,7 +157,7 @@ def restore(folder: Path, backup: Path) -> Path | None:
     return damaged
 
 
-def _new_name(folder: Path, label: str) -> Path:
+def new_name(folder: Path, label: str) -> Path:
     stamp = datetime.now().strftime(_STAMP)
     taken = len(list((folder / "backups").glob(f"{stamp}*")))
     return folder / "backups" / f"{stamp}{f'.{taken}' if taken else ''}-{label}.sqlite"
@@ -140,26 +170,28 @@ def _copy(source: Path, target: Path, folder: Path, progress: Progress = silent)
         open_engine(source).connect() as connection,
         closing(sqlite3.connect(target, timeout=20)) as copy,
     ):
+        copy.execute("PRAGMA fullfsync=ON")
         raw(connection).backup(
             copy, pages=500, progress=lambda _, left, all: progress(1 - left / (all or 1), "Backing up")
         )
 
 
-def _is_sound(file: Path) -> bool:
+def is_sound(file: Path, *, thorough: bool = False) -> bool:
+    """A thorough look also compares each index with its table, and follows each link."""
     try:
         with transaction(open_engine(file), file, write=False) as connection:
             ask = raw(connection).execute
             is_catalogue = ask("SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'").fetchone()
-            return bool(is_catalogue) and ask("PRAGMA quick_check(1)").fetchone() == ("ok",)
+            verdict = is_catalogue and ask(f"PRAGMA {'integrity' if thorough else 'quick'}_check(1)").fetchone()
+            return verdict == ("ok",) and not (thorough and ask("PRAGMA foreign_key_check").fetchone())
     except WhaledeskError as error:
-        cause = getattr(error.__cause__, "orig", error.__cause__)
-        if file.exists() and not getattr(cause, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+        if file.exists() and not is_damage(error):
             raise
         return False
 
 
 def _require_sound(file: Path, subject: str, cure: str) -> None:
-    if not _is_sound(file):
+    if not is_sound(file):
         raise WhaledeskError(f"{subject} is damaged, or is not a catalogue. {cure}")
     with transaction(open_engine(file), file, write=False) as connection:
         if (

@@ -9,6 +9,7 @@ from whaledesk._progress import Progress, portion, silent
 from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.review.conflicts import all_conflicts
 from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.conflicted import conflicted_copies
 from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.store import Catalogue
 
@@ -27,6 +28,10 @@ def find_problems(catalogue: Catalogue, progress: Progress = silent) -> list[str
         ]
         if problems:
             return problems
+        problems += [
+            f"{each.finding} Open the catalogue: its Overview lets you choose between the two."
+            for each in conflicted_copies(catalogue.folder)
+        ]
         retired = "SELECT DISTINCT w.number FROM whale w JOIN sighting s ON s.whale_id = w.id WHERE w.retired"
         problems += [
             f"Whale {number}: its number is retired, but it has sightings. Move them to another whale."

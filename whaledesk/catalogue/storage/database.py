@@ -1,14 +1,17 @@
 """Connections to the SQLite file, with real transactions and errors in the user's words."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from sqlalchemy import Connection, Engine, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._files import long_path
 
 DATABASE = "catalogue.sqlite"
 _WAIT_SECONDS = 20
@@ -30,7 +33,8 @@ _CURES = {
 
 def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) -> Engine:
     """No connection outlives its transaction, so the folder can be copied or unplugged between edits."""
-    address = f"file:{_escaped(file)}?mode={'rwc' if create else 'rw'}"
+    # Quoting keeps a Windows path's backslashes, by which a network share and a long path are known.
+    address = f"file:{quote(os.fsencode(long_path(file.resolve())))}?mode={'rwc' if create else 'rw'}"
 
     def connect() -> sqlite3.Connection:
         # The driver's own transactions would commit before each schema change.
@@ -38,6 +42,7 @@ def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) 
         try:
             connection.execute(f"PRAGMA foreign_keys={int(foreign_keys)}")
             connection.execute("PRAGMA synchronous=FULL")
+            connection.execute("PRAGMA fullfsync=ON")  # without which a Mac leaves a commit in the drive's cache
             connection.execute("PRAGMA cache_size=-65536")
         except sqlite3.Error:
             connection.close()
@@ -69,14 +74,14 @@ def in_users_words(folder: Path) -> Iterator[None]:
         raise WhaledeskError(f"The catalogue {folder} {cure}. Nothing was changed.") from error
 
 
+def is_damage(error: WhaledeskError) -> bool:
+    """As against a lock, a full disk or a pulled drive."""
+    cause = getattr(error.__cause__, "orig", error.__cause__)
+    return getattr(cause, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+
+
 def raw(connection: Connection) -> sqlite3.Connection:
     """The driver's connection, within the same transaction, for bulk work where row objects cost too much."""
     driver = connection.connection.driver_connection
     assert isinstance(driver, sqlite3.Connection)
     return driver
-
-
-def _escaped(file: Path) -> str:
-    path = file.resolve().as_posix().replace("%", "%25").replace("?", "%3f").replace("#", "%23")
-    # An empty authority first, so that a Windows drive or network share is read as a path.
-    return "//" + (path if path.startswith("/") else "/" + path)

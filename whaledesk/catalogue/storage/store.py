@@ -9,19 +9,21 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._files import flush_folder, is_vacant, long_path, rename, require_usable_name
 from whaledesk.catalogue.storage import history
 from whaledesk.catalogue.storage.backups import back_up_if_due
-from whaledesk.catalogue.storage.database import DATABASE, open_engine, transaction
+from whaledesk.catalogue.storage.damage import DamagedCatalogue, has_remains
+from whaledesk.catalogue.storage.database import DATABASE, is_damage, open_engine, raw, transaction
+from whaledesk.catalogue.storage.drive_copy.layout import Copy
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.upgrade import bring_up_to_date, build
 
 _UNFINISHED = DATABASE + ".new"
-# What a file manager leaves in a folder that its owner thinks is empty.
-_LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", _UNFINISHED, _UNFINISHED + "-journal")
+_LEFT_BY_A_CRASH = (_UNFINISHED, _UNFINISHED + "-journal")
 
 
 def is_catalogue(folder: Path) -> bool:
-    return (folder / DATABASE).is_file()
+    return long_path(folder / DATABASE).is_file()
 
 
 def login_name() -> str:
@@ -40,28 +42,43 @@ class Catalogue:
 
     def __init__(self, folder: Path, author: str | None = None) -> None:
         folder = folder.parent if folder.name == DATABASE else folder
+        folder = long_path(folder)
         if not is_catalogue(folder):
+            _refuse_remains(folder)
             raise WhaledeskError(
                 f"There is no catalogue at {folder}. Check the folder's name, or import a sheet to start one."
             )
         self.folder = folder.resolve()
         self.author = author or login_name()
         self.engine = open_engine(self.folder / DATABASE)
-        bring_up_to_date(self.engine, self.folder / DATABASE)
+        try:
+            with self.read() as connection:
+                is_empty = not raw(connection).execute("SELECT 1 FROM sqlite_master").fetchone()
+            if is_empty:
+                raise DamagedCatalogue(self.folder, "has been emptied")
+            bring_up_to_date(self.engine, self.folder / DATABASE)
+        except WhaledeskError as error:
+            if is_damage(error):
+                raise DamagedCatalogue(self.folder, "is damaged") from error
+            raise
 
     @classmethod
     def create(cls, folder: Path, author: str | None = None) -> "Catalogue":
         """Start a catalogue in a new or empty folder. Its file appears only once it is whole."""
+        require_usable_name(folder)
+        folder = long_path(folder)
         if is_catalogue(folder):
             raise WhaledeskError(f"{folder} already holds a catalogue. Open it, or choose another folder.")
+        _refuse_remains(folder)
         try:
-            if folder.exists() and (not folder.is_dir() or any(p.name not in _LITTER for p in folder.iterdir())):
+            if not is_vacant(folder, _LEFT_BY_A_CRASH):
                 raise WhaledeskError(f"{folder} is not a catalogue, and is in use. Name a new or empty folder.")
             folder.mkdir(parents=True, exist_ok=True)
-            for name in _LITTER[-2:]:
+            for name in _LEFT_BY_A_CRASH:
                 (folder / name).unlink(missing_ok=True)
             build(folder / _UNFINISHED)
-            (folder / _UNFINISHED).replace(folder / DATABASE)
+            rename(folder / _UNFINISHED, folder / DATABASE)
+            flush_folder(folder)
         except OSError as error:
             raise WhaledeskError(
                 f"A catalogue cannot be made at {folder} ({error.strerror}). Choose a place where you can write."
@@ -104,12 +121,24 @@ class Catalogue:
             return history.replay(connection, id, self.author, undo=undo)
 
 
+def _refuse_remains(folder: Path) -> None:
+    """A folder that has lost its database, or a copy on a drive, is neither a catalogue nor free for a new one."""
+    if Copy(folder).exists:
+        raise WhaledeskError(
+            f"{folder} is the copy of a catalogue. Restore it, from the File menu or with: "
+            f'whaledesk backup NEW_FOLDER --restore "{folder}"'
+        )
+    if has_remains(folder):
+        raise DamagedCatalogue(folder, "is missing")
+
+
 @contextmanager
 def open_or_create(folder: Path, *, keep: bool = True) -> Iterator[Catalogue]:
     """The catalogue in a folder, backed up if that is due.
 
     A new one stays only if the block succeeds and `keep` is set.
     """
+    folder = long_path(folder)
     if is_catalogue(folder) or folder.name == DATABASE:
         catalogue = Catalogue(folder)
         if keep:

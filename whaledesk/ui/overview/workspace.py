@@ -10,6 +10,7 @@ from whaledesk._words import counted
 from whaledesk.catalogue.queries.summary import Summary, summarise
 from whaledesk.catalogue.records import runs
 from whaledesk.catalogue.storage import history
+from whaledesk.ui.overview.safety import Safety
 from whaledesk.ui.services.context import ANALYSING, Context, Workspace
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, card, clear, column, empty_state, label, row, scrolling
 from whaledesk.ui.widgets.chart_card import ChartCard
@@ -38,6 +39,7 @@ class Overview(Workspace):
         self._open_latest = button("Open", lambda: context.go.emit("Reports", None), "link")
         self._attention = column(spacing=2)
         self.discovery, self.months = ChartCard(context, 230), ChartCard(context, 230)
+        self.safety = Safety(context)
 
         about = "One click gives the estimate, the trend and how far to trust them, as a report to hand on."
         words = column(
@@ -45,6 +47,7 @@ class Overview(Workspace):
         )
         page = column(
             row(label("Overview", "title"), None, self._dates),
+            self.safety,
             row(*(card(figure, label(name, "quiet"), spacing=0) for name, figure in self.figures.items()), spacing=12),
             card(row((words, 1), self.report_button, spacing=16), row((self.latest, 1), self._open_latest)),
             (row((self.discovery, 3), (self.months, 2), spacing=12), 1),
@@ -78,6 +81,7 @@ class Overview(Workspace):
 
         self.context.tasks.start(self, count, self._show_summary)
         self._show_latest()
+        self.safety.refresh()
 
     def _show_summary(self, summary: Summary) -> None:
         def seasons(progress: Progress) -> _Seasons:

@@ -12,6 +12,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import user_folder
 from whaledesk._progress import Progress
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.ui.services.drive_copier import DriveCopier
 from whaledesk.ui.services.indexing import Indexer
 from whaledesk.ui.services.pictures import Pictures
 from whaledesk.ui.services.preferences import Preferences
@@ -54,10 +55,13 @@ class Context(QObject):
         self.indexer.tasks.failed.connect(self.complain)
         self.changed.connect(self.indexer.follow)
         self.changed.connect(self.pictures.forget_failures)
+        self.copier = DriveCopier(catalogue.folder, explain, self)
+        self.copier.notice.connect(self.notice)
 
     def finish(self) -> None:
         self.tasks.finish()
         self.indexer.stop()
+        self.copier.stop()
 
     def complain(self, error: Exception) -> None:
         self.notice.emit(explain(error), "insufficient")

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 
 from whaledesk._files import user_folder
+from whaledesk.catalogue.storage.damage import has_remains
 from whaledesk.catalogue.storage.store import is_catalogue, login_name
 
 _MOST_RECENT = 6
@@ -27,8 +28,9 @@ class Preferences:
 
     @property
     def recent(self) -> list[Path]:
-        """Catalogues that can be reached now, the latest first."""
-        return [Path(line) for line in self.text("recent").splitlines() if is_catalogue(Path(line))]
+        """Catalogues that can be reached now, the latest first. One that has lost its database must not just vanish."""
+        folders = map(Path, self.text("recent").splitlines())
+        return [folder for folder in folders if is_catalogue(folder) or has_remains(folder)]
 
     def remember(self, folder: Path) -> None:
         lines = dict.fromkeys([str(folder), *self.text("recent").splitlines()])

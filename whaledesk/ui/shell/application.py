@@ -34,6 +34,8 @@ def run(folder: Path | None) -> int:
     if folder := folder or next(iter(window.preferences.recent), None):
         window.open_folder(folder)
     window.show()
+    if dialog := application.activeModalWidget():  # a damaged catalogue's backups
+        dialog.raise_()
     status = application.exec()
     sys.excepthook = sys.__excepthook__
     window.deleteLater()

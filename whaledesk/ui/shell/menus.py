@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage import history
+from whaledesk.ui.overview.safety_dialogs import show_drives
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.shell.frame import Commands, Frame
 from whaledesk.ui.shell.help import WALK_THROUGHS, Help, licences_file
@@ -53,6 +54,8 @@ class Menus(QObject):
         file.addSeparator()
         self._need_catalogue.append(self._add(file, "&Back up now", self._back_up))
         self._add(file, "&Restore a backup…", commands.choose_backup)
+        self._need_catalogue.append(self._add(file, "&Keep a copy on another drive…", partial(self._ask, show_drives)))
+        self._add(file, "Restore from &another drive…", commands.choose_copy)
         file.addSeparator()
         self._add(file, "&Quit", window.close, "Ctrl+Q")
 

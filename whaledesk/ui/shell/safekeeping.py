@@ -1,23 +1,27 @@
-"""Keeping an open catalogue safe: one window on it, backups while it is edited, and restoring one."""
+"""Keeping an open catalogue safe: one window on it, backups while it is edited, and a last copy at the end."""
 
 import hashlib
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QSize, QTimer
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtWidgets import QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import user_folder
+from whaledesk._files import long_path, user_folder
+from whaledesk._progress import Cancelled
 from whaledesk.catalogue.photos.originals import photos_are_away
 from whaledesk.catalogue.storage import backups
 from whaledesk.catalogue.storage.database import DATABASE
+from whaledesk.catalogue.storage.drive_copy import copying
+from whaledesk.catalogue.storage.drive_copy.drives import connected_copies
 from whaledesk.ui.services.context import Context
+from whaledesk.ui.services.drive_copier import COPYING
 from whaledesk.ui.services.tasks import Tasks
 from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.widgets.waiting import wait_with_progress
 
 # A backup waits for a pause in the edits, so that it does not slow a review.
 _PAUSE_MS, _RETRY_MS = 45_000, 900_000
@@ -25,7 +29,7 @@ _PAUSE_MS, _RETRY_MS = 45_000, 900_000
 
 def claim(folder: Path) -> QLockFile:
     """The lock is kept on this computer, so a copied or unplugged catalogue is never left locked."""
-    name = hashlib.sha256(os.fsencode(os.path.normcase(folder.resolve()))).hexdigest()[:24]
+    name = hashlib.sha256(os.fsencode(os.path.normcase(long_path(folder.resolve())))).hexdigest()[:24]
     with suppress(OSError):
         user_folder().mkdir(parents=True, exist_ok=True)
     lock = QLockFile(str(user_folder() / f"{name}.lock"))
@@ -64,7 +68,7 @@ class Safekeeper(QObject):
             self,
             partial(backups.back_up, self._folder, "manual"),
             lambda file: self._context.notice.emit(
-                f"Backed up to {file}. Against a lost disk, copy the whole catalogue's folder to another.", "sound"
+                f"Backed up to {file}. Against a lost computer, keep a copy on another drive as well.", "sound"
             ),
             title="Backing up",
         )
@@ -82,15 +86,13 @@ class Safekeeper(QObject):
             self.tasks.start(self, partial(backups.back_up_if_due, self._folder), lambda _: None)
 
 
-def ask_to_restore(parent: QWidget, folder: Path, restore: Callable[[Path], None]) -> None:
-    if not (found := backups.list_backups(folder)):
-        raise WhaledeskError(f"{folder} has no backups yet. If that is not the catalogue's own folder, choose again.")
-    choices = QListWidget()
-    choices.setObjectName("entries")
-    choices.addItems([f"{b.made_at:%Y-%m-%d %H:%M} · {b.label.replace('-', ' ')}\n{b.describe()}" for b in found])
-    for n in range(choices.count()):  # the style's padding is not counted for two lines
-        choices.item(n).setSizeHint(QSize(0, 2 * choices.fontMetrics().lineSpacing() + 18))
-    choices.setCurrentRow(0)
-    about = "The catalogue goes back to how it was then. It is first backed up as it is now, so nothing is lost."
-    title, fields = f"Restore {folder.name}", {"": choices}
-    FormDialog(parent, title, "Restore", fields, lambda: restore(found[choices.currentRow()].file), about).open()
+def copy_before_closing(parent: QWidget, folder: Path) -> None:
+    """The day's last work should not wait for tomorrow."""
+    try:
+        for copy, behind in connected_copies(folder).items():
+            if behind:
+                wait_with_progress(parent, COPYING, partial(copying.update, folder, copy), "Skip it")
+    except Cancelled:
+        pass
+    except (WhaledeskError, OSError) as error:
+        FormDialog(parent, "The copy is not up to date", "", {}, lambda: None, str(error)).exec()

@@ -38,8 +38,10 @@ def welcome_page(commands: Commands, help: Help, folders: Sequence[Path]) -> QWi
     guides = [button(title, partial(help.show_manual, page), "link") for title, page in WALK_THROUGHS.items()]
     guides.append(button("The whole manual (F1)", help.show_manual, "link"))
     lists = [*([_links("Recent catalogues", recent)] if recent else []), _links("Step by step", guides)]
-    start = row(None, *buttons, None, spacing=12, margins=(0, 14, 0, 22))
-    return holding(column(None, *words, start, row(None, *lists, None, spacing=60), None))
+    start = row(None, *buttons, None, spacing=12, margins=(0, 14, 0, 0))
+    restore = row(None, button("Restore a catalogue from another drive…", commands.choose_copy, "link"), None)
+    restore.setContentsMargins(0, 0, 0, 14)
+    return holding(column(None, *words, start, restore, row(None, *lists, None, spacing=60), None))
 
 
 def _links(title: str, links: list[QPushButton]) -> QBoxLayout:

@@ -1,5 +1,6 @@
 """The main window: which catalogue is open, and the commands that act on it as a whole."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -9,7 +10,9 @@ from PySide6.QtWidgets import QProgressBar
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import demo_folder
-from whaledesk.catalogue.storage import backups
+from whaledesk._progress import Cancelled
+from whaledesk.catalogue.storage.damage import DamagedCatalogue, has_remains
+from whaledesk.catalogue.storage.drive_copy.layout import Copy
 from whaledesk.catalogue.storage.store import Catalogue, is_catalogue
 from whaledesk.ui.services.context import EDITING, Context
 from whaledesk.ui.services.memory import return_large_blocks
@@ -17,14 +20,15 @@ from whaledesk.ui.services.theme import program_icon
 from whaledesk.ui.shell.frame import Frame
 from whaledesk.ui.shell.help import Help
 from whaledesk.ui.shell.menus import Menus
-from whaledesk.ui.shell.safekeeping import Safekeeper, ask_to_restore, claim
-from whaledesk.ui.shell.starting import ask_for_catalogue
+from whaledesk.ui.shell.restoring import Work, ask_to_restore, ask_to_restore_copy
+from whaledesk.ui.shell.safekeeping import Safekeeper, claim, copy_before_closing
+from whaledesk.ui.shell.starting import ask_for_catalogue, ask_for_empty_catalogue
 from whaledesk.ui.shell.welcome import welcome_page
 from whaledesk.ui.shell.workspaces import Workspaces
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
-from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open, ask_to_save
+from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open
 from whaledesk.ui.widgets.notice import Notice
-from whaledesk.ui.widgets.waiting import wait_for
+from whaledesk.ui.widgets.waiting import wait_for, wait_with_progress
 
 
 class MainWindow(Frame):
@@ -57,8 +61,15 @@ class MainWindow(Frame):
     def open_folder(self, folder: Path) -> None:
         try:
             self.show_catalogue(Catalogue(folder))
-        except WhaledeskError as error:
+        except DamagedCatalogue as error:
             self.complain(error)
+            with suppress(WhaledeskError):  # it has nothing to be restored from, which the error has said
+                ask_to_restore(self, error.folder, self._restore, error.finding)
+        except WhaledeskError as error:
+            if Copy(folder).exists:
+                self._offer_copy(folder)
+            else:
+                self.complain(error)
 
     def show_catalogue(self, catalogue: Catalogue) -> None:
         if (
@@ -100,8 +111,7 @@ class MainWindow(Frame):
 
     def new_catalogue(self) -> None:
         try:
-            if folder := ask_to_save(self, "Name the new catalogue's folder", "Humpback catalogue"):
-                self.show_catalogue(Catalogue.create(folder))
+            ask_for_empty_catalogue(self, self.show_catalogue)
         except WhaledeskError as error:
             self.complain(error)
 
@@ -143,7 +153,14 @@ class MainWindow(Frame):
             if self.workspaces
             else ask_for_folder(self, "The catalogue's folder")
         ):
-            ask_to_restore(self, folder, lambda backup: self._restore(folder, backup))
+            if Copy(folder).exists:
+                self._offer_copy(folder)
+            else:
+                ask_to_restore(self, folder, self._restore)
+
+    def choose_copy(self) -> None:
+        if source := ask_for_folder(self, "The drive, or the folder on it, that has the copy"):
+            self._offer_copy(source)
 
     def choose_import(self) -> None:
         if path := ask_to_open(self, "Import a file", IMPORTS):
@@ -172,7 +189,7 @@ class MainWindow(Frame):
 
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if paths and is_catalogue(paths[0]):
+        if paths and (is_catalogue(paths[0]) or has_remains(paths[0]) or Copy(paths[0]).exists):
             self.open_folder(paths[0])
         else:
             self.import_files(paths)
@@ -180,6 +197,9 @@ class MainWindow(Frame):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.preferences.set_text("geometry", bytes(self.saveGeometry().toHex().data()).decode())
         self.help.close()
+        if self.workspaces and self._lock:
+            self.workspaces.context.finish()
+            copy_before_closing(self, self.workspaces.context.catalogue.folder)
         self._finish()
         super().closeEvent(event)
 
@@ -192,18 +212,24 @@ class MainWindow(Frame):
             dialog.rejected.connect(self._waiting.clear)
             dialog.open()
 
-    def _restore(self, folder: Path, backup: Path) -> None:
+    def _offer_copy(self, source: Path) -> None:
+        try:
+            ask_to_restore_copy(self, source, self._restore)
+        except WhaledeskError as error:
+            self.complain(error)
+
+    def _restore(self, folder: Path, work: Work) -> None:
         self.close_catalogue()
         lock = claim(folder)
         try:
-            kept = backups.restore(folder, backup)
+            text, tone = wait_with_progress(self, f"Restoring {folder.name}", work, "Stop")
+        except Cancelled:
+            text, tone = "The restore was stopped. Restoring again goes on from where it was.", "caution"
         finally:
             lock.unlock()
-            self.open_folder(folder)
-        if self.workspaces:
-            self.workspaces.context.notice.emit(
-                f"Restored the backup.{f' What it replaced is at {kept}' if kept else ''}", "sound"
-            )
+            with suppress(WhaledeskError):
+                self.show_catalogue(Catalogue(folder))
+        self.say(text, tone)
 
     def _finish(self) -> None:
         if self.workspaces and self.safekeeper:

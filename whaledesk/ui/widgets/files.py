@@ -51,14 +51,14 @@ def safe_name(name: str) -> str:
     return "".join("-" if character in FORBIDDEN else character for character in name)
 
 
-def documents() -> Path:
+def _documents() -> Path:
     own = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     return next(Path(p) for p in (own, Path.home(), Path.cwd()) if p and Path(p).is_dir())
 
 
 def _start() -> Path:
     last = Preferences().text("folder")
-    return Path(last) if last and Path(last).is_dir() else documents()
+    return Path(last) if last and Path(last).is_dir() else _documents()
 
 
 def _remembered(name: str) -> Path | None:
