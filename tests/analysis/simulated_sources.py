@@ -34,7 +34,7 @@ def by_region(seed, size=900):
 def _closed(design):
     def scenario(seed, source):
         sheet, log, totals = dated(design, seed)
-        outcome = closed.analyse(source(sheet, log), closed.Options())
+        outcome = closed.METHOD.analyse(source(sheet, log), closed.Options())
         return outcome, outcome.result and {"N": (outcome.result.average.total.abundance[0], totals[FIRST_SEASON])}
 
     return scenario
@@ -42,7 +42,7 @@ def _closed(design):
 
 def growing(seed, source):
     sheet, log, totals = dated(replace(PLAIN, growth=0.06), seed)
-    outcome = pradel.analyse(source(sheet, log), pradel.Options())
+    outcome = pradel.METHOD.analyse(source(sheet, log), pradel.Options())
     derived = outcome.result.average.derived
     return outcome, {
         "λ": (derived["mean_growth"][0], 1.06),
@@ -53,7 +53,7 @@ def growing(seed, source):
 
 def staying_away(seed, source):
     sheet, log, totals = dated(replace(PLAIN, residents=600, away=0.2, detection=0.7, months=(1,) * 4), seed)
-    outcome = robust.analyse(source(sheet, log), robust.Options(secondary="months"))
+    outcome = robust.METHOD.analyse(source(sheet, log), robust.Options(secondary="months"))
     derived = outcome.result.average.derived
     return outcome, {
         "γ″": (derived["emigration"][0], 0.2),
@@ -65,7 +65,7 @@ def staying_away(seed, source):
 
 def moving(seed, source):
     sheet, state = by_region(seed)
-    outcome = multistate.analyse(source(sheet, None), multistate.Options())
+    outcome = multistate.METHOD.analyse(source(sheet, None), multistate.Options())
     average = outcome.result.average
     return outcome, {
         "ψ": (average.derived["movement"][1], MOVES[0, 1]),
@@ -77,13 +77,13 @@ def moving(seed, source):
 def trap_happy(seed, source):
     seen, present = trap_matrix(np.random.default_rng(seed), 300)
     rows = [(f"W{n}", f"{FIRST_SEASON + t}-02-10") for n, t in np.argwhere(seen)]
-    outcome = detection.analyse(source(sheets.sheet(rows, "id,date"), None), detection.Options())
+    outcome = detection.METHOD.analyse(source(sheets.sheet(rows, "id,date"), None), detection.Options())
     return outcome, outcome.result and {"N": (outcome.result.abundance[2005], present[:, 4].sum())}
 
 
 def uneven(seed, source):
     sheet, log, totals = dated(replace(PLAIN, catchability=0.9), seed)
-    outcome = detection.analyse(source(sheet, log), detection.Options())
+    outcome = detection.METHOD.analyse(source(sheet, log), detection.Options())
     return outcome, outcome.result and {"N": (outcome.result.abundance[2005], totals[2005])}
 
 

@@ -12,7 +12,7 @@ from scipy.special import expit
 from tests.benchmarks.measuring import Scoreboard, close_window, median_seconds, open_window, peak_megabytes, settle
 from tests.shared_data import BERMUDA_SHEET, DATA
 from whaledesk.analysis.abundance.estimating import analyse
-from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import cjs_log_probabilities, estimate_abundance, fit_cjs
 

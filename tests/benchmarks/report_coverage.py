@@ -8,7 +8,7 @@ import numpy as np
 from tests.benchmarks.measuring import Scoreboard
 from tests.studies import FAULTY, SOUND, simulate_study
 from whaledesk.analysis.abundance.estimating import analyse
-from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.selection import Selection
 

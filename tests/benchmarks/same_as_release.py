@@ -95,11 +95,21 @@ _ALSO_AS_TEXT = (
     "fit cjs dipper.inp --groups sex=Female,Male --phi time --p time --bootstrap 0",
     "fit popan dipper.inp --groups sex=Female,Male --phi time --p time",
     "fit robust dipper.inp --secondary 2,2,3",
-    "fit closed dipper.inp --phi 1",
+    "fit closed dipper.inp --psi 1",
     "fit pradel dipper.inp --pent 1",
     "fit cjs dipper.inp --pi time",
     "fit robust dipper.inp --secondary 2,2,3 --emigration none --gamma time",
     "fit cjs dipper.inp --fix phi=high",
+    "fit cjs dipper.inp --fix phi",
+    "fit closed dipper.inp --likelihood partial",
+    "fit closed dipper.inp --model Mh --pi 1 --fix pi=0.3 --seed 2",
+    "fit robust dipper.inp --secondary 2,2,3 --gamma-prime 1 --gamma time --c 1 --phi 1 --bootstrap 0",
+    "fit pradel dipper.inp --lambda Time --phi time",
+    "fit cjs dipper.inp --bootstrap 50 --cohorts fixed --seed 4",
+    "unmarked dipper.inp --method popan --marked 0.5",
+    "unmarked dipper.inp --method multisite --marked 0.5",
+    "unmarked dipper.inp --marked 0.5 --least-distinctiveness 2",
+    "multisite demo",
 )
 
 

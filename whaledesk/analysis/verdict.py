@@ -12,7 +12,8 @@ FEWEST_SEASONS = 3
 _FEWEST_RESIGHTINGS = 10
 AMPLE_RESIGHTINGS = 30
 _FEWEST_KNOWN = 3
-_WIDEST_CV = 0.3
+WIDEST_CV = 0.3
+NOTEWORTHY_WEIGHT = 0.2  # of a model whose own findings are passed on
 _SIGNIFICANT = 0.05
 _LONGEST_GAP = 1.5  # years
 HOPELESS_GAP = 5
@@ -115,7 +116,7 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
 
 
 def imprecise(occasion: int, total: Estimate) -> list[Finding]:
-    if not total.se or not total.estimate or total.se <= _WIDEST_CV * total.estimate:
+    if not total.se or not total.estimate or total.se <= WIDEST_CV * total.estimate:
         return []
     share = 100 * total.se / total.estimate
     return [about_estimates.imprecise_occasion(occasion, share)]

@@ -1,12 +1,10 @@
 """Arguments that several commands share."""
 
 import argparse
-import csv
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
 from whaledesk.findings import Finding, about_output
 
 if TYPE_CHECKING:
@@ -60,11 +58,6 @@ def sheet_options(arguments: argparse.Namespace) -> "ImportOptions":
         unsigned_longitudes=arguments.unsigned_longitudes,
         several_ids=arguments.several_ids,
     )
-
-
-def names(text: str) -> tuple[str, ...]:
-    """A name that holds a comma goes in double quotes."""
-    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name.strip())
 
 
 def add_source(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
@@ -176,38 +169,3 @@ def nothing_left(provenance: "Provenance") -> WhaledeskError:
 def notes(provenance: "Provenance", *, rates: bool = True) -> list[Finding]:
     key = about_output.occasion_dates(provenance.periods, provenance.time_unit if rates else None)
     return [*provenance.cautions, *provenance.notes, *([key] if provenance.periods else [])]
-
-
-def add_intervals(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("intervals")
-    group.add_argument(
-        "--bootstrap", type=int, default=1000, metavar="N", help="replicates; 0 for the delta method (default: 1000)"
-    )
-    group.add_argument(
-        "--cohorts",
-        choices=["varying", "fixed"],
-        default="varying",
-        help="fixed is Grove's bootstrap (default: varying)",
-    )
-    group.add_argument("--seed", type=int, default=1, metavar="N", help="of the bootstrap (default: 1)")
-
-
-def add_fixed(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--fix",
-        type=_pair,
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="hold a parameter still, such as phi=0.96 or p[2015]=0",
-    )
-
-
-def fixed_values(arguments: argparse.Namespace) -> dict[str, float]:
-    fixed = {}
-    for name, value in arguments.fix:
-        try:
-            fixed[name] = float(value)
-        except ValueError:
-            raise WhaledeskError(f"{name} cannot be fixed at {quoted(value)}. Give a number, such as 0.96.") from None
-    return fixed

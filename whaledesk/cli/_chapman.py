@@ -1,10 +1,9 @@
 """whaledesk chapman"""
 
 import argparse
-from typing import Any
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.cli import _arguments
+from whaledesk.cli import _arguments, _flags
 from whaledesk.cli._output import finding_keys, print_findings, print_json, print_outcome
 
 _COUNTS = {
@@ -16,29 +15,14 @@ _COUNTS = {
 }
 
 
-def _error_rate(text: str) -> float | str:
-    return text if text == "measured" else float(text)
-
-
-def _pair(text: str) -> tuple[int, int]:
-    first, second = map(int, text.split(","))
-    return first, second
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    from whaledesk.analysis.methods.two_samples import METHOD
+
+    _flags.add_flags(parser, METHOD.form)
     group = parser.add_argument_group("counts, in place of a source")
     for name, meaning in _COUNTS.items():
         group.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
-    parser.add_argument(
-        "--error-rate",
-        type=_error_rate,
-        default=0.0,
-        metavar="E",
-        help="the share of matches missed, or measured to take it from the catalogue's genotypes",
-    )
-    parser.add_argument("--pair", type=_pair, metavar="A,B", help="the two occasions (default: the latest two)")
     _arguments.add_source(parser, optional=True)
-    parser.set_defaults(wrong_usage=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -50,12 +34,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _from_counts(arguments: argparse.Namespace) -> None:
     from whaledesk._words import with_interval
+    from whaledesk.analysis.methods.two_samples import METHOD
     from whaledesk.estimation import chapman
 
-    if arguments.error_rate == "measured":
+    error_rate = _flags.read(arguments, METHOD.form).error_rate
+    if error_rate == "measured":
         raise WhaledeskError("An error rate is measured from a catalogue. With counts, give it as a number.")
     counts = {name: getattr(arguments, name) for name in _COUNTS}
-    found = chapman(**counts, error_rate=arguments.error_rate)
+    found = chapman(**counts, error_rate=error_rate)
     if arguments.json:
         counts |= {"s1": counts["s1"] or counts["n1"], "s2": counts["s2"] or counts["n2"]}
         print_json(
@@ -71,10 +57,10 @@ def _from_counts(arguments: argparse.Namespace) -> None:
 
 
 def _from_source(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.methods.two_samples import Options, Sample, analyse
+    from whaledesk.analysis.methods.two_samples import METHOD, Sample
     from whaledesk.estimation import Estimate
 
-    def keys(sample: Sample) -> dict[str, Any]:
+    def keys(sample: Sample) -> dict[str, object]:
         found = sample.estimate
         return {name: getattr(sample, name) for name in _COUNTS} | {
             "abundance": found.abundance if found else Estimate(),
@@ -82,7 +68,7 @@ def _from_source(arguments: argparse.Namespace) -> None:
             "error_rate": found and found.error_rate,
         }
 
-    outcome = analyse(_arguments.request(arguments), Options(arguments.pair, arguments.error_rate))
+    outcome = METHOD.analyse(_arguments.request(arguments), _flags.read(arguments, METHOD.form))
     result = outcome.result
     if result is None or result.chosen.estimate is None:
         raise WhaledeskError(" ".join(outcome.reasons))

@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     print(f"The simulated demo catalogue is at {catalogue.folder}")
     if wants_window:
-        from whaledesk.analysis.abundance.run import Settings
+        from whaledesk.analysis.abundance.settings import Settings
         from whaledesk.analysis.selection.sources import Request
         from whaledesk.cli._report import write_report
 

@@ -14,9 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.methods.detection import called_for
     from whaledesk.estimation import goodness_of_fit
     from whaledesk.report.abundance import tables
+    from whaledesk.report.accounts.detection import called_for
 
     data, findings = _arguments.load_histories(_arguments.request(arguments))
     if len(data.occasions) < 3:

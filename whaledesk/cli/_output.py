@@ -2,20 +2,20 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from whaledesk._progress import Progress, silent
 from whaledesk.findings import Finding
 
 if TYPE_CHECKING:
     from whaledesk._tables import Table
-    from whaledesk.analysis.methods.outcome import Outcome
+    from whaledesk.analysis.methods.outcome import AnyOutcome
     from whaledesk.estimation import Abundance, Estimate
 
 
-def print_json(content: dict[str, Any]) -> None:
+def print_json(content: Mapping[str, object]) -> None:
     import msgspec
 
     print(json.dumps(msgspec.to_builtins(content), indent=2, allow_nan=False))
@@ -47,14 +47,14 @@ def finding_keys(findings: Sequence[Finding]) -> dict[str, object]:
     }
 
 
-def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> None:
+def print_outcome(outcome: "AnyOutcome", keys: dict[str, object] | None) -> None:
     """As JSON with these keys or, with none, as the answer and the tables of its account."""
     if keys is not None:
         print_json(keys | {"verdict": outcome.verdict, **finding_keys(outcome.findings)})
         return
     from whaledesk.report.abundance.answer import season_rule
-    from whaledesk.report.accounts import account_of
     from whaledesk.report.accounts.common import Titled
+    from whaledesk.report.registry import account_of
 
     account = account_of(outcome)
     print(account.answer, season_rule(outcome.provenance), end="\n\n")
@@ -66,11 +66,16 @@ def print_outcome(outcome: "Outcome[Any, Any]", keys: dict[str, Any] | None) -> 
     print_findings(outcome.remarks if outcome.verdict == "insufficient" else outcome.findings)
 
 
-def by_occasion(occasions: Sequence[int], series: Sequence["Estimate"]) -> list[dict[str, Any]]:
+def by_occasion(occasions: Sequence[int | None], series: Sequence["Estimate"]) -> list[dict[str, object]]:
     return [{"occasion": occasion, **vars(each)} for occasion, each in zip(occasions, series, strict=True)]
 
 
-def abundance_keys(result: "Abundance | None") -> dict[str, Any]:
+def fields_of(result: object) -> dict[str, object]:
+    """A dataclass's own fields. Its findings are printed with all the others."""
+    return {name: value for name, value in vars(result).items() if name not in ("findings", "warnings")}
+
+
+def abundance_keys(result: "Abundance | None") -> dict[str, object]:
     """The keys that `fit` and `report` share."""
     names = {"abundance": "total"} | {
         name: name for name in ("residents", "transients", "detection", "tau", "transient_share")

@@ -3,16 +3,17 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion
-from whaledesk.cli import _arguments
+from whaledesk.cli import _arguments, _flags
 from whaledesk.cli._output import abundance_keys, by_occasion, finding_keys, print_findings, print_json, progress_line
 from whaledesk.findings import Finding, about_output
 
 if TYPE_CHECKING:
-    from whaledesk.analysis.abundance.run import Run, Settings
+    from whaledesk.analysis.abundance.run import Run
+    from whaledesk.analysis.abundance.settings import Settings
     from whaledesk.analysis.selection.sources import Request
     from whaledesk.report.documents.letterhead import Letterhead
 
@@ -20,6 +21,8 @@ _MODEL_KEYS = ("phi", "p", "neg2lnl", "parameters", "aicc", "weight", "qaicc", "
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    from whaledesk.analysis.methods.declaration import ABUNDANCE
+
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="FILE", help="the report to write: .pdf, .docx or .html"
     )
@@ -28,16 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--logo", type=Path, metavar="FILE", help="a PNG or JPEG to go beside it")
     group.add_argument("--precision", type=float, metavar="PERCENT", help="plan for this standard error (20)")
     group.add_argument("--decline", type=float, metavar="PERCENT", help="plan to detect this fall a year (5)")
-    _arguments.add_fixed(parser)
+    _flags.add_flags(parser, ABUNDANCE.form)
     _arguments.add_source(parser)
-    _arguments.add_intervals(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis.abundance.run import Settings
+    from whaledesk.analysis.methods.declaration import ABUNDANCE
     from whaledesk.report.bundle import bundle_beside
 
-    settings = Settings((), _arguments.fixed_values(arguments), arguments.bootstrap, arguments.cohorts, arguments.seed)
+    settings = _flags.read(arguments, ABUNDANCE.form)
     request, output = _arguments.request(arguments), arguments.output
     letterhead = _letterhead(request, arguments)
     with progress_line() as progress:
@@ -90,7 +92,7 @@ def print_answer(result: "Run", notes: list[Finding]) -> None:
     print_findings([*result.remarks, *notes])
 
 
-def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -> dict[str, Any]:
+def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -> dict[str, object]:
     from whaledesk.estimation import Estimate
 
     rule, occasions = result.provenance.selection and result.provenance.selection.months, result.inputs.occasions
@@ -118,7 +120,7 @@ def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -
     }
 
 
-def _plan_keys(result: "Run", letterhead: "Letterhead") -> dict[str, Any] | None:
+def _plan_keys(result: "Run", letterhead: "Letterhead") -> dict[str, object] | None:
     from whaledesk.analysis.abundance.planning import effort_for
     from whaledesk.estimation._models.cjs.planning import years_to_detect
 

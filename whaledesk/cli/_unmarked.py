@@ -1,34 +1,53 @@
 """whaledesk unmarked"""
 
 import argparse
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.cli import _arguments, _marking
+from whaledesk.cli import _arguments, _flags, _marking
 from whaledesk.cli._output import finding_keys, print_findings, print_json, print_table, progress_line
 
-_METHODS = {"report": "abundance", "chapman": "two_samples"} | {
-    name: name for name in ("popan", "closed", "robust", "pradel", "multistate", "detection", "multisite")
-}
+if TYPE_CHECKING:
+    from whaledesk.analysis.methods.marking import Marking
+    from whaledesk.analysis.options.questions import Areas
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--method", choices=list(_METHODS), default="report", help="run with its usual models (default: report)"
+        "--method", choices=list(_kinds()), default="report", help="run with its usual models (default: report)"
     )
-    parser.add_argument("--sites", type=_arguments.names, default=(), metavar="A,B,C", help="for multisite")
+    _flags.add_flags(parser, _sites(), title="for --method multisite")
     group = parser.add_argument_group("an estimate of the marked animals, in place of a source")
     group.add_argument("--abundance", type=float, metavar="N")
     group.add_argument("--se", type=float, metavar="SE", help="its standard error")
     _marking.add_arguments(parser, "scores")
     _arguments.add_source(parser, optional=True)
-    parser.set_defaults(wrong_usage=parser.error)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    marking = _marking.marking(arguments)
+    assert marking is not None
     given = [each is not None for each in (arguments.abundance, arguments.se)]
-    if any(given) if arguments.source else not all(given) or arguments.marked == "scores":
+    if any(given) if arguments.source else not all(given) or marking.share == "scores":
         arguments.wrong_usage("give either a SOURCE, or --abundance, --se and --marked")
-    (_from_source if arguments.source else _from_estimate)(arguments)
+    if arguments.source:
+        _from_source(arguments, marking)
+    else:
+        _from_estimate(arguments)
+
+
+def _kinds() -> dict[str, str]:
+    from whaledesk.analysis.methods.declaration import ABUNDANCE
+    from whaledesk.report import registry
+
+    return {"report": ABUNDANCE.kind} | {each.name: each.kind for each in registry.methods() if each.counts_animals}
+
+
+def _sites() -> "Areas":
+    from whaledesk.analysis.methods.multisite import SITES
+
+    return replace(SITES, required=False)
 
 
 def _from_estimate(arguments: argparse.Namespace) -> None:
@@ -44,18 +63,18 @@ def _from_estimate(arguments: argparse.Namespace) -> None:
     print_findings(totals.findings)
 
 
-def _from_source(arguments: argparse.Namespace) -> None:
-    from whaledesk.analysis import methods
-    from whaledesk.analysis.methods.unmarked import Options, analyse
+def _from_source(arguments: argparse.Namespace, marking: "Marking") -> None:
+    from whaledesk.analysis.methods import multisite, unmarked
+    from whaledesk.report import registry
+    from whaledesk.report.accounts.common import Titled
 
-    kind, marking = _METHODS[arguments.method], _marking.marking(arguments)
-    assert marking is not None
-    if arguments.sites and kind != "multisite":
+    kind, sites = _kinds()[arguments.method], _flags.read(arguments, _sites())
+    if sites and kind != multisite.KIND:
         raise WhaledeskError("Only the multi-site estimate has sites. Leave out --sites, or add --method multisite.")
-    options = Options(kind, methods.module(kind).Options(arguments.sites) if kind == "multisite" else None, marking)
+    options = unmarked.Options(kind, multisite.Options(sites) if sites else None, marking)
     with progress_line() as progress:
-        outcome = analyse(_arguments.request(arguments), options, progress)
-    if (result := outcome.result) is None:
+        outcome = registry.analyse(unmarked.KIND, _arguments.request(arguments), options, progress)
+    if not isinstance(result := outcome.result, unmarked.Result):
         raise WhaledeskError(" ".join(outcome.reasons))
     if arguments.json:
         print_json(
@@ -69,8 +88,7 @@ def _from_source(arguments: argparse.Namespace) -> None:
             }
         )
         return
-    from whaledesk.report.accounts.unmarked import account, totals_table
-
-    print(account(outcome).answer, end="\n\n")
-    print_table(totals_table(options, result, outcome.provenance).table)
+    account = registry.account_of(outcome)
+    print(account.answer, end="\n\n")
+    print_table(next(each.table for page in account.pages.values() for each in page if isinstance(each, Titled)))
     print_findings(outcome.findings)

@@ -3,15 +3,13 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from whaledesk._words import listed
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.outcome import AnyOutcome
 from whaledesk.figures.chart import Chart, FlowMap
 from whaledesk.report.abundance import answer
 from whaledesk.report.abundance.sections import SIMULATED, abundance_report, footer
-from whaledesk.report.accounts import account_of
 from whaledesk.report.accounts.common import Exhibit, Titled
 from whaledesk.report.documents.document import (
     Answer,
@@ -25,6 +23,7 @@ from whaledesk.report.documents.document import (
     Paragraph,
 )
 from whaledesk.report.documents.letterhead import Letterhead
+from whaledesk.report.registry import account_of
 from whaledesk.report.stored import Part
 
 _MOST_PANELS = 6
@@ -49,7 +48,7 @@ def _joined(parts: Sequence[Part], letterhead: Letterhead) -> Document:
     return Document("Report", sources, documents[0].footer, [*contents, *itertools.chain(*chapters)])
 
 
-def _report(outcome: Outcome[Any, Any]) -> Document:
+def _report(outcome: AnyOutcome) -> Document:
     account, provenance = account_of(outcome), outcome.provenance
     blocks: list[Block] = [SIMULATED] if provenance.truth else []
     blocks.append(Answer(account.headline, account.answer))

@@ -14,7 +14,8 @@ import msgspec
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed
-from whaledesk.analysis.abundance.run import Run, Settings
+from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.mark_export import pooled_inp
 from whaledesk.exchange.formats.spreadsheet import csv_bytes

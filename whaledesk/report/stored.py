@@ -1,30 +1,28 @@
 """Keeping runs and selections in a catalogue."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import msgspec
 
-from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
-from whaledesk.analysis import methods
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.declaration import ABUNDANCE
+from whaledesk.analysis.methods.outcome import AnyOutcome
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.catalogue.records import runs
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.report import registry
 from whaledesk.report.abundance import answer
 
-Part = Run | Outcome[Any, Any]
-ABUNDANCE, COMBINED = "abundance", "combined"
+Part = Run | AnyOutcome
+COMBINED = "combined"
 
 
 def store(catalogue: Catalogue, run: Run) -> int:
     summary = f"{answer.headline(run)} · {answer.VERDICTS[run.verdict]}"
-    return runs.store_run(catalogue, ABUNDANCE, answer.title(run), summary, run.provenance.revision, run.to_json())
+    return runs.store_run(catalogue, ABUNDANCE.kind, answer.title(run), summary, run.provenance.revision, run.to_json())
 
 
-def store_outcome(catalogue: Catalogue, outcome: Outcome[Any, Any], title: str, headline: str) -> int:
+def store_outcome(catalogue: Catalogue, outcome: AnyOutcome, title: str, headline: str) -> int:
     summary = f"{headline} · {answer.VERDICTS[outcome.verdict]}" if outcome.verdict else headline
     content = msgspec.json.encode(outcome).decode()
     return runs.store_run(catalogue, outcome.kind, title, summary, outcome.provenance.revision, content)
@@ -35,7 +33,8 @@ def combine(catalogue: Catalogue, entries: Sequence[runs.RunEntry]) -> int:
     parts = [part for entry in entries for part in _raw_parts(catalogue, entry.id)]
     # Runs of different states of the catalogue cannot all be up to date, and this matches no state.
     revision = " ".join(dict.fromkeys(entry.revision for entry in entries if entry.revision))
-    title = f"{entries[0].title.partition(' + ')[0]} + {len(parts) - 1} more"
+    lead = entries[0].title.rpartition(" + ")[0] if entries[0].kind == COMBINED else entries[0].title
+    title = f"{lead} + {len(parts) - 1} more"
     return runs.store_run(
         catalogue,
         COMBINED,
@@ -48,7 +47,7 @@ def combine(catalogue: Catalogue, entries: Sequence[runs.RunEntry]) -> int:
 
 def load(catalogue: Catalogue, id: int) -> list[Part]:
     """A run, or the several runs of a combined report."""
-    return [msgspec.json.decode(content, type=_type_of(kind)) for kind, content in _raw_parts(catalogue, id)]
+    return [registry.decode(kind, content) for kind, content in _raw_parts(catalogue, id)]
 
 
 def _raw_parts(catalogue: Catalogue, id: int) -> list[tuple[str, msgspec.Raw]]:
@@ -57,15 +56,6 @@ def _raw_parts(catalogue: Catalogue, id: int) -> list[tuple[str, msgspec.Raw]]:
     if kind == COMBINED:
         return msgspec.json.decode(content, type=list[tuple[str, msgspec.Raw]])
     return [(kind, msgspec.Raw(content.encode()))]
-
-
-def _type_of(kind: str) -> Any:
-    if kind == ABUNDANCE:
-        return Run
-    if kind not in methods.NAMES:
-        raise WhaledeskError(f"The analysis {quoted(kind)} was made by a newer whaledesk. Upgrade to open it.")
-    method = methods.module(kind)
-    return Outcome[method.Options, method.Result]  # type: ignore[name-defined]
 
 
 def selections(catalogue: Catalogue) -> dict[str, Selection]:

@@ -5,7 +5,7 @@ from tests.helpers import query
 from whaledesk._errors import WhaledeskError
 from whaledesk._simulation import simulate_population
 from whaledesk.analysis.abundance.estimating import analyse
-from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Provenance, Study

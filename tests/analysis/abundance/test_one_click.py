@@ -15,7 +15,7 @@ from whaledesk._simulation import simulate_population
 from whaledesk.analysis.abundance import planning
 from whaledesk.analysis.abundance.estimating import analyse, inputs_of_study
 from whaledesk.analysis.abundance.one_click import appraise
-from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.observations import sightings_frame
 from whaledesk.analysis.selection.seasons import SeasonRule

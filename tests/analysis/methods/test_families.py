@@ -12,12 +12,13 @@ from tests.estimation.simulated_families import closed_matrix
 from tests.helpers import import_file, query
 from whaledesk._errors import WhaledeskError
 from whaledesk.analysis.methods import closed, multistate, pradel, robust, unmarked
+from whaledesk.analysis.methods.marking import Marking
 from whaledesk.analysis.selection.seasons import SeasonRule
 from whaledesk.analysis.selection.secondary import load_sessions
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.report import stored
-from whaledesk.report.accounts import account_of
+from whaledesk.report.registry import account_of, analyse
 
 WINTERS = Selection(SeasonRule(12, 5))
 
@@ -62,7 +63,9 @@ def test_pradel_gives_no_abundance_for_a_first_season_of_a_few_whales(write, fir
     seen = np.random.default_rng(1).random((150, 5)) < 0.5
     seen[:, 0] = np.arange(150) < first_season
     rows = [(f"W{n}", f"{2000 + t}-02-01") for n, t in np.argwhere(seen)]
-    outcome = pradel.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), pradel.Options(({"p": "time"},)))
+    outcome = pradel.METHOD.analyse(
+        Request(write(sheets.sheet(rows, "id,date")), WINTERS), pradel.Options(({"p": "time"},))
+    )
     assert outcome.result.withheld[:1] == withheld
 
 
@@ -70,7 +73,7 @@ def test_a_whale_in_two_regions_is_put_where_it_was_seen_most(write):
     rows = [("A", "2020-01-01", "South"), ("A", "2020-01-02", "NORTH"), ("A", "2020-01-03", "North")]
     rows += [("B", "2020-01-01", "South"), ("B", "2020-01-09", "North"), ("A", "2021-01-01", "South")]
     analysis = multistate.Analysis(Request(write(sheets.sheet(rows)), WINTERS), multistate.Options())
-    assert sorted(analysis.details()["codes"]) == [(1, 2), (2, 0)]
+    assert sorted(analysis.records()["codes"]) == [(1, 2), (2, 0)]
     assert "Nothing was seen in North in 2021" in " ".join(analysis.provenance.warnings)
 
 
@@ -78,14 +81,16 @@ def test_animals_that_mix_freely_give_no_headline_of_movement(write):
     rng = np.random.default_rng(1)
     rows = [(f"W{n}", f"{2001 + t}-02-01", "NS"[rng.integers(2)]) for n, t in np.argwhere(rng.random((150, 4)) < 0.5)]
     options = multistate.Options(({"p": "state"},))
-    account = account_of(multistate.analyse(Request(write(sheets.sheet(rows)), WINTERS), options))
+    account = account_of(multistate.METHOD.analyse(Request(write(sheets.sheet(rows)), WINTERS), options))
     assert account.headline == "These data cannot measure movement"
     assert not any("N, " in name for name in account.pages["Abundance"][-1].table.header)
 
 
 def test_a_population_that_is_not_closed_says_so_beside_its_estimate(write):
     rows = [(f"W{n}", f"2020-01-{1 + n % 8 + day:02d}") for n in range(120) for day in range(1 + n % 3)]
-    outcome = closed.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), closed.Options(({"p": "1"},)))
+    outcome = closed.METHOD.analyse(
+        Request(write(sheets.sheet(rows, "id,date")), WINTERS), closed.Options(({"p": "1"},))
+    )
     assert (outcome.verdict, "may be much too high" in account_of(outcome).answer) == ("caution", True)
 
 
@@ -99,7 +104,7 @@ def test_an_estimate_that_rests_on_a_mixture_is_not_called_sound(write):
 
 def test_a_mixture_that_runs_away_leaves_chaos_bound(write):
     path = write("100000 60;\n010000 60;\n001000 60;\n110000 3;\n011100 9;\n101011 9;\n000111 8;\n011111 4;", "a.inp")
-    outcome = closed.analyse(Request(path, Selection(SeasonRule())), closed.Options(({"p": "mixture"},)))
+    outcome = closed.METHOD.analyse(Request(path, Selection(SeasonRule())), closed.Options(({"p": "mixture"},)))
     assert (outcome.result, outcome.reasons[-1].startswith("Chao's lower bound")) == (None, True)
 
 
@@ -110,7 +115,7 @@ def test_plain_dolphins_are_added_from_the_catalogues_scores(catalogue, write):
     import_file(catalogue, write(sheets.sheet(rows, "id,date,notes")))
     request, options = Request(catalogue.folder, WINTERS), unmarked.Options("closed", closed.Options(({"p": "1"},)))
     with pytest.raises(WhaledeskError, match="has a distinctiveness score"):
-        unmarked.analyse(request, options)
+        analyse("unmarked", request, options)
     query(
         catalogue,
         "INSERT INTO evidence (uuid, sighting_id, feature, distinctiveness) "
@@ -122,7 +127,7 @@ def test_plain_dolphins_are_added_from_the_catalogues_scores(catalogue, write):
         "SELECT uuid, sighting_id, feature, 'done' FROM evidence",
     )
     query(catalogue, "UPDATE sighting SET whale_id = NULL WHERE cast(notes AS INTEGER) >= 330")
-    result = unmarked.analyse(request, options).result
+    result = analyse("unmarked", request, options).result
     (line,), share = result.lines, result.share
     assert (share.marked, share.examined) == (np.sum(seen[:, 0] < 300), len(seen))
     assert line.marked.lower < 300 < line.marked.upper
@@ -133,7 +138,7 @@ def test_plain_dolphins_are_added_from_the_catalogues_scores(catalogue, write):
 @pytest.mark.parametrize(("seasons", "pages"), [((2021, 2024), 5), ((2023, 2024), 3), ((2024, 2024), 3)])
 def test_the_correction_applies_to_the_report_and_its_fallbacks(pristine_demo, seasons, pages):
     request = Request(pristine_demo, replace(WINTERS, seasons=seasons))
-    outcome = unmarked.analyse(request, unmarked.Options(marking=unmarked.Marking("0.5+-0.05")))
+    outcome = analyse("unmarked", request, unmarked.Options(marking=Marking("0.5+-0.05")))
     line = outcome.result.lines[-1]
     assert (line.total.estimate, len(account_of(outcome).pages)) == (2 * line.marked.estimate, pages)
 
@@ -141,7 +146,7 @@ def test_the_correction_applies_to_the_report_and_its_fallbacks(pristine_demo, s
 def test_two_sessions_are_enough_for_abundance(write):
     seen = np.argwhere(np.random.default_rng(1).random((300, 2, 4)) < 0.2)
     rows = [(f"W{n}", f"{2001 + year}-02-0{1 + day}") for n, year, day in seen]
-    outcome = robust.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), robust.Options())
+    outcome = robust.METHOD.analyse(Request(write(sheets.sheet(rows, "id,date")), WINTERS), robust.Options())
     assert [each.lower < 300 < each.upper < 400 for each in outcome.result.abundance.values()] == [True, True]
     assert "With two sessions" in " ".join(outcome.reasons)
     assert account_of(outcome).headline.startswith("About")

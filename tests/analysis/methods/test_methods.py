@@ -191,7 +191,7 @@ SIGHTINGS = st.tuples(
     st.sampled_from([None, (2011, 2012), (1990, 1991)]),
 )
 def test_scant_data_get_an_account_and_never_a_traceback(tmp_path, rows, occasions, seasons):
-    from whaledesk.report.accounts import account_of
+    from whaledesk.report.registry import account_of
 
     areas = ("Maine", "Iceland", "West", "East")
     path = tmp_path / "scant.csv"

@@ -6,16 +6,23 @@ from dataclasses import replace
 from whaledesk._errors import WhaledeskError
 from whaledesk.analysis.abundance.estimating import inputs_of_study
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.abundance.run_parts import Alternative
+from whaledesk.analysis.abundance.run_parts import (
+    BEST,
+    CHAPMAN,
+    FEATURE,
+    METHOD,
+    NO_TRANSIENTS,
+    POPAN,
+    QUALITY,
+    SEASON,
+    Alternative,
+)
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.observations import Observations
 from whaledesk.analysis.selection.seasons import SeasonRule, choose_rule
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import Study
 from whaledesk.catalogue.records.values import FEATURES
-
-QUALITY, FEATURE, SEASON, METHOD, MATCHES = "Photo quality", "Feature", "Season", "Method", "Undecided matches"
-BEST, NO_TRANSIENTS, POPAN, CHAPMAN = "best", "no transients", "popan", "chapman"
 
 
 def of_selection(study: Study, run: Run) -> Iterator[Alternative]:

@@ -8,7 +8,8 @@ import numpy as np
 from whaledesk._progress import Progress, portion, silent
 from whaledesk.analysis import verdict
 from whaledesk.analysis.abundance import averaging, fallback
-from whaledesk.analysis.abundance.run import ModelRow, Run, Settings, current_versions, present_time
+from whaledesk.analysis.abundance.run import ModelRow, Run, current_versions, present_time
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.effort import effort_covariates
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
 from whaledesk.analysis.selection.study import Provenance, Study
@@ -23,7 +24,6 @@ from whaledesk.estimation import (
 )
 from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence, about_selection, graded
 
-_NOTEWORTHY_WEIGHT = 0.2
 # With more, the bias is smaller than the noise of measuring it.
 _UNBIASED_RESIGHTINGS = 150
 
@@ -74,7 +74,7 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
     if not settings.models:
         fits, assumptions = averaging.safest(fits, data, settings.fixed, run.unit)
         run = replace(run, averaged=_rows(fits))
-    doubtful = [m for m in run.averaged or run.models if m.weight >= _NOTEWORTHY_WEIGHT or not m.converged]
+    doubtful = [m for m in run.averaged or run.models if m.weight >= verdict.NOTEWORTHY_WEIGHT or not m.converged]
     run = run.judged(*graded("note", (each for model in doubtful for each in model.findings)))
 
     thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from whaledesk._progress import Progress, portion, silent
 from whaledesk.analysis.abundance import alternatives, places, planning, sensitivity, undecided
 from whaledesk.analysis.abundance.estimating import analyse, analyse_inputs
-from whaledesk.analysis.abundance.run import Run, Settings
+from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.study import Study
 
 

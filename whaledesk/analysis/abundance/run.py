@@ -1,9 +1,8 @@
 """A finished abundance analysis. It is stored as JSON, so a new field needs a default."""
 
 import platform
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Literal
 
 import msgspec
 import numpy as np
@@ -11,6 +10,7 @@ import scipy
 
 from whaledesk import __version__
 from whaledesk.analysis.abundance.run_parts import Alternative, Fallback, Places, Plan, Undecided
+from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.analysis.verdict import significant
@@ -19,17 +19,6 @@ from whaledesk.findings import Finding, Judged, Verdict, Warned, verdict_of
 
 _LEAST_WEIGHT = 0.01
 _CLEAR_WEIGHT = 0.8
-
-
-@dataclass(frozen=True)
-class Settings:
-    """With no `models`, the standard set is compared. `fixed` holds parameters still in all of them."""
-
-    models: tuple[tuple[str, str], ...] = ()
-    fixed: dict[str, float] = field(default_factory=dict)
-    bootstrap: int = 1000
-    cohorts: Literal["varying", "fixed"] = "varying"
-    seed: int = 1
 
 
 @dataclass(frozen=True)

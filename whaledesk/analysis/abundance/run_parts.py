@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.estimation import Chapman, Estimate, Multisite
 
+# The topics and the methods of an `Alternative`.
+QUALITY, FEATURE, SEASON, METHOD, MATCHES = "Photo quality", "Feature", "Season", "Method", "Undecided matches"
+BEST, NO_TRANSIENTS, POPAN, CHAPMAN = "best", "no transients", "popan", "chapman"
+
 
 @dataclass(frozen=True)
 class Fallback:

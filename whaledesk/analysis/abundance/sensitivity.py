@@ -8,10 +8,9 @@ from scipy.special import softmax
 
 from whaledesk._progress import Progress
 from whaledesk.analysis import verdict
-from whaledesk.analysis.abundance.alternatives import BEST, CHAPMAN, MATCHES, NO_TRANSIENTS, POPAN
 from whaledesk.analysis.abundance.estimating import analyse_inputs
 from whaledesk.analysis.abundance.run import ModelRow, Run
-from whaledesk.analysis.abundance.run_parts import Alternative, Undecided
+from whaledesk.analysis.abundance.run_parts import BEST, CHAPMAN, MATCHES, NO_TRANSIENTS, POPAN, Alternative, Undecided
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.estimation import CaptureHistories, Estimate, EstimationError, average_popan, chapman, fit_popan_models

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis.abundance.alternatives import MATCHES, restudy
+from whaledesk.analysis.abundance.alternatives import restudy
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.abundance.run_parts import Alternative, Undecided
+from whaledesk.analysis.abundance.run_parts import MATCHES, Alternative, Undecided
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.observations import Observations
 from whaledesk.analysis.selection.study import Study

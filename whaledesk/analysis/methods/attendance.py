@@ -7,21 +7,30 @@ import pandas as pd
 
 from whaledesk._progress import Progress, silent
 from whaledesk.analysis.methods.areas import whales_shared
+from whaledesk.analysis.methods.declaration import Method
 from whaledesk.analysis.methods.outcome import Outcome, refused
+from whaledesk.analysis.options.option import asked
+from whaledesk.analysis.options.questions import (
+    Limit,
+)
 from whaledesk.analysis.selection.histories import build_study
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
 from whaledesk.analysis.selection.sources import Request, load_observations
 from whaledesk.findings import about_evidence, about_selection, graded
 
 KIND = "attendance"
-CLASSES = ("Seen once", "Seen again within a season only", "Seen in several seasons")
+_LONGEST_STAY = Limit(
+    label="Longest stay",
+    unset="No limit",
+    most=366,
+    suffix=" days",
+    help="A longer span is taken for two visits, and left out of residency. Grove uses 20 days.",
+)
 
 
 @dataclass(frozen=True)
 class Options:
-    """A span of more than `longest_stay` days is taken for two visits, and left out of residency."""
-
-    longest_stay: int | None = None
+    longest_stay: int | None = asked(_LONGEST_STAY)
 
 
 @dataclass(frozen=True)
@@ -39,7 +48,11 @@ class Transit:
 
 @dataclass(frozen=True)
 class Result:
-    """Each dict counts how often a number occurs. `by_month` has whale-days in January to December for each class."""
+    """Each dict counts how often a number occurs.
+
+    `by_month` has whale-days in January to December for the whales seen once, again within a season only, and in
+    several seasons.
+    """
 
     inputs: Inputs
     seasons_seen: dict[int, int]
@@ -85,6 +98,11 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     return Outcome(KIND, provenance, options, result, None, findings=tuple(notes))
 
 
+METHOD = Method(
+    kind=KIND, title="Attendance", options=Options, result=Result, analyse=analyse, effort=False, occasions=False
+)
+
+
 def _tally(values: pd.Series) -> dict[int, int]:
     return dict(sorted(Counter(values.astype(int).tolist()).items()))
 
@@ -101,7 +119,7 @@ def _by_month(sightings: pd.DataFrame, seasons: pd.Series) -> tuple[tuple[int, .
     again = days.duplicated("whale", keep=False).astype(int)
     kinds = again.where(days["whale"].map(seasons) == 1, 2)
     counts = Counter(zip(kinds.tolist(), days["month"].tolist(), strict=True))
-    return tuple(tuple(counts[kind, month] for month in range(1, 13)) for kind in range(len(CLASSES)))
+    return tuple(tuple(counts[kind, month] for month in range(1, 13)) for kind in range(3))
 
 
 def _transits(dated: pd.DataFrame) -> tuple[Transit, ...]:

@@ -3,31 +3,84 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
 
 import numpy as np
 
-from whaledesk._progress import Progress, silent
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress
 from whaledesk._words import with_interval
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
-from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.comparison import Comparison, added, effort_terms, family, uses
+from whaledesk.analysis.methods.declaration import Abundances
+from whaledesk.analysis.methods.within_season import (
+    FEWEST_FOR_MIXTURE,
+    LIKELIHOOD,
+    RECAPTURE,
+    TERMS,
+    Likelihood,
+    secondary_flag,
+    surveys_by,
+)
+from whaledesk.analysis.options.models import (
+    MIXTURE_SHARE,
+    Model,
+    Models,
+    combinations,
+    detection,
+    held_fixed,
+)
+from whaledesk.analysis.options.option import Answers, asked, either
+from whaledesk.analysis.options.questions import (
+    Choice,
+)
 from whaledesk.analysis.selection.secondary import load_season
 from whaledesk.analysis.selection.sources import Request
-from whaledesk.estimation import Estimate, ModelFit, SignedTest, chao_bound, closure_test, fit_closed_models
+from whaledesk.estimation import (
+    CLOSED_MODELS,
+    Estimate,
+    ModelFit,
+    SignedTest,
+    chao_bound,
+    closure_test,
+    fit_closed_models,
+)
 from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence
 
-FEWEST_FOR_MIXTURE = 4  # occasions
 _FEWEST_RESIGHTINGS = 10
+_NAMED = Choice(flag="model", default="", choices={name: name for name in CLOSED_MODELS}, help="In place of --p.")
+
+
+def _with_named(model: Model, answers: Answers) -> list[Model]:
+    if not (name := answers[_NAMED]):
+        return [model]
+    if "p" in model or "c" in model:
+        raise WhaledeskError(f"{name} is itself a formula for p. Leave out --p and --c, or --model.")
+    return [model | {"p": CLOSED_MODELS[name]}]
+
+
+_MODELS = Models(
+    detection("1, time, c, mixture", f"1, time, Time, effort, {TERMS}, a covariate with Huggins's likelihood"),
+    RECAPTURE,
+    MIXTURE_SHARE,
+    more=[_NAMED],
+    refine=_with_named,
+)
+_SECONDARY = either(
+    surveys_by(
+        "The occasions within the latest selected season, unless Occasions below says otherwise.",
+        **{"Whole seasons": "seasons"},
+    ),
+    secondary_flag("With seasons, each season is an occasion."),
+)
 
 
 @dataclass(frozen=True)
 class Options(comparison.Options):
-    """`secondary` groups the survey dates of a season; with "seasons", whole seasons are the occasions."""
-
-    likelihood: Literal["full", "huggins"] = "full"
-    secondary: str = ""
+    models: tuple[Model, ...] = asked(_MODELS, last=True)
+    fixed: dict[str, float] = asked(held_fixed("p[3]=0"), last=True)
+    secondary: str = asked(_SECONDARY)
+    likelihood: Likelihood = asked(LIKELIHOOD)
 
 
 @dataclass(frozen=True)
@@ -40,13 +93,12 @@ class Result(comparison.Result):
     chao_finite: Estimate = field(default_factory=Estimate)
     closure: SignedTest = field(default_factory=lambda: SignedTest(0))
 
-
-def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
-    return Analysis(request, options).outcome(progress)
+    def abundances(self) -> Abundances:
+        return [(None, self.average.total.abundance[0])]
 
 
 class Analysis(Comparison):
-    kind, result_type, gof = "closed", Result, None
+    kind, gof, has_rates = "closed", None, False
     options: Options
 
     def __init__(self, request: Request, options: Options) -> None:
@@ -77,7 +129,7 @@ class Analysis(Comparison):
     def thin_occasions(self) -> list[int]:
         return []
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> dict[str, object]:
         data = self.histories
         return {
             "season": self._season,
@@ -116,3 +168,6 @@ class Analysis(Comparison):
     def _days(self) -> int:
         periods = self.provenance.periods
         return int((np.datetime64(periods[-1].last) - np.datetime64(periods[0].first)).astype(int))
+
+
+METHOD = family(Analysis, "Closed population", Options, Result)

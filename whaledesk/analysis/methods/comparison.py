@@ -1,20 +1,21 @@
 """What the model families' analyses share: compare a set of models, average them, and judge the result."""
 
-import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from whaledesk._progress import Progress
+from whaledesk._progress import Progress, silent
 from whaledesk.analysis import verdict
-from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.methods.declaration import Abundances, Method
+from whaledesk.analysis.methods.outcome import O, Outcome, R, judged, refused
+from whaledesk.analysis.options.models import Model
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
-from whaledesk.analysis.selection.study import Provenance
+from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.estimation import (
     CaptureHistories,
     Estimate,
@@ -22,6 +23,7 @@ from whaledesk.estimation import (
     ModelAverage,
     ModelFit,
     Numbers,
+    Parameter,
     POPANFit,
     Rank,
     average_fits,
@@ -30,16 +32,12 @@ from whaledesk.estimation import (
 )
 from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence
 
-Model = dict[str, str]
-
-_NOTEWORTHY_WEIGHT = 0.2
-_WIDEST_CV = 0.3
 _WORST_C_HAT = 3
 
 
 @dataclass(frozen=True)
 class Options:
-    """Each model is formulas by parameter. With none, the family's usual set is compared."""
+    """Each model is formulas by parameter. With none, the family's usual set is compared. A family asks for both."""
 
     models: tuple[dict[str, str], ...] = ()
     fixed: dict[str, float] = field(default_factory=dict)
@@ -65,6 +63,9 @@ class Result:
     def abundance(self) -> dict[int, Estimate]:
         return self.quotable(self.average.total)
 
+    def abundances(self) -> Abundances:
+        return list(self.abundance.items())
+
     def quotable(self, numbers: Numbers) -> dict[int, Estimate]:
         pairs = zip(numbers.occasions, numbers.abundance, strict=True)
         return {at: Estimate() if at in self.withheld or _vague(each) else each for at, each in pairs}
@@ -76,15 +77,21 @@ class Result:
         return sum(weight for fit, weight in self.weights() if uses([fit.formulas], term))
 
 
+_Options = TypeVar("_Options", bound=Options)
+_Result = TypeVar("_Result", bound=Result)
+
+
 class Comparison(ABC):
     """One family's models on the histories of a request. `data` has an occasion for each estimate of an open model."""
 
     kind: str
-    result_type: type[Result] = Result
-    options: Options
-    provenance: Provenance
-    data: CaptureHistories | None
     needs_abundance = True
+    has_rates = True
+    occasion_name = "occasion"
+
+    def __init__(self, request: Request, options: Options) -> None:
+        study = load_study(request)
+        self.options, self.provenance, self.data = options, study.provenance, study.histories
 
     @abstractmethod
     def usual_models(self) -> list[Model]: ...
@@ -96,8 +103,12 @@ class Comparison(ABC):
     def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
         """What the data say against the assumptions of these models."""
 
-    def details(self) -> dict[str, Any]:
-        """The fields that the family's own result adds."""
+    def details(self) -> dict[str, object]:
+        """The fields that the family's own result adds, and that a command prints."""
+        return {}
+
+    def records(self) -> dict[str, object]:
+        """Further fields of its result, which only its account needs."""
         return {}
 
     def shortcomings(self) -> list[Finding]:
@@ -143,8 +154,8 @@ class Comparison(ABC):
             if term in terms and verdict.significant(p) and not uses(models, term)
         ]
 
-    def outcome(self, progress: Progress) -> Outcome[Any, Any]:
-        provenance, options = self.provenance, self.options
+    def outcome(self, options: _Options, result_type: type[_Result], progress: Progress) -> Outcome[_Options, _Result]:
+        provenance = self.provenance
         if reasons := self.shortcomings():
             return refused(self.kind, provenance, options, reasons)
         models = list(options.models) or self.usual_models()
@@ -158,9 +169,8 @@ class Comparison(ABC):
         pairs = zip(average.total.occasions, average.total.abundance, strict=True)
         thin = self.thin_occasions()
         withheld = tuple(at for at, each in pairs if each.estimate is not None and (at in thin or _vague(each)))
-        result = self.result_type(
-            inputs_of(self.histories), self.gof, c_hat, fits, ranks, average, withheld, **self.details()
-        )
+        own = self.details() | self.records()
+        result = result_type(inputs_of(self.histories), self.gof, c_hat, fits, ranks, average, withheld, **own)
         known = [each for each in result.abundance.values() if each.estimate]
         if self.needs_abundance and not known:
             reason = about_evidence.no_limits_on_abundance()
@@ -169,7 +179,7 @@ class Comparison(ABC):
         cautions = [*self.cautions(fits), *average.findings, *self.weaknesses(result)]
         if result.weight_of("mixture") > 0.5:
             cautions.append(about_assumptions.rests_on_hidden_class())
-        if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > _WIDEST_CV:
+        if self.needs_abundance and (cv := (known[-1].se or 0) / (known[-1].estimate or 1)) > verdict.WIDEST_CV:
             cautions.append(about_estimates.imprecise(cv))
         if self.needs_abundance and known[-1].lower is None:
             cautions.append(about_estimates.only_those_seen())
@@ -186,9 +196,46 @@ class Comparison(ABC):
         return []
 
 
+@dataclass(frozen=True, kw_only=True)
+class Family(Method[O, R]):
+    """A method that compares models. Its command fits just one of them."""
+
+    comparison: type[Comparison]
+
+
+def family(
+    comparison: type[Comparison], title: str, options: type[_Options], result: type[_Result]
+) -> Family[_Options, _Result]:
+    def analyse(request: Request, options: _Options, progress: Progress = silent) -> Outcome[_Options, _Result]:
+        return comparison(request, options).outcome(options, result, progress)
+
+    return Family(
+        kind=comparison.kind,
+        title=title,
+        options=options,
+        result=result,
+        analyse=analyse,
+        abundance=lambda found: found.abundances(),
+        comparison=comparison,
+    )
+
+
+def without_numbers(fit: ModelFit) -> ModelFit:
+    """Without its numbers of animals, which f0 would give away."""
+
+    def blank(numbers: Numbers) -> Numbers:
+        return replace(numbers, abundance=(Estimate(),) * len(numbers.abundance))
+
+    real = {
+        name: tuple(Parameter(label=each.label, status="uninformed") for each in group) if name == "f0" else group
+        for name, group in fit.real.items()
+    }
+    return replace(fit, real=real, total=blank(fit.total), groups={k: blank(each) for k, each in fit.groups.items()})
+
+
 def notes(fits: Sequence[ModelFit | POPANFit], ranks: Sequence[Rank], withheld: Sequence[int]) -> list[Finding]:
     """Why some occasions have no abundance, and the warnings of the models that matter."""
-    found = [note for rank in ranks if rank.weight >= _NOTEWORTHY_WEIGHT for note in fits[rank.index].findings]
+    found = [note for rank in ranks if rank.weight >= verdict.NOTEWORTHY_WEIGHT for note in fits[rank.index].findings]
     lacking = about_estimates.too_few_known(withheld)
     return [lacking, *found] if withheld else found
 
@@ -199,10 +246,6 @@ def grounds(histories: CaptureHistories, fixed: Mapping[str, float]) -> list[Fin
     return [few] * (histories.resightings < verdict.AMPLE_RESIGHTINGS) + (
         [about_assumptions.assumed_values(fixed)] if fixed else []
     )
-
-
-def combinations(**formulas: Sequence[str]) -> list[Model]:
-    return [dict(zip(formulas, each, strict=True)) for each in itertools.product(*formulas.values())]
 
 
 def added(formulas: Sequence[str], *terms: str) -> list[str]:
@@ -227,7 +270,7 @@ def _vague(each: Estimate) -> bool:
 
 def _distinct(fits: Sequence[ModelFit]) -> tuple[ModelFit, ...]:
     """Fixed values, or an effort that follows time, can make two models one. Kept, it would count twice."""
-    kept: dict[tuple[Any, ...], ModelFit] = {}
+    kept: dict[object, ModelFit] = {}
     for fit in fits:
         widths = tuple((name, len(each)) for name, each in fit.coefficients.items())
         kept.setdefault((widths, round(fit.neg2lnl, 6)), fit)

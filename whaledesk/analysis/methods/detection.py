@@ -1,44 +1,46 @@
 """Abundance by Cormack-Jolly-Seber models that allow for trap response or for two classes of detection."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
-from whaledesk.analysis import verdict
-from whaledesk.analysis.methods.comparison import Comparison, Model, Options, Result, added, combinations, effort_terms
-from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.selection.sources import Request, load_study
-from whaledesk.estimation import GoodnessOfFit, ModelFit, fit_unequal_detection_models
+from whaledesk._progress import Progress
+from whaledesk.analysis.methods import comparison
+from whaledesk.analysis.methods.comparison import Comparison, Result, added, effort_terms, family
+from whaledesk.analysis.options.models import (
+    MIXTURE_SHARE,
+    Model,
+    Models,
+    combinations,
+    detection,
+    held_fixed,
+    survival,
+)
+from whaledesk.analysis.options.option import asked
+from whaledesk.estimation import ModelFit, fit_unequal_detection_models
 from whaledesk.findings import Finding, about_assumptions
 
 _FEWEST_FOR_MIXTURE = 5  # occasions
+_TERMS = "1, time, Time, effort, trap for those seen the time before, mixture for two classes of animal"
+_MODELS = Models(
+    survival("1, transient", "1, time, Time, transient"), detection("time+trap, time+mixture", _TERMS), MIXTURE_SHARE
+)
 
 
-def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
-    return Analysis(request, options).outcome(progress)
-
-
-def called_for(gof: GoodnessOfFit | None) -> str:
-    """What the fit tests find that these models allow for, in words; empty if nothing."""
-    if gof is None:
-        return ""
-    tests = {"trap response": gof.test2ct.p_two_sided, "unequal catchability": gof.heterogeneity.overall.p}
-    return listed(finding for finding, p in tests.items() if verdict.significant(p))
+@dataclass(frozen=True)
+class Options(comparison.Options):
+    models: tuple[Model, ...] = asked(_MODELS)
+    fixed: dict[str, float] = asked(held_fixed("phi[later]=0.96"))
 
 
 class Analysis(Comparison):
     kind = "detection"
 
-    def __init__(self, request: Request, options: Options) -> None:
-        study = load_study(request)
-        self.options, self.provenance, self.data = options, study.provenance, study.histories
-
     def usual_models(self) -> list[Model]:
         data = self.histories
         terms = ["trap", "mixture"] if len(data.occasions) >= _FEWEST_FOR_MIXTURE else ["trap"]
-        detection = added(["1", "time", *effort_terms(data, 1)], *terms, *data.groups)
+        p = added(["1", "time", *effort_terms(data, 1)], *terms, *data.groups)
         # Without a term for transients, a mixture takes them for a vast class that is hardly ever seen.
-        return combinations(phi=["transient", "time:transient"] if len(data.occasions) > 3 else ["1"], p=detection)
+        return combinations(phi=["transient", "time:transient"] if len(data.occasions) > 3 else ["1"], p=p)
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         fixed = self.options.fixed
@@ -50,3 +52,6 @@ class Analysis(Comparison):
     def weaknesses(self, result: Result) -> list[Finding]:
         untested = about_assumptions.trap_response_untestable()
         return [untested] if result.weight_of("trap") > 0.5 else []
+
+
+METHOD = family(Analysis, "CJS, unequal detection", Options, Result)

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from whaledesk.analysis.selection.filtering import SightingFilter
-from whaledesk.analysis.selection.observations import Observations
 from whaledesk.analysis.selection.selection import Selection
-from whaledesk.catalogue.records.values import FEATURES
 from whaledesk.estimation import CatalogueSize, FalseNegatives, catalogue_size, false_negative_rate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from whaledesk.analysis.selection.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,11 @@ class Feature:
     size: CatalogueSize
 
 
-def sightings_by_feature(observations: Observations, selection: Selection) -> dict[str | None, pd.DataFrame]:
+def sightings_by_feature(observations: "Observations", selection: Selection) -> dict[str | None, "pd.DataFrame"]:
     """The selected sightings as each feature alone knows them, and under None as all of them do together."""
+    from whaledesk.analysis.selection.filtering import SightingFilter
+    from whaledesk.catalogue.records.values import FEATURES
+
     named = set(observations.sightings["feature"].dropna())
     present = [name for name in FEATURES if name in named or observations.evidence.marks(name)]
     found = {name: SightingFilter(observations, replace(selection, feature=name)).kept for name in (None, *present)}
@@ -31,7 +35,7 @@ def sightings_by_feature(observations: Observations, selection: Selection) -> di
 
 
 def describe_features(
-    observations: Observations, sightings: dict[str | None, pd.DataFrame], survival: float
+    observations: "Observations", sightings: dict[str | None, "pd.DataFrame"], survival: float
 ) -> tuple[Feature, ...]:
     last_year = int(sightings[None]["year"].max())
     return tuple(
@@ -47,7 +51,7 @@ def describe_features(
 
 
 def _missed(
-    observations: Observations, sightings: dict[str | None, pd.DataFrame], feature: str
+    observations: "Observations", sightings: dict[str | None, "pd.DataFrame"], feature: str
 ) -> FalseNegatives | None:
     """Each later day on which a genotype proves the whale is one chance for the feature to have matched it too."""
     if feature == "genotype" or "genotype" not in sightings:
@@ -62,7 +66,7 @@ def _missed(
     return false_negative_rate(len(both.drop_duplicates(["whale", "whale_by_feature"])) - whales, len(both) - whales)
 
 
-def _recorded(every: pd.DataFrame, by_feature: pd.DataFrame) -> tuple[float, ...]:
+def _recorded(every: "pd.DataFrame", by_feature: "pd.DataFrame") -> tuple[float, ...]:
     days = every.assign(has=every["id"].isin(by_feature["id"])).groupby(["whale", "date"])["has"].any()
     whales = days.groupby(level="whale").agg(["size", "mean"])
     return tuple(whales.loc[whales["size"] > 1, "mean"].round(4).tolist())

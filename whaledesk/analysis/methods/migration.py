@@ -9,24 +9,47 @@ import pandas as pd
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk.analysis.methods.areas import Place, study_of_areas, whales_shared
+from whaledesk.analysis.methods.declaration import Method
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.options.option import asked
+from whaledesk.analysis.options.questions import (
+    POOLING,
+    Areas,
+    Choice,
+    Whole,
+    seed,
+)
 from whaledesk.analysis.selection.seasons import SeasonRule
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.estimation import EstimationError, Migration, estimate_migration
 from whaledesk.findings import Warned, about_evidence, about_places
 
 KIND = "migration"
+_Fitting = Literal["shortcut", "full"]
+_LUMP = Whole(
+    label="Years a period", flag="lump", default=1, least=1, most=100, metavar="YEARS", help="The years in a period."
+)
+_FITTING = Choice[_Fitting](
+    label="Fit by",
+    flag="method",
+    default="shortcut",
+    choices={"Jones's shortcut": "shortcut", "Full likelihood": "full"},
+    help="Jones's closed form, or the full likelihood.",
+)
+
+
+def _end(label: str, name: str) -> Areas:
+    meaning = f"The {name}: regions or groups. {POOLING}"
+    return Areas(label=label, flag=label.lower(), required=True, hint="Choose two or more", help=meaning)
 
 
 @dataclass(frozen=True)
 class Options:
-    """`lump` seasons make one period."""
-
-    origins: tuple[str, ...] = ()
-    destinations: tuple[str, ...] = ()
-    lump: int = 1
-    method: Literal["shortcut", "full"] = "shortcut"
-    seed: int = 1
+    origins: tuple[str, ...] = asked(_end("From", "origins"))
+    destinations: tuple[str, ...] = asked(_end("To", "destinations"))
+    lump: int = asked(_LUMP)
+    method: _Fitting = asked(_FITTING)
+    seed: int = asked(seed("the starting values"))
 
 
 @dataclass(frozen=True)
@@ -79,6 +102,18 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
         return refused(KIND, provenance, options, outward.findings, result)
     notes = [each.about("On the way back") for each in back.findings]
     return judged(KIND, provenance, options, result, outward.findings, notes)
+
+
+METHOD = Method(
+    kind=KIND,
+    title="Seasonal migration",
+    options=Options,
+    result=Result,
+    analyse=analyse,
+    effort=False,
+    regions=False,
+    occasions=False,
+)
 
 
 def _direction(

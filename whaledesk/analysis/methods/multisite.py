@@ -8,23 +8,72 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted
 from whaledesk.analysis.methods import popan
-from whaledesk.analysis.methods.areas import study_of_areas
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome, judged, refused
+from whaledesk.analysis.methods.declaration import Abundances, Method
+from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.options.option import Combined, asked
+from whaledesk.analysis.options.questions import (
+    POOLING,
+    Areas,
+    Choice,
+    Decimal,
+    Limit,
+    seed,
+)
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Study
+from whaledesk.analysis.verdict import FEWEST_MATCHES
 from whaledesk.estimation import Estimate, Multisite, MultisitePriors, estimate_multisite
 from whaledesk.findings import about_evidence, about_places
 
 KIND = "multisite"
 _Counts = Counter[tuple[str, ...]]
+SITES = Areas(
+    label="Sites",
+    flag="sites",
+    required=True,
+    hint="Choose two to five",
+    help=f"Two to five regions or groups. {POOLING}",
+)
+_BOUND = Limit(
+    label="Upper bound",
+    flag="max-n",
+    unset="Automatic",
+    most=10**6,
+    step=10,
+    help="The upper bound of abundance. Unless it is given, it is chosen from the counts.",
+)
+_OWN_PRIORS = Choice(label="Priors", default=False, choices={"The usual": False, "My own": True})
+
+
+def _prior(label: str, flag: str, default: float, least: float, most: float, help: str) -> Decimal:
+    return Decimal(
+        label=label, flag=flag, default=default, least=least, most=most, help=help, when=lambda a: a[_OWN_PRIORS]
+    )
+
+
+_USUAL = MultisitePriors()
+_PRIORS = (
+    _prior("SD of a site", "site-sd", _USUAL.site_sd, 0.01, 10, "The prior SD of a site's effect."),
+    _prior("SD of a pair", "interaction-sd", _USUAL.interaction_sd, 0.01, 10, "The prior SD of a pair's effect."),
+    _prior(
+        "A pair interacts",
+        "interaction-probability",
+        _USUAL.interaction_probability,
+        0,
+        1,
+        "The prior chance that a pair interacts.",
+    ),
+)
 
 
 @dataclass(frozen=True)
 class Options:
-    sites: tuple[str, ...] = ()
-    max_n: int | None = None
-    priors: MultisitePriors = field(default_factory=MultisitePriors)
-    seed: int = 1
+    sites: tuple[str, ...] = asked(SITES)
+    max_n: int | None = asked(_BOUND)
+    priors: MultisitePriors = asked(
+        Combined([_OWN_PRIORS, *_PRIORS], lambda a: MultisitePriors(*(a[p] for p in _PRIORS)))
+    )
+    seed: int = asked(seed("the sampler"))
     beside_popan: bool = True
 
 
@@ -55,6 +104,10 @@ class Result:
         """The last season with enough whales at several sites to be quoted."""
         enough = [each for each in self.seasons if each.estimate and each.estimate.shared >= FEWEST_MATCHES]
         return enough[-1] if enough else None
+
+    def abundances(self) -> Abundances:
+        latest = self.latest
+        return [(each.occasion, each.abundance) for each in self.seasons if latest and each.occasion <= latest.occasion]
 
 
 def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
@@ -102,7 +155,21 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     )
 
 
+METHOD = Method(
+    kind=KIND,
+    title="Multi-site estimate",
+    options=Options,
+    result=Result,
+    analyse=analyse,
+    abundance=Result.abundances,
+    effort=False,
+    regions=False,
+)
+
+
 def _from_sightings(request: Request, sites: tuple[str, ...]) -> tuple[Study, dict[int, _Counts]]:
+    from whaledesk.analysis.methods.areas import study_of_areas
+
     found = study_of_areas(request, sites)
     visits = found.sightings.drop_duplicates(["season", "whale", "area"])
     bits = visits["area"].map({site: 1 << n for n, site in enumerate(sites)})

@@ -3,18 +3,32 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import chdtrc
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._progress import Progress, silent
+from whaledesk._progress import Progress
 from whaledesk._words import listed
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods import comparison
-from whaledesk.analysis.methods.comparison import Comparison, Model, added, combinations, effort_terms, uses
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.comparison import Comparison, added, effort_terms, family, uses
+from whaledesk.analysis.options.models import (
+    Formula,
+    Model,
+    Models,
+    combinations,
+    detection,
+    held_fixed,
+    survival,
+)
+from whaledesk.analysis.options.option import asked
+from whaledesk.analysis.options.questions import (
+    POOLING,
+    Areas,
+    for_sightings,
+)
 from whaledesk.analysis.selection.mark_files import states_from_inp
 from whaledesk.analysis.selection.sources import Request, load_effort, load_observations, mark_file_range
 from whaledesk.analysis.selection.study import Provenance
@@ -26,13 +40,25 @@ if TYPE_CHECKING:
 
 _FEWEST_FROM_A_STATE = 10
 _MOST_IN_SEVERAL = 0.1
+_MODELS = Models(
+    survival("1, state", "1, state, time, Time, transient"),
+    detection("state, state+time", "1, state, time, Time", default="state"),
+    Formula("psi", "Movement, ψ", "state:tostate", "1, state for the origin, tostate, time, Time", "state:tostate"),
+)
+_STATES = Areas(
+    label="States",
+    flag="states",
+    hint="Every region",
+    when=for_sightings,
+    help=f"With none named, every region is a state. {POOLING}",
+)
 
 
 @dataclass(frozen=True)
 class Options(comparison.Options):
-    """A state is a region, a group or several joined by a plus sign. With none, every region is one."""
-
-    states: tuple[str, ...] = ()
+    models: tuple[Model, ...] = asked(_MODELS, last=True)
+    fixed: dict[str, float] = asked(held_fixed("psi[from A, to B]=0"), last=True)
+    states: tuple[str, ...] = asked(_STATES)
 
 
 @dataclass(frozen=True)
@@ -50,12 +76,8 @@ class Result(comparison.Result):
         return _confounded(np.array(self.moves), self.fits)
 
 
-def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
-    return Analysis(request, options).outcome(progress)
-
-
 class Analysis(Comparison):
-    kind, result_type, needs_abundance = "multistate", Result, False
+    kind, needs_abundance = "multistate", False
     options: Options
 
     def __init__(self, request: Request, options: Options) -> None:
@@ -75,9 +97,9 @@ class Analysis(Comparison):
 
     def usual_models(self) -> list[Model]:
         data = self.histories
-        survival = added(["1", "state"], "transient") if len(data.occasions) > 3 else ["1", "state"]
-        detection = added(["state"], "time", *effort_terms(data, 1), *data.groups)
-        return combinations(phi=survival, p=["1", *detection], psi=["state:tostate"])
+        phi = added(["1", "state"], "transient") if len(data.occasions) > 3 else ["1", "state"]
+        p = added(["state"], "time", *effort_terms(data, 1), *data.groups)
+        return combinations(phi=phi, p=["1", *p], psi=["state:tostate"])
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
         return fit_multistate_models(self._states, models, fixed=self.options.fixed, c_hat=c_hat, progress=progress)
@@ -86,13 +108,15 @@ class Analysis(Comparison):
         """The tests pool the states, so they would count as lack of fit the very differences that are modelled."""
         return 1.0
 
-    def details(self) -> dict[str, Any]:
+    def details(self) -> dict[str, object]:
         return {
             "states": self._states.states,
-            "codes": tuple(map(tuple, self._states.codes.tolist())),
             "moves": tuple(map(tuple, self._states.moves().tolist())),
             "memory": self._memory,
         }
+
+    def records(self) -> dict[str, object]:
+        return {"codes": tuple(map(tuple, self._states.codes.tolist()))}
 
     def doubts(self, fits: Sequence[ModelFit]) -> list[Finding]:
         found = self.open_doubts(fits, "transient")
@@ -115,6 +139,9 @@ class Analysis(Comparison):
     @cached_property
     def _memory(self) -> SignedTest:
         return memory_test(self._states)
+
+
+METHOD = replace(family(Analysis, "Multistate movement", Options, Result), effort=False, regions=False)
 
 
 def _confounded(moves: np.ndarray, fits: Sequence[ModelFit]) -> bool:

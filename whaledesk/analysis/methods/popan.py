@@ -1,11 +1,20 @@
 """POPAN: the super-population, and abundance by occasion, averaged over models."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from whaledesk._progress import Progress, silent
 from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.comparison import grounds, notes
+from whaledesk.analysis.methods.declaration import Method
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.options.models import (
+    Formula,
+    Models,
+    detection,
+    held_fixed,
+    survival,
+)
+from whaledesk.analysis.options.option import Answers, Combined, asked
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Study
@@ -15,6 +24,7 @@ from whaledesk.estimation import (
     GoodnessOfFit,
     POPANAverage,
     POPANFit,
+    POPANPopulation,
     Rank,
     average_popan,
     fit_popan_models,
@@ -24,14 +34,21 @@ from whaledesk.estimation import (
 from whaledesk.findings import Finding, about_assumptions, about_evidence
 
 KIND = "popan"
+_MODELS = Models(
+    survival(), detection(), Formula("pent", "Entry, pent", "time", default="time"), usual="The eight models"
+)
+
+
+def _models(answers: Answers) -> tuple[tuple[str, str, str], ...]:
+    return tuple((m.get("phi", "1"), m.get("p", "1"), m.get("pent") or "time") for m in _MODELS.value(answers))
 
 
 @dataclass(frozen=True)
 class Options:
     """Each model is formulas for phi, p and pent. With none, the eight are compared."""
 
-    models: tuple[tuple[str, str, str], ...] = ()
-    fixed: dict[str, float] = field(default_factory=dict)
+    models: tuple[tuple[str, str, str], ...] = asked(Combined([_MODELS], _models))
+    fixed: dict[str, float] = asked(held_fixed("phi=0.96"))
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,31 @@ def analyse_study(study: Study, options: Options, progress: Progress = silent) -
     result = Result(inputs_of(data), gof, c_hat, fits, ranks, average, tuple(withheld))
     cautions = [*verdict.unlinked(data, provenance.unit), *_cautions(data, gof, options), *average.findings]
     return judged(KIND, provenance, options, result, cautions, notes(fits, ranks, withheld))
+
+
+METHOD = Method(
+    kind=KIND,
+    title="POPAN super-population",
+    options=Options,
+    result=Result,
+    analyse=analyse,
+    abundance=lambda result: [*result.abundance.items(), (None, result.average.total.superpopulation)],
+)
+
+
+def without_numbers(fit: POPANFit) -> POPANFit:
+    def blank(numbers: POPANPopulation) -> POPANPopulation:
+        none, births = Estimate(), (Estimate(),) * len(numbers.births)
+        return replace(
+            numbers,
+            superpopulation=none,
+            gross_superpopulation=none,
+            abundance=(none, *births),
+            births=births,
+            gross_births=births,
+        )
+
+    return replace(fit, total=blank(fit.total), groups={name: blank(each) for name, each in fit.groups.items()})
 
 
 def _cautions(data: CaptureHistories, gof: GoodnessOfFit, options: Options) -> list[Finding]:

@@ -1,43 +1,63 @@
 """Population growth and recruitment, by Pradel's model."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from whaledesk._progress import Progress, silent
-from whaledesk.analysis.methods.comparison import (
-    Comparison,
+from whaledesk._progress import Progress
+from whaledesk.analysis.methods import comparison
+from whaledesk.analysis.methods.comparison import Comparison, Result, added, effort_terms, family, uses
+from whaledesk.analysis.options.models import (
+    Formula,
     Model,
-    Options,
-    Result,
-    added,
+    Models,
     combinations,
-    effort_terms,
-    uses,
+    detection,
+    held_fixed,
+    survival,
 )
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome
+from whaledesk.analysis.options.option import Answers, asked
+from whaledesk.analysis.options.questions import (
+    Choice,
+)
 from whaledesk.analysis.selection.effort import LOG_EFFORT
-from whaledesk.analysis.selection.sources import Request, load_study
+from whaledesk.analysis.verdict import FEWEST_MATCHES
 from whaledesk.estimation import FASTEST_GROWTH, ModelFit, fit_pradel_models
 from whaledesk.findings import Finding, about_assumptions, about_estimates
 
+_CHANGE = Choice(label="Change is", default="lambda", choices={"Growth, λ": "lambda", "Recruitment, f": "f"})
 
-def analyse(request: Request, options: Options, progress: Progress = silent) -> Outcome[Options, Result]:
-    return Analysis(request, options).outcome(progress)
+
+def _with_change(model: Model, answers: Answers) -> list[Model]:
+    return [{answers[_CHANGE] if name == "change" else name: text for name, text in model.items()}]
+
+
+_MODELS = Models(
+    survival(),
+    detection(),
+    Formula("change", "Change", "1, Time", default=""),
+    Formula("lambda", "Growth"),
+    Formula("f", "Recruitment in place of growth", default="to model growth"),
+    more=[_CHANGE],
+    refine=_with_change,
+)
+
+
+@dataclass(frozen=True)
+class Options(comparison.Options):
+    models: tuple[Model, ...] = asked(_MODELS)
+    fixed: dict[str, float] = asked(held_fixed("phi=0.96"))
 
 
 class Analysis(Comparison):
     kind, needs_abundance = "pradel", False
-
-    def __init__(self, request: Request, options: Options) -> None:
-        study = load_study(request)
-        self.options, self.provenance, self.data = options, study.provenance, study.histories
 
     def usual_models(self) -> list[Model]:
         """Growth varies only where effort explains detection. With p by time, the first and last growth would be
         confounded, and with p constant, growth would merely follow effort.
         """
         data = self.histories
-        detection = added(["1", "time", *effort_terms(data)], *data.groups)
-        models = combinations(phi=added(["1", "time"], *data.groups), p=detection, **{"lambda": ["1", "time"]})
+        p = added(["1", "time", *effort_terms(data)], *data.groups)
+        models = combinations(phi=added(["1", "time"], *data.groups), p=p, **{"lambda": ["1", "time"]})
         return [model for model in models if model["lambda"] == "1" or uses([model], LOG_EFFORT)]
 
     def fit(self, models: Sequence[Model], c_hat: float, progress: Progress) -> tuple[ModelFit, ...]:
@@ -66,3 +86,6 @@ class Analysis(Comparison):
         if any((each.estimate or 0) < 0 for each in result.average.derived["recruitment"]):
             found.append(about_estimates.negative_recruitment())
         return found
+
+
+METHOD = family(Analysis, "Pradel growth rate", Options, Result)

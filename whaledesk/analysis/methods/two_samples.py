@@ -1,32 +1,90 @@
 """Chapman's estimate from two occasions, by each feature, with the corrections for missed matches."""
 
+import re
 from dataclasses import dataclass, replace
-from typing import Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING, Literal
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
-from whaledesk._words import listed
+from whaledesk._words import listed, quoted
 from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.declaration import Method
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
-from whaledesk.analysis.methods.outcome import FEWEST_MATCHES, Outcome, judged, refused
-from whaledesk.analysis.selection.occasions import occasion_of
+from whaledesk.analysis.methods.outcome import Outcome, judged, refused
+from whaledesk.analysis.options.option import Answers, Combined, asked, either
+from whaledesk.analysis.options.questions import (
+    Choice,
+    Decimal,
+    Text,
+)
 from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.analysis.selection.study import Study
+from whaledesk.analysis.verdict import FEWEST_MATCHES
 from whaledesk.estimation import CaptureHistories, Chapman, EstimationError, chapman
 from whaledesk.findings import Warned, about_evidence, about_samples
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 KIND = "two_samples"
+_Samples = dict[str | None, tuple["pd.DataFrame", "pd.DataFrame"]]
+ErrorRate = float | Literal["measured"]
+
+
+def _read_pair(text: str) -> tuple[int, int] | None:
+    found = re.fullmatch(r"\s*([0-9]{1,6})(?:\s*[-–,;]\s*|\s+and\s+|\s+)([0-9]{1,6})\s*", text)
+    if text.strip() and not found:
+        raise ValueError(f"{quoted(text)} is not a pair of occasions. Write it like 2015, 2016.")
+    return (int(found[1]), int(found[2])) if found else None
+
+
+def _read_rate(text: str) -> ErrorRate:
+    return "measured" if text == "measured" else _RATE.parse(text)
+
+
+def _chosen_rate(answers: Answers) -> ErrorRate:
+    chosen = answers[_CORRECTION]
+    return answers[_RATE] if chosen is None else chosen
+
+
+_PAIR = Text(
+    label="The pair",
+    flag="pair",
+    default=None,
+    read=_read_pair,
+    hint="Latest two, or like 2015, 2016",
+    metavar="A,B",
+    help="The two occasions. Unless they are given, they are the latest two.",
+)
+_CORRECTION = Choice[ErrorRate | None](
+    label="Missed matches",
+    default=0.0,
+    choices={"No correction": 0.0, "Measure by genotypes": "measured", "At a known rate": None},
+)
+_RATE = Decimal(label="Error rate", default=0.09, most=0.9, when=lambda answers: answers[_CORRECTION] is None)
+ERROR_RATE = either(
+    Combined([_CORRECTION, _RATE], _chosen_rate),
+    Text[ErrorRate](
+        flag="error-rate",
+        default=0.0,
+        read=_read_rate,
+        metavar="E",
+        help="The share of matches missed, or the word measured to take it from the catalogue's genotypes.",
+    ),
+)
+_SURVIVAL = Decimal(
+    label="Yearly survival",
+    default=0.96,
+    least=0.01,
+    help="Used only for the size of the catalogue allowing for deaths.",
+)
 
 
 @dataclass(frozen=True)
 class Options:
-    """With no `pair`, the latest two occasions. `survival` is used only for the size of the catalogue."""
-
-    pair: tuple[int, int] | None = None
-    error_rate: float | Literal["measured"] = 0.0
-    survival: float = 0.96
+    pair: tuple[int, int] | None = asked(_PAIR)
+    error_rate: ErrorRate = asked(ERROR_RATE)
+    survival: float = asked(_SURVIVAL)
 
 
 @dataclass(frozen=True)
@@ -86,6 +144,17 @@ def analyse(request: Request, options: Options, progress: Progress = silent) -> 
     return judged(KIND, provenance, options, result, cautions, notes)
 
 
+METHOD = Method(
+    kind=KIND,
+    command="chapman",
+    title="Chapman estimate",
+    options=Options,
+    result=Result,
+    analyse=analyse,
+    abundance=lambda result: [(None, found.abundance)] if (found := result.chosen.estimate) else [],
+)
+
+
 def _pair(data: CaptureHistories, options: Options, unit: str) -> tuple[int, int]:
     first, second = sorted(options.pair or data.occasions[-2:])
     if first == second or not {first, second} <= set(data.occasions):
@@ -100,13 +169,15 @@ def _from_histories(data: CaptureHistories, pair: tuple[int, int], options: Opti
 
 
 def _from_sightings(study: Study, pair: tuple[int, int], options: Options) -> Result:
+    from whaledesk.analysis.selection.occasions import occasion_of
+
     selection, periods = study.provenance.selection, study.provenance.periods
     assert selection is not None
     assert study.observations is not None
     sightings = sightings_by_feature(study.observations, selection)
     features = describe_features(study.observations, sightings, options.survival)
     rates: dict[str | None, float] = {e.name: e.missed.rate.estimate or 0.0 for e in features if e.missed}
-    samples: dict[str | None, tuple[pd.DataFrame, pd.DataFrame]] = {}
+    samples: _Samples = {}
     for name, kept in sightings.items():
         occasion = occasion_of(kept["date"], periods) if periods else kept["season"]
         samples[name] = kept[occasion == pair[0]], kept[occasion == pair[1]]
@@ -133,7 +204,7 @@ def _rate(options: Options, feature: str | None, measured: dict[str | None, floa
     return measured[feature]
 
 
-def _count(feature: str | None, first: pd.DataFrame, second: pd.DataFrame) -> Sample:
+def _count(feature: str | None, first: "pd.DataFrame", second: "pd.DataFrame") -> Sample:
     (n1, s1), (n2, s2) = (
         (each["whale"].nunique(), len(each.drop_duplicates(["whale", "date"]))) for each in (first, second)
     )
@@ -151,9 +222,7 @@ def _estimated(sample: Sample, rate: float) -> Sample:
     return replace(sample, estimate=found)
 
 
-def _double_mark(
-    dorsal: str, samples: dict[str | None, tuple[pd.DataFrame, pd.DataFrame]], rates: dict[str | None, float]
-) -> DoubleMark | None:
+def _double_mark(dorsal: str, samples: _Samples, rates: dict[str | None, float]) -> DoubleMark | None:
     if "fluke" not in samples:
         return None
     whale_of = samples[None][0].set_index("id")["whale"]

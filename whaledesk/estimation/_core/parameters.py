@@ -23,6 +23,17 @@ class Parameter(Estimate):
     status: Status = "estimated"
 
 
+def status_of(fixed: bool, confounded: bool, flat: bool, extreme: bool) -> Status:
+    """Where the likelihood is `flat`, an `extreme` value is on a boundary, and the data say nothing of any other."""
+    if fixed:
+        return "fixed"
+    if confounded:
+        return "confounded"
+    if flat:
+        return "boundary" if extreme else "uninformed"
+    return "estimated"
+
+
 def probability(label: str, status: Status, logit: float, se: float, fixed: float) -> Parameter:
     if status == "estimated":
         value, lower, upper = expit([logit, logit - Z95 * se, logit + Z95 * se]).tolist()

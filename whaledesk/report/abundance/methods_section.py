@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from whaledesk._words import counted, listed, one
-from whaledesk.analysis.abundance.alternatives import MATCHES, POPAN
 from whaledesk.analysis.abundance.averaging import DRIFT
 from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.run_parts import MATCHES, POPAN
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.report.abundance import answer

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
 
 from whaledesk._words import MONTH_NAMES
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.outcome import AnyOutcome
 from whaledesk.figures.abundance import discovery_chart, effort_chart, part_charts, total_chart
 from whaledesk.figures.sensitivity import alternatives_chart, sighting_map
 from whaledesk.findings.about_assumptions import TRANSIENTS_OR_MISSED_MATCHES
@@ -47,7 +46,7 @@ def abundance_report(run: Run, letterhead: Letterhead) -> Document:
     )
 
 
-def footer(run: Run | Outcome[Any, Any]) -> str:
+def footer(run: Run | AnyOutcome) -> str:
     made, simulated = datetime.fromisoformat(run.made_at), "Simulated data · " if run.provenance.truth else ""
     return f"{simulated}{made.day} {MONTH_NAMES[made.month - 1]} {made.year} · whaledesk {run.versions['whaledesk']}"
 

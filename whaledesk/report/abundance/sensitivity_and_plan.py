@@ -6,10 +6,9 @@ import numpy as np
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted, listed, one, quoted, with_interval
-from whaledesk.analysis.abundance.alternatives import FEATURE, MATCHES, NO_TRANSIENTS, POPAN, QUALITY
 from whaledesk.analysis.abundance.planning import effort_for
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.abundance.run_parts import Plan, Undecided
+from whaledesk.analysis.abundance.run_parts import FEATURE, MATCHES, NO_TRANSIENTS, POPAN, QUALITY, Plan, Undecided
 from whaledesk.estimation._models.cjs.planning import LONGEST_WATCH, years_to_detect
 
 _MOST_NAMED = 5

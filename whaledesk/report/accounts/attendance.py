@@ -7,13 +7,20 @@ from collections.abc import Mapping, Sequence
 
 from whaledesk._tables import Table, number
 from whaledesk._words import MONTH_NAMES, counted
-from whaledesk.analysis.methods.attendance import CLASSES, Options, Result
+from whaledesk.analysis.methods.attendance import METHOD, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.selection.seasons import choose_rule
 from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Colour, Series
 from whaledesk.report.abundance import tables
-from whaledesk.report.accounts.common import BARENDSE, Account, Exhibit, Titled, assemble, shared_table
+from whaledesk.report.accounts.common import (
+    BARENDSE,
+    Entry,
+    Exhibit,
+    Telling,
+    Titled,
+    shared_table,
+)
 
 # The first day of each class of interval.
 _STAYS = {1: "1", 2: "2", 3: "3", 4: "4–5", 6: "6–7", 8: "8–14", 15: "15–20", 21: "21–30", 31: "31–60", 61: "Over 60"}
@@ -27,6 +34,7 @@ _GAPS = {
     1827: "5–10 y",
     3654: "Over 10 y",
 }
+_CLASSES = ("Seen once", "Seen again within a season only", "Seen in several seasons")
 _COLOURS: tuple[Colour, ...] = ("muted", "second", "main")
 _MOST_REGIONS = 12
 _METHOD = (
@@ -37,10 +45,7 @@ _METHOD = (
 )
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result = outcome.result
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
     inputs, limit = result.inputs, outcome.options.longest_stay
     returned = inputs.individuals - result.seasons_seen.get(1, 0)
     stays = list(Counter(result.stays).elements())
@@ -100,7 +105,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "Data": [Titled("Identified", tables.data_table(outcome.provenance, inputs))],
     }
     headline = f"{100 * returned / inputs.individuals:.0f} % of whales were seen in another season"
-    return assemble(outcome, inputs.occasions, (headline, answer), pages, [_METHOD], [BARENDSE])
+    return Telling(inputs.occasions, (headline, answer), pages, [_METHOD], [BARENDSE])
 
 
 def _histogram(
@@ -119,7 +124,7 @@ def _seasonality(result: Result) -> Chart | None:
     months = [(season[0] - 1 - (12 - len(season)) // 2 + n) % 12 for n in range(12)]
     series = [
         Series(name, "bars", [counts[month] for month in months], colour)
-        for name, counts, colour in zip(CLASSES, result.by_month, _COLOURS, strict=True)
+        for name, counts, colour in zip(_CLASSES, result.by_month, _COLOURS, strict=True)
     ]
     caption = "Sightings by month, one a whale a day, by how often the whale was seen again."
     labels = [MONTH_NAMES[month][:3] for month in months]
@@ -138,3 +143,6 @@ def _transits(result: Result) -> Titled | None:
     caption = "Days from a sighting in one region to the same whale's next sighting in another."
     header = ["From", "To", "Transits", "Whales", "Shortest", "Median", "Longest"]
     return Titled("Transit times", Table(caption, header, "llrrrrr", rows)) if rows else None
+
+
+ENTRY = Entry(METHOD, tell)

@@ -3,14 +3,14 @@
 from whaledesk._tables import Table, number
 from whaledesk._words import counted
 from whaledesk.analysis import verdict
-from whaledesk.analysis.methods.closed import Options, Result
+from whaledesk.analysis.methods.closed import METHOD, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.estimation import CLOSED_MODELS, SignedTest
 from whaledesk.figures.abundance import discovery_chart
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.common import Account, Titled, assemble, interval
+from whaledesk.report.accounts.common import Entry, Scaling, Telling, Titled, interval
 from whaledesk.report.citations import cited_in
 from whaledesk.report.model_table import size_cell
 
@@ -23,13 +23,11 @@ LIKELIHOODS = {
 _NAMES = {formula: name for name, formula in CLOSED_MODELS.items()}
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     (size,), inputs = result.average.total.abundance, result.inputs
     animals, when = f"{size.estimate:,.0f} {provenance.animal}s", f" in {result.season}" if result.season else ""
-    finding = (
+    answer = (
         f"{'About' if size.lower else 'At least'} {animals}{when}",
         f"An estimated {animals} were present throughout these {counted(len(inputs.occasions), provenance.unit)}. "
         f"{interval(size)} In all, {inputs.individuals:,} were identified.{not_closed(result.closure)}",
@@ -54,7 +52,8 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "that marks last and that matches are correct. The closure test compares the time from each animal's first "
         "sighting to its last with shuffled histories that keep the totals of every animal and occasion.",
     )
-    return assemble(outcome, inputs.occasions, finding, pages, method, cited_in(method))
+    scaling = Scaling("The season", when, not_closed(result.closure))
+    return Telling(inputs.occasions, answer, pages, method, cited_in(method), scaling)
 
 
 def not_closed(test: SignedTest) -> str:
@@ -85,3 +84,6 @@ def _frequencies(result: Result) -> Chart:
     caption = "Animals by how often they were seen. Many seen once, beside some seen often, suggests unequal detection."
     series = [Series("Animals", "bars", result.frequencies, "main")]
     return Chart("Times seen", caption, "Occasions seen", "Animals", list(times), list(map(str, times)), series)
+
+
+ENTRY = Entry(METHOD, tell)

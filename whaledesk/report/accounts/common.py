@@ -1,12 +1,12 @@
 """The parts that every account shares."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic
 
 from whaledesk._tables import Table
-from whaledesk.analysis import methods
-from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.declaration import Method
+from whaledesk.analysis.methods.outcome import AnyOutcome, O, Outcome, R
 from whaledesk.estimation import Estimate
 from whaledesk.figures.chart import Chart, FlowMap
 from whaledesk.report.abundance import answer, tables
@@ -37,6 +37,30 @@ Exhibit = Chart | FlowMap | Titled | Paragraph
 
 
 @dataclass(frozen=True)
+class Scaling:
+    """The words that an estimate needs when it is scaled up for unmarked animals.
+
+    `whole` names an estimate that is not of one occasion, and `when` dates it. A `caveat` is said beside the answer.
+    """
+
+    whole: str = "The study"
+    when: str = ""
+    caveat: str = ""
+
+
+@dataclass(frozen=True)
+class Telling:
+    """What a method says of its result. `answer` is a headline and its text; with none, the reasons are given."""
+
+    occasions: Sequence[int] = ()
+    answer: tuple[str, str] | None = None
+    pages: Mapping[str, Sequence[Exhibit | None]] = field(default_factory=dict)
+    method: Sequence[str] = ()
+    references: Sequence[str] = ()
+    scaling: Scaling = Scaling()
+
+
+@dataclass(frozen=True)
 class Account:
     name: str
     scope: str
@@ -45,32 +69,41 @@ class Account:
     pages: Mapping[str, Sequence[Exhibit]]
     method: Sequence[Paragraph]
     references: Sequence[str]
+    scaling: Scaling = Scaling()
 
     @property
     def title(self) -> str:
         return f"{self.name}, {self.scope}"
 
 
-def assemble(
-    outcome: Outcome[Any, Any],
-    occasions: Sequence[int],
-    finding: tuple[str, str] | None,
-    pages: Mapping[str, Sequence[Exhibit | None]],
-    method: Sequence[str],
-    references: Sequence[str],
-) -> Account:
-    """`finding` is the headline and the answer; without one, the reasons stand in their place."""
+@dataclass(frozen=True)
+class Entry(Generic[O, R]):
+    """A method with the function that tells its result: all that the registry needs."""
+
+    method: Method[O, R]
+    tell: Callable[[Outcome[O, R], R], Telling]
+
+    def account(self, outcome: Outcome[O, R]) -> Account:
+        telling = Telling() if outcome.result is None else self.tell(outcome, outcome.result)
+        return assemble(self.method.title, outcome, telling)
+
+
+AnyEntry = Entry[object, object]
+
+
+def assemble(name: str, outcome: AnyOutcome, telling: Telling) -> Account:
     provenance = outcome.provenance
     ledger = Titled("What was left out", tables.ledger_table(provenance)) if provenance.sightings else None
-    whole = {**pages, "Data": [*pages.get("Data", ()), ledger]}
-    filled = {name: [each for each in page if each is not None] for name, page in whole.items()}
+    whole = {**telling.pages, "Data": [*telling.pages.get("Data", ()), ledger]}
+    filled = {tab: [each for each in page if each is not None] for tab, page in whole.items()}
     return Account(
-        methods.NAMES[outcome.kind],
-        answer.scope(provenance, occasions) if occasions else provenance.source,
-        *(finding or ("These data cannot support an estimate", " ".join(outcome.reasons))),
-        {name: each for name, each in filled.items() if each},
-        [Paragraph(text) for text in (histories(provenance), *(method if outcome.result else ()))],
-        references,
+        name,
+        answer.scope(provenance, telling.occasions) if telling.occasions else provenance.source,
+        *(telling.answer or ("These data cannot support an estimate", " ".join(outcome.reasons))),
+        {tab: each for tab, each in filled.items() if each},
+        [Paragraph(text) for text in (histories(provenance), *telling.method)],
+        telling.references,
+        telling.scaling,
     )
 
 

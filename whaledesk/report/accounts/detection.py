@@ -1,18 +1,28 @@
 """The account of Cormack-Jolly-Seber models with trap response or two classes of detection."""
 
-from whaledesk.analysis.methods.comparison import Options, Result, uses
+from whaledesk._words import listed
+from whaledesk.analysis import verdict
+from whaledesk.analysis.methods.comparison import Result, uses
+from whaledesk.analysis.methods.detection import METHOD, Options
 from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.estimation import GoodnessOfFit
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.common import Account, assemble
+from whaledesk.report.accounts.common import Entry, Telling
 from whaledesk.report.citations import cited_in
 
 _FEATURES = {"trap": "Trap response", "mixture": "Two classes of detection", "transient": "Transients"}
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def called_for(gof: GoodnessOfFit | None) -> str:
+    """What the fit tests find that these models allow for, in words; empty if nothing."""
+    if gof is None:
+        return ""
+    tests = {"trap response": gof.test2ct.p_two_sided, "unequal catchability": gof.heterogeneity.overall.p}
+    return listed(answer for answer, p in tests.items() if verdict.significant(p))
+
+
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     weights = {
         name: result.weight_of(term)
         for term, name in _FEATURES.items()
@@ -43,6 +53,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "of 1/p over the animals seen. Under trap response a new animal has the p of one that was not just seen. Under "
         "a mixture, 1/p is averaged over the classes by how likely its history makes each.",
     )
-    return assemble(
-        outcome, result.inputs.occasions, comparison.latest(result, provenance), pages, method, cited_in(method)
-    )
+    return Telling(result.inputs.occasions, comparison.latest(result, provenance), pages, method, cited_in(method))
+
+
+ENTRY = Entry(METHOD, tell)

@@ -4,19 +4,24 @@ from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted, listed
-from whaledesk.analysis.methods.migration import Direction, Options, Result
+from whaledesk.analysis.methods.migration import METHOD, Direction, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.figures.chart import FlowMap
 from whaledesk.report.abundance import tables
-from whaledesk.report.accounts.common import JONES, Account, Exhibit, Titled, assemble, shared_table
+from whaledesk.report.accounts.common import (
+    JONES,
+    Entry,
+    Exhibit,
+    Telling,
+    Titled,
+    shared_table,
+)
 from whaledesk.report.documents.document import Paragraph
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, options = outcome.result, outcome.options
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
-    finding, fit = None, result.outward.fit
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    options = outcome.options
+    answer, fit = None, result.outward.fit
     if fit and result.outward.is_estimated:
         likeliest = [
             (origin, *max(row.items(), key=lambda item: item[1].estimate or 0))
@@ -28,7 +33,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
             for origin, destination, share in likeliest
         ]
         journeys = sum(sum(row) for period in result.outward.moved for row in period)
-        finding = (
+        answer = (
             f"Migration from {counted(journeys, 'journey')}",
             f"{' '.join(sentences)} Every whale is taken to go to {listed(options.destinations, joiner='or')}.",
         )
@@ -45,9 +50,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"destination in each period {chance} Errors are by a jackknife that leaves out one period at a time. The "
         "model assumes that whales from every origin are equally likely to be identified at a destination."
     )
-    return assemble(
-        outcome, [result.periods[0], result.periods[-1] + options.lump - 1], finding, pages, [method], [JONES]
-    )
+    return Telling([result.periods[0], result.periods[-1] + options.lump - 1], answer, pages, [method], [JONES])
 
 
 def _direction(result: Result, direction: Direction) -> list[Exhibit | None]:
@@ -87,3 +90,6 @@ def _by_period(result: Result, lump: int) -> Titled:
     return Titled(
         "Whales by period", tables.by_columns("Whales identified in each area, and outward journeys seen.", columns)
     )
+
+
+ENTRY = Entry(METHOD, tell)

@@ -4,29 +4,34 @@ from collections.abc import Sequence
 
 from whaledesk._tables import Table, number
 from whaledesk._words import counted, listed, one, with_interval
-from whaledesk.analysis.methods.multisite import Options, Result, Season
+from whaledesk.analysis.methods.multisite import METHOD, Options, Result, Season
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.estimation import Estimate, Multisite
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.abundance import tables
-from whaledesk.report.accounts.common import BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
+from whaledesk.report.accounts.common import (
+    BLAZQUEZ,
+    Entry,
+    Exhibit,
+    Telling,
+    Titled,
+    interval,
+)
 
 _MOST_BARS = 80
 _MOST_MODELS = 3
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, options, provenance = outcome.result, outcome.options, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    options, provenance = outcome.options, outcome.provenance
     unit, occasions = provenance.unit.capitalize(), [season.occasion for season in result.seasons]
     fits = {season.occasion: season.estimate for season in result.seasons if season.estimate}
     pages: dict[str, Sequence[Exhibit | None]] = {}
-    finding = None
+    answer = None
     if result.latest:
         when, latest = provenance.when(result.latest.occasion), fits[result.latest.occasion]
-        finding = (
+        answer = (
             f"About {latest.median:,} {provenance.animal}s {when}",
             f"An estimated {latest.median:,} {provenance.animal}s used {listed(options.sites)} {when} (the posterior "
             f"median; the mean is {latest.abundance.estimate:,.0f}). {interval(latest.abundance, 'credible')} Of "
@@ -48,7 +53,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         f"probability {priors.interaction_probability:g}; and N had the prior 1/N up to the bound in the diagnostics. "
         f"The posterior was importance-sampled (seed {options.seed}). Intervals are the shortest that hold 95 %."
     )
-    return assemble(outcome, occasions, finding, pages, [method], [BLAZQUEZ])
+    return Telling(occasions, answer, pages, [method], [BLAZQUEZ])
 
 
 def _chart(result: Result, unit: str) -> Chart:
@@ -155,3 +160,6 @@ def _counts(seasons: Sequence[Season], unit: str) -> Titled:
     columns = {unit: [str(season.occasion) for season in seasons]}
     columns |= {" and ".join(sites): [number(dict(each.counts).get(sites, 0)) for each in seasons] for sites in cells}
     return Titled("Whales by site", tables.by_columns("Whales seen at exactly these sites.", columns))
+
+
+ENTRY = Entry(METHOD, tell)

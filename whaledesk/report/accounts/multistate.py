@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from whaledesk._tables import Table, number
 from whaledesk._words import with_interval
-from whaledesk.analysis.methods.multistate import Options, Result
+from whaledesk.analysis.methods.multistate import METHOD, Options, Result
 from whaledesk.analysis.methods.outcome import Outcome
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import Parameter
 from whaledesk.figures.chart import Chart, Colour, Series
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.common import Account, Titled, assemble
+from whaledesk.report.accounts.common import Entry, Telling, Titled
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.citations import cited_in
 
@@ -24,10 +24,8 @@ _CONFOUNDED = (
 )
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     derived, states = result.average.derived, result.states
     moves = dict(zip(itertools.product(states, states), derived["movement"], strict=True))
     rates = {f"Survival in {each.label}, φ": each for each in derived["survival"]}
@@ -36,7 +34,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
     counts = [[a, *map(number, row)] for a, row in zip(states, result.moves, strict=True)]
     header, align = ["From", *(f"To {state}" for state in states)], "l" + "r" * len(states)
     caption = f"The chance that a survivor is in each state in the next {provenance.unit}, with 95 % intervals."
-    finding = _CONFOUNDED if result.confounded else _finding(moves, provenance)
+    answer = _CONFOUNDED if result.confounded else _answer(moves, provenance)
     if result.confounded:
         caption += " Do not quote these: they cannot be told from differences in detection."
         result = replace(result, average=replace(result.average, groups={}))
@@ -66,10 +64,10 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "correctly. An animal that leaves all the states for good counts as dead. Errors are not inflated for lack "
         "of fit, since the tests pool the states.",
     )
-    return assemble(outcome, result.inputs.occasions, finding, pages, method, cited_in(method))
+    return Telling(result.inputs.occasions, answer, pages, method, cited_in(method))
 
 
-def _finding(moves: dict[tuple[str, str], Parameter], provenance: Provenance) -> tuple[str, str]:
+def _answer(moves: dict[tuple[str, str], Parameter], provenance: Provenance) -> tuple[str, str]:
     known = {route: each for route, each in moves.items() if route[0] != route[1] and each.lower is not None}
     if not known:
         return "No move can be estimated", "Too few animals were seen in more than one state to estimate movement."
@@ -106,3 +104,6 @@ def _histories(result: Result) -> Titled:
     found = comparison.histories_table(result.inputs, histories)
     key = "" if own else f" {'; '.join(f'{a} is {b}' for a, b in zip(letters[1:], result.states, strict=False))}."
     return replace(found, table=replace(found.table, caption=found.table.caption + key))
+
+
+ENTRY = Entry(METHOD, tell)

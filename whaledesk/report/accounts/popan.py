@@ -5,22 +5,29 @@ from collections.abc import Sequence
 from whaledesk._tables import Table, number
 from whaledesk._words import counted, with_interval
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.methods.popan import Options, Result
+from whaledesk.analysis.methods.popan import METHOD, Options, Result
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import Estimate
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.common import BARENDSE, BLAZQUEZ, Account, Exhibit, Titled, assemble, interval
+from whaledesk.report.accounts.common import (
+    BARENDSE,
+    BLAZQUEZ,
+    Entry,
+    Exhibit,
+    Scaling,
+    Telling,
+    Titled,
+    interval,
+)
 from whaledesk.report.model_table import comparison_table
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     total, occasions, animals = result.average.total, result.inputs.occasions, f"{provenance.animal}s"
     size = total.superpopulation
-    finding = (
+    answer = (
         f"About {size.estimate:,.0f} {animals} in all",
         f"An estimated {size.estimate:,.0f} different {animals} were present at some time in these "
         f"{counted(len(occasions), provenance.unit)}; they were not all there at once. {interval(size)} "
@@ -41,7 +48,9 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "POPAN assumes lasting marks, correct matches, no transients, and that all animals present are equally "
         "likely to be identified.",
     )
-    return assemble(outcome, occasions, finding, pages, method, [BARENDSE, BLAZQUEZ])
+    return Telling(
+        occasions, answer, pages, method, [BARENDSE, BLAZQUEZ], Scaling("Super-population", " over the study")
+    )
 
 
 def _numbers(result: Result, provenance: Provenance) -> list[Exhibit | None]:
@@ -79,3 +88,6 @@ def _models(result: Result) -> list[Titled]:
         formulas, fits, result.ranks, result.c_hat, {"N": sizes}, note * any(f.confounded for f in fits)
     )
     return [Titled("Model comparison", table), *comparison.parameters(fits)]
+
+
+ENTRY = Entry(METHOD, tell)

@@ -2,21 +2,20 @@
 
 from whaledesk._tables import number
 from whaledesk._words import with_interval
-from whaledesk.analysis.methods.comparison import Options, Result
+from whaledesk.analysis.methods.comparison import Result
 from whaledesk.analysis.methods.outcome import Outcome
+from whaledesk.analysis.methods.pradel import METHOD, Options
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.figures.abundance import estimate_series
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
-from whaledesk.report.accounts.common import Account, Titled, assemble
+from whaledesk.report.accounts.common import Entry, Telling, Titled
 from whaledesk.report.citations import cited_in
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     derived = result.average.derived
     means = {"Growth, λ": "mean_growth", "Survival, φ": "survival", "Recruitment, f": "mean_recruitment"}
     caption = f"Means over the study, by the {provenance.time_unit}. Recruitment is new animals for each one present."
@@ -39,10 +38,10 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "deaths. The model assumes that the area surveyed did not change, and that a new animal is as easy to see as a "
         "known one. A study that widened, or a catalogue that took in plainer animals over time, shows false growth.",
     )
-    return assemble(outcome, result.inputs.occasions, _finding(result, provenance), pages, method, cited_in(method))
+    return Telling(result.inputs.occasions, _answer(result, provenance), pages, method, cited_in(method))
 
 
-def _finding(result: Result, provenance: Provenance) -> tuple[str, str]:
+def _answer(result: Result, provenance: Provenance) -> tuple[str, str]:
     (growth,), step = result.average.derived["mean_growth"], provenance.time_unit
     if growth.estimate is None:
         return "Growth cannot be estimated", "The best models confound growth with detection at the ends of the study."
@@ -78,3 +77,6 @@ def _by_interval(result: Result) -> Titled:
     }
     caption = "Rates by interval, with 95 % intervals. Seniority is the share at its end that were there at its start."
     return Titled("Rates by interval", tables.by_columns(caption, columns))
+
+
+ENTRY = Entry(METHOD, tell)

@@ -6,12 +6,12 @@ from whaledesk._tables import number
 from whaledesk._words import one, with_interval
 from whaledesk.analysis.methods.comparison import uses
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.methods.robust import Options, Result, emigration_of
+from whaledesk.analysis.methods.robust import METHOD, Options, Result, emigration_of
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.report.abundance import tables
 from whaledesk.report.accounts import comparison
 from whaledesk.report.accounts.closed import CLOSURE, LIKELIHOODS, not_closed
-from whaledesk.report.accounts.common import Account, Titled, assemble
+from whaledesk.report.accounts.common import Entry, Scaling, Telling, Titled
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.citations import cited_in
 from whaledesk.report.documents.document import Paragraph
@@ -21,10 +21,8 @@ _RULES = {"days": "a survey day", "weeks": "a week, from Monday", "months": "a c
 _CLEAR = 0.9  # of the weight
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
     derived, unit = result.average.derived, provenance.unit
     rates = {
         f"Survival by the {provenance.time_unit}, φ": derived["survival"][0],
@@ -61,8 +59,9 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "animal is seen. The models assume that animals away survive as well as those present.",
     )
     headline, answer = comparison.latest(result, provenance, "were there to be seen")
-    finding = headline, answer + not_closed(result.closure)
-    return assemble(outcome, result.inputs.occasions, finding, pages, method, cited_in(method))
+    scaling = Scaling(caveat=not_closed(result.closure))
+    said = headline, answer + scaling.caveat
+    return Telling(result.inputs.occasions, said, pages, method, cited_in(method), scaling)
 
 
 def _absence(result: Result, provenance: Provenance, weights: dict[str, float]) -> str:
@@ -93,3 +92,6 @@ def _sessions(result: Result) -> Titled:
     }
     caption = "The secondary occasions of each session, and the chance that an animal present is seen on any of them."
     return Titled("Sessions", tables.by_columns(caption, columns))
+
+
+ENTRY = Entry(METHOD, tell)

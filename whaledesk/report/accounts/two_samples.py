@@ -7,11 +7,19 @@ from whaledesk._tables import Table, number
 from whaledesk._words import counted, with_interval
 from whaledesk.analysis.methods.features import Feature
 from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.methods.two_samples import Options, Result, Sample
+from whaledesk.analysis.methods.two_samples import METHOD, Options, Result, Sample
 from whaledesk.estimation import Estimate
 from whaledesk.figures.chart import Chart, Colour, Series
 from whaledesk.report.abundance import tables
-from whaledesk.report.accounts.common import BARENDSE, Account, Exhibit, Titled, assemble, interval
+from whaledesk.report.accounts.common import (
+    BARENDSE,
+    Entry,
+    Exhibit,
+    Scaling,
+    Telling,
+    Titled,
+    interval,
+)
 
 _COLOURS: tuple[Colour, ...] = ("main", "second", "third", "accent")
 _METHOD = (
@@ -22,18 +30,16 @@ _METHOD = (
 )
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, provenance = outcome.result, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
-    chosen, finding = result.chosen, None
+def tell(outcome: Outcome[Options, Result], result: Result) -> Telling:
+    provenance = outcome.provenance
+    chosen, answer = result.chosen, None
     if found := chosen.estimate:
         size, animal = found.abundance, provenance.animal
         corrected = (
             f" That allows for {100 * found.error_rate:.1f} % of matches being missed; uncorrected it is "
             f"{with_interval(found.uncorrected)}."
         )
-        finding = (
+        answer = (
             f"About {size.estimate:,.0f} {animal}s",
             f"{counted(chosen.n1, animal)} {'was' if chosen.n1 == 1 else 'were'} identified "
             f"{provenance.when(result.pair[0])} and {chosen.n2:,} {provenance.when(result.pair[1])}, with "
@@ -46,7 +52,7 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         "Features": [_missed(result.features), _recorded(result.features)],
         "Catalogue size": _sizes(result.features),
     }
-    return assemble(outcome, result.pair, finding, pages, [_METHOD], [BARENDSE])
+    return Telling(result.pair, answer, pages, [_METHOD], [BARENDSE], Scaling("The two samples"))
 
 
 def _name(feature: str | None) -> str:
@@ -162,3 +168,6 @@ def _sizes(features: Sequence[Feature]) -> list[Exhibit]:
         Chart("Catalogue size allowing for deaths", caption, "Year", "Whales", years, list(map(str, years)), series),
         Titled("Catalogue size", Table(caption, ["Feature", "Catalogued", f"Alive in {years[-1]}"], "lrr", rows)),
     ]
+
+
+ENTRY = Entry(METHOD, tell)

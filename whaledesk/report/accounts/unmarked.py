@@ -1,38 +1,33 @@
 """The account of an abundance that is corrected for unmarked animals, followed by that of the marked ones."""
 
-from typing import Any
-
 from whaledesk._tables import Table, number
 from whaledesk._words import with_interval
 from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.methods.outcome import Outcome
-from whaledesk.analysis.methods.unmarked import SCORES, Line, Options, Result, Share, base_of
+from whaledesk.analysis.methods.marking import SCORES, Share
+from whaledesk.analysis.methods.outcome import AnyOutcome
+from whaledesk.analysis.methods.unmarked import Line, Options, Result
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.figures.abundance import estimate_series, total_chart
 from whaledesk.figures.chart import Chart
 from whaledesk.report.abundance import answer, methods_section, tables
-from whaledesk.report.accounts import account_of
-from whaledesk.report.accounts.closed import not_closed
-from whaledesk.report.accounts.common import Account, Exhibit, Titled, assemble, interval
+from whaledesk.report.accounts.common import Account, Exhibit, Telling, Titled, assemble, interval
 from whaledesk.report.accounts.comparison import percent
 from whaledesk.report.documents.document import Paragraph
 
-_WHOLE = {"popan": "Super-population", "closed": "The season", "two_samples": "The two samples"}
+
+def no_account(outcome: AnyOutcome) -> Account:
+    return assemble("Total with unmarked animals", outcome, Telling())
 
 
-def account(outcome: Outcome[Options, Result]) -> Account:
-    result, options, provenance = outcome.result, outcome.options, outcome.provenance
-    if result is None:
-        return assemble(outcome, (), None, {}, (), ())
-    marked: Any = base_of(options, result)
-    base, share = _marked(marked), result.share
-    line = [each for each in result.lines if each.total.estimate][-1]
-    when = f" {provenance.when(line.occasion)}" if line.occasion else " over the study" * (options.method == "popan")
-    if options.method == "closed" and marked.result.season:
-        when = f" in {marked.result.season}"
-    unclosed = not_closed(marked.result.closure) if options.method in ("closed", "robust") else ""
+def account(options: Options, result: Result, provenance: Provenance, base: Account) -> Account:
+    share, line = result.share, [each for each in result.lines if each.total.estimate][-1]
+    when = f" {provenance.when(line.occasion)}" if line.occasion else base.scaling.when
     animals = f"{line.total.estimate:,.0f} {provenance.animal}s"
-    total: list[Exhibit | None] = [_chart(result, provenance), totals_table(options, result, provenance), _share(share)]
+    total: list[Exhibit | None] = [
+        _chart(result, provenance),
+        _totals(result, provenance, base.scaling.whole),
+        _share(share),
+    ]
     pages = {"Marked animals" if name == "Abundance" else name: page for name, page in base.pages.items()}
     origin = "The share of animals that are marked, θ, was supplied."
     if options.marking.share == SCORES:
@@ -51,16 +46,17 @@ def account(outcome: Outcome[Options, Result]) -> Account:
         scope=base.scope,
         headline=f"About {animals}{when}, marked or not",
         answer=f"Counting those too plain to identify, there were an estimated {animals}{when}. {interval(line.total)} "
-        f"That is {line.marked.estimate:,.0f} marked animals, which are {percent(share.value)} of all.{unclosed}",
+        f"That is {line.marked.estimate:,.0f} marked animals, which are {percent(share.value)} of all."
+        f"{base.scaling.caveat}",
         pages={"All animals": [each for each in total if each], **pages},
         method=[*base.method, Paragraph(method, "Unmarked animals.")],
         references=base.references,
     )
 
 
-def totals_table(options: Options, result: Result, provenance: Provenance) -> Titled:
+def _totals(result: Result, provenance: Provenance, whole: str) -> Titled:
     def row(line: Line) -> list[str]:
-        name = _WHOLE[options.method] if line.occasion is None else str(line.occasion)
+        name = whole if line.occasion is None else str(line.occasion)
         return [name, with_interval(line.marked), with_interval(line.total), number(line.total.se)]
 
     caption = "Marked animals and all animals, with 95 % intervals. Every other table is of marked animals only."
@@ -68,9 +64,7 @@ def totals_table(options: Options, result: Result, provenance: Provenance) -> Ti
     return Titled("All animals", Table(caption, header, "lrrr", list(map(row, result.lines))))
 
 
-def _marked(base: Run | Outcome[Any, Any]) -> Account:
-    if not isinstance(base, Run):
-        return account_of(base)
+def account_of_run(base: Run) -> Account:
     identified = (
         tables.sites_table(base.inputs) if base.inputs.sites else tables.data_table(base.provenance, base.inputs)
     )

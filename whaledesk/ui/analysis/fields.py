@@ -1,57 +1,67 @@
-"""What the methods' fields are made from."""
+"""The rows of a method's form, made from the questions that it declares."""
 
-import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Generic
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import quoted
+from whaledesk.analysis.options.option import Answers, Option, Question, V
+from whaledesk.analysis.options.questions import Areas, Choice, Decimal, Limit, Text, Whole
 from whaledesk.ui.widgets.basics import choice, tooltip
+from whaledesk.ui.widgets.region_picker import RegionPicker
 
 
-@dataclass(frozen=True)
-class Fields:
-    """`hidden` gives the widgets that the present choices make needless.
+class Fields(Generic[V]):
+    """`widgets` are by their labels. Some are only for sightings, and some only for a MARK file."""
 
-    Some widgets are only for sightings, and some only for a MARK file. `read` is told which it is.
-    """
-
-    widgets: dict[str, QWidget]
-    read: Callable[[bool], Any]
-    hidden: Callable[[], list[QWidget]] = list
-    for_sightings: tuple[QWidget, ...] = ()
-    for_mark_file: tuple[QWidget, ...] = ()
+    def __init__(self, form: Option[V]) -> None:
+        self._form = form
+        self.widgets: dict[str, QWidget] = {}
+        self._readers: dict[Question[object], Callable[[], object]] = {}
+        for question in form.questions():
+            if question.label:
+                self.widgets[question.label], self._readers[question] = _widget(question)
+                self.widgets[question.label].setToolTip(question.help and tooltip(question.help))
 
     def shown(self, mark_file: bool) -> list[QWidget]:
-        needless = [*self.hidden(), *(self.for_sightings if mark_file else self.for_mark_file)]
-        return [widget for widget in self.widgets.values() if widget not in needless]
+        return [self.widgets[each.label] for each in self._form.shown(Answers(self._readers, mark_file=mark_file))]
+
+    def read(self, mark_file: bool) -> V:
+        return self._form.value(Answers(self._readers, mark_file=mark_file))
 
 
-def model_set(usual: str) -> QComboBox:
-    return choice([(usual, False), ("My own formulas", True)])
+def _widget(question: Question[object]) -> tuple[QWidget, Callable[[], object]]:
+    """The widget, and what reads its answer."""
+    match question:
+        case Choice():
+            box, values = choice(question.choices.items()), list(question.choices.values())
+            box.setCurrentIndex(values.index(question.default))
+            return box, lambda: values[box.currentIndex()]
+        case Whole():
+            whole = QSpinBox(minimum=question.least, maximum=question.most, singleStep=question.step)
+            whole.setValue(question.default)
+            return whole, whole.value
+        case Limit():
+            limit = QSpinBox(maximum=question.most, singleStep=question.step, suffix=question.suffix)
+            limit.setSpecialValueText(question.unset)
+            limit.setValue(question.default or 0)
+            return limit, lambda: limit.value() or None
+        case Decimal():
+            decimal = QDoubleSpinBox(decimals=3, minimum=question.least, maximum=question.most, singleStep=0.01)
+            decimal.setValue(question.default)
+            return decimal, decimal.value
+        case Areas():
+            picker = RegionPicker(question.hint)
+            return picker, lambda: picker.chosen
+        case Text():
+            line = QLineEdit(question.start, placeholderText=question.hint)
+            return line, lambda: _parsed(question, line.text())
+    raise TypeError(f"The window has no widget for a {type(question).__name__}.")
 
 
-def formulas(text: str, terms: str = "1, time, Time, transient, effort") -> QLineEdit:
-    line = QLineEdit(text)
-    line.setToolTip(
-        tooltip(f"Terms: {terms}, or a group such as sex, joined by +, : or *. Put commas between alternatives.")
-    )
-    return line
-
-
-def combinations(*lines: QLineEdit) -> tuple[tuple[str, ...], ...]:
-    return tuple(dict.fromkeys(itertools.product(*([part.strip() for part in e.text().split(",")] for e in lines))))
-
-
-def fixed_values(line: QLineEdit) -> dict[str, float]:
-    fixed = {}
-    for entry in filter(str.strip, line.text().split(";")):
-        name, _, value = entry.partition("=")
-        try:
-            fixed[name.strip()] = float(value)
-        except ValueError:
-            raise WhaledeskError(f"{quoted(entry)} fixes nothing. Write it like phi=0.96; p[2015]=0.") from None
-    return fixed
+def _parsed(question: Question[object], text: str) -> object:
+    try:
+        return question.parse(text)
+    except ValueError as error:
+        raise WhaledeskError(str(error)) from None

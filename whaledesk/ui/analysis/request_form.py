@@ -2,17 +2,18 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from whaledesk.analysis import methods
+from whaledesk.analysis.methods import unmarked
+from whaledesk.analysis.methods.declaration import ABUNDANCE, Outline
+from whaledesk.analysis.methods.marking import MARKING
 from whaledesk.analysis.selection.mark_files import MarkOptions
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.analysis.selection.study import Provenance
-from whaledesk.report.stored import ABUNDANCE
-from whaledesk.ui.analysis.marking_form import marking_fields
-from whaledesk.ui.analysis.options import all_fields
+from whaledesk.report import registry
+from whaledesk.ui.analysis.fields import Fields
 from whaledesk.ui.analysis.selection_form import SelectionForm
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, form, label, pick
@@ -22,8 +23,6 @@ from whaledesk.ui.widgets.region_picker import RegionPicker
 _Field = TypeVar("_Field", bound=QWidget)
 
 _BROWSE, _LOG, _NONE = "<browse>", "<log>", "<none>"
-_OF_REGIONS = ("multisite", "migration", "multistate")
-_WITH_EFFORT = (ABUNDANCE, "popan", "closed", "robust", "pradel", "detection", "two_samples")
 
 
 class RequestForm(QWidget):
@@ -33,10 +32,11 @@ class RequestForm(QWidget):
         self._lines = form()
         self.setLayout(self._lines)
 
-        others = [(name, kind) for kind, name in methods.NAMES.items() if kind != methods.UNMARKED]
-        self.method = self._add("Method", choice([("Abundance and trend", ABUNDANCE), *others]))
+        methods: list[Outline[object]] = [ABUNDANCE, *registry.methods()]
+        self._methods = {each.kind: each for each in methods}
+        self.method = self._add("Method", choice((each.title, each.kind) for each in methods))
         self.method.setMaxVisibleItems(self.method.count())
-        self.fields, self.marking = all_fields(), marking_fields()
+        self.fields, self.marking = {kind: Fields(each.form) for kind, each in self._methods.items()}, Fields(MARKING)
         for fields in (*self.fields.values(), self.marking):
             for name, widget in fields.widgets.items():
                 self._add(name, widget)
@@ -66,12 +66,12 @@ class RequestForm(QWidget):
 
     def request(self) -> Request:
         source = self.source.currentData()
-        effort = self.effort.currentData() if self.method.currentData() in _WITH_EFFORT else _LOG
+        effort = self.effort.currentData() if self._chosen.effort else _LOG
         mark = self._is_mark_file()
         selection = self.sightings.range_only() if mark else self.sightings.selection()
         return Request(
             source=self._context.catalogue.folder if source in (_LOG, _BROWSE) else Path(source),
-            selection=replace(selection, regions=()) if self.method.currentData() in _OF_REGIONS else selection,
+            selection=selection if self._chosen.regions else replace(selection, regions=()),
             effort=None if effort in (_LOG, _NONE, _BROWSE) else Path(effort),
             use_log=effort != _NONE,
             mark=MarkOptions(self.groups.text(), self.intervals.text(), self.covariates.text())
@@ -79,11 +79,11 @@ class RequestForm(QWidget):
             else MarkOptions(),
         )
 
-    def method_and_options(self) -> tuple[str, Any]:
+    def method_and_options(self) -> tuple[str, object]:
         kind, mark_file = self.method.currentData(), self._is_mark_file()
         options = self.fields[kind].read(mark_file)
-        if kind in methods.WITH_ABUNDANCE and (marking := self.marking.read(mark_file)):
-            return methods.UNMARKED, methods.module(methods.UNMARKED).Options(kind, options, marking)
+        if self._chosen.counts_animals and (marking := self.marking.read(mark_file)):
+            return unmarked.KIND, unmarked.Options(kind, options, marking)
         return kind, options
 
     def set_up(self, kind: str, provenance: Provenance) -> bool:
@@ -98,6 +98,10 @@ class RequestForm(QWidget):
             chosen = replace(provenance.selection, months=None) if provenance.rule_chosen else provenance.selection
             self.sightings.show_selection(chosen)
         return True
+
+    @property
+    def _chosen(self) -> Outline[object]:
+        return self._methods[self.method.currentData()]
 
     def _add(self, name: str, widget: _Field) -> _Field:
         self._lines.addRow(label(name), widget)
@@ -121,17 +125,13 @@ class RequestForm(QWidget):
         box.setCurrentIndex(box.findData(str(path)) if path else 0)
 
     def _sync(self) -> None:
-        method = self.method.currentData()
-        self.sightings.show_for(
-            mark_file=self._is_mark_file(),
-            regions=method not in _OF_REGIONS,
-            occasions=method not in ("migration", "attendance"),
-        )
+        method = self._chosen
+        self.sightings.show_for(mark_file=self._is_mark_file(), regions=method.regions, occasions=method.occasions)
         for line in (self.groups, self.intervals, self.covariates):
             self._lines.setRowVisible(line, self._is_mark_file())
-        self._lines.setRowVisible(self.effort, method in _WITH_EFFORT)
-        shown = self.fields[method].shown(self._is_mark_file())
-        shown += self.marking.shown(self._is_mark_file()) if method in methods.WITH_ABUNDANCE else []
+        self._lines.setRowVisible(self.effort, method.effort)
+        shown = self.fields[method.kind].shown(self._is_mark_file())
+        shown += self.marking.shown(self._is_mark_file()) if method.counts_animals else []
         for fields in (*self.fields.values(), self.marking):
             for widget in fields.widgets.values():
                 self._lines.setRowVisible(widget, widget in shown)

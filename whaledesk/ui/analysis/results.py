@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QBoxLayout, QTabWidget, QWidget
 
-from whaledesk.analysis import methods
 from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.methods import popan
 from whaledesk.report.abundance import answer
-from whaledesk.report.accounts import account_of
+from whaledesk.report.accounts.detection import called_for
+from whaledesk.report.registry import account_of, of_marked
 from whaledesk.report.stored import Part
 from whaledesk.ui.analysis.pages import abundance_pages, account_pages, warning_cards
 from whaledesk.ui.services.context import Context
@@ -49,8 +49,8 @@ class Results(QWidget):
         if run.verdict:
             self.verdict.setText(answer.VERDICTS[run.verdict])
             set_tone(self.verdict, run.verdict)
-        finding = _unequal_detection(run)
-        self.offer.say(finding and f"The fit tests find {finding}, which biases this estimate.")
+        faults = _unequal_detection(run)
+        self.offer.say(faults and f"The fit tests find {faults}, which biases this estimate.")
         cautions = run.reasons if run.verdict == "caution" else ()
         notes = len(cautions) + len(run.warnings)
         pages[f"Warnings ({notes})" if notes else "Warnings"] = partial(warning_cards, cautions, run.warnings)
@@ -80,12 +80,10 @@ def _unequal_detection(run: Part) -> str:
     """What the fit tests call for, where the run is of open models that take detection to be equal."""
     if run.verdict == "insufficient":
         return ""
-    tested: Any = run
-    if not isinstance(run, Run) and run.kind == methods.UNMARKED:
-        tested = methods.module(run.kind).base_of(run.options, run.result)
-    if not isinstance(tested, Run) and tested.kind != "popan":
-        return ""
-    return methods.module("detection").called_for(tested.gof if isinstance(tested, Run) else tested.result.gof)
+    tested = of_marked(run)
+    if isinstance(tested, Run):
+        return called_for(tested.gof)
+    return called_for(tested.result.gof) if isinstance(tested.result, popan.Result) else ""
 
 
 def _kind(run: Part) -> str:

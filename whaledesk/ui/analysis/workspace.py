@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
 from whaledesk._errors import WhaledeskError
+from whaledesk.analysis.methods import detection
 from whaledesk.catalogue.records import runs
 from whaledesk.catalogue.storage import history
 from whaledesk.report import stored
@@ -72,7 +73,7 @@ class Analysis(Workspace):
     def _allow_for_detection(self) -> None:
         assert self.results.run is not None
         provenance = self.results.run.provenance
-        if self.form.set_up("detection", provenance):
+        if self.form.set_up(detection.METHOD.kind, provenance):
             self._run()
         else:
             self.context.notice.emit(f"Choose {provenance.source} as the source, and run the analysis.", "caution")

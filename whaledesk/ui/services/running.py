@@ -1,14 +1,11 @@
 """Starting an analysis from any workspace."""
 
-from typing import Any
-
 from whaledesk._progress import Progress
-from whaledesk.analysis import methods
 from whaledesk.analysis.abundance.one_click import appraise
-from whaledesk.analysis.abundance.run import Settings
+from whaledesk.analysis.abundance.settings import Settings
+from whaledesk.analysis.methods.declaration import ABUNDANCE
 from whaledesk.analysis.selection.sources import Request, load_study
-from whaledesk.report import stored
-from whaledesk.report.accounts import account_of
+from whaledesk.report import registry, stored
 from whaledesk.ui.services.context import ANALYSING, Context
 
 
@@ -17,16 +14,16 @@ def start_report(context: Context) -> None:
     start_run(context, Request(context.catalogue.folder), Settings(), "Reports")
 
 
-def start_run(context: Context, request: Request, options: Any, workspace: str, kind: str = stored.ABUNDANCE) -> None:
+def start_run(context: Context, request: Request, options: object, workspace: str, kind: str = ABUNDANCE.kind) -> None:
     """Analyse on a worker, store the run, and show it in a workspace."""
 
     def work(progress: Progress) -> int:
-        if kind == stored.ABUNDANCE:
+        if isinstance(options, Settings):
             run = appraise(load_study(request), options, progress)
             progress(1.0, "Saving")
             return stored.store(context.catalogue, run)
-        outcome = methods.module(kind).analyse(request, options, progress)
-        account = account_of(outcome)
+        outcome = registry.analyse(kind, request, options, progress)
+        account = registry.account_of(outcome)
         progress(1.0, "Saving")
         return stored.store_outcome(context.catalogue, outcome, account.title, account.headline)
 

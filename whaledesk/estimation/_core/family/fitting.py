@@ -14,17 +14,17 @@ from whaledesk.estimation._core.family.blocks import Formulas, Layout
 from whaledesk.estimation._core.family.interface import Count, Family, Quantity, Real
 from whaledesk.estimation._core.family.results import ModelFit, Numbers, Scale, numbers, parameter, scale_of
 from whaledesk.estimation._core.family.solving import Solution, Surface, solve
+from whaledesk.estimation._core.fitted import FEW_RESIGHTINGS
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
+from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability, status_of
 from whaledesk.estimation._core.types import Bools, Floats
 from whaledesk.findings import Finding, about_estimates, about_evidence, about_fits
 
 _EDGE = float(expit(-BOUNDARY_LOGIT))
 _UNBOUNDED = 1e4  # animals for each one seen
-_FEW_RESIGHTINGS = 10
 
 
 def fit_models(
@@ -87,7 +87,7 @@ class _Description:
             *([_rival_finding(model.name, self._abundance(solution.beta), rivals)] if rivals else []),
             *size_findings,
         ]
-        if (resightings := model.layout.histories.resightings) < _FEW_RESIGHTINGS:
+        if (resightings := model.layout.histories.resightings) < FEW_RESIGHTINGS:
             findings.append(about_evidence.rough_fit(resightings))
         designs = [block.design for block in model.blocks.values()]
         unknown = np.hstack([solution.curvature.flat, self.surface.redundant])
@@ -118,13 +118,10 @@ class _Description:
             row[self.surface.spans[name]] = np.average(block.design.basis[cells], 0, block.animals[cells])
             link, variance = float(row @ self.solution.beta), abs(float(row @ self.covariance @ row))
             fixed, extreme = float(block.design.fixed[cells[0]]), link if block.link == "log" else -abs(link)
-            status: Status = "estimated"
-            if not np.isnan(fixed):
-                status = "fixed"
-            elif moves_along(row[None], self.surface.redundant)[0]:
-                status = "confounded"
-            elif moves_along(row[None], self.solution.curvature.flat)[0]:
-                status = "boundary" if extreme < -BOUNDARY_LOGIT else "uninformed"
+            confounded, flat = (
+                moves_along(row[None], each)[0] for each in (self.surface.redundant, self.solution.curvature.flat)
+            )
+            status = status_of(not np.isnan(fixed), confounded, flat, extreme < -BOUNDARY_LOGIT)
             if block.link == "logit":
                 found.append(probability(label, status, link, variance**0.5, fixed))
             else:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from whaledesk.estimation._core.comparison import average, weighted
+from whaledesk.estimation._core.fitted import FittedModel
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.parameters import Parameter, Status
 from whaledesk.estimation._core.types import Z95, Estimate, EstimationError, Floats, make_estimate
@@ -28,7 +29,7 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class ModelFit(Warned):
+class ModelFit(FittedModel):
     """One fitted model of any of the families beyond CJS and POPAN.
 
     `real` has the model's own parameters. `derived` has the same labels in every model of the family.
@@ -39,15 +40,7 @@ class ModelFit(Warned):
     family: str
     name: str
     formulas: Mapping[str, str]
-    neg2lnl: float
-    parameters: int
-    sample_size: int
-    aicc: float | None
-    converged: bool
-    c_hat: float
-    real: Mapping[str, tuple[Parameter, ...]]
     derived: Mapping[str, tuple[Parameter, ...]]
-    coefficients: Mapping[str, tuple[Parameter, ...]]
     total: Numbers
     groups: Mapping[str, Numbers]
     peaks: int

@@ -7,34 +7,26 @@ import numpy as np
 
 from whaledesk._progress import Progress, silent
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion
+from whaledesk.estimation._core.fitted import FittedModel
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories, distinct_rows
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
+from whaledesk.estimation._core.parameters import Parameter, coefficients, fit_findings, probability, status_of
 from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import Floats
 from whaledesk.estimation._models.cjs.model import CJSModel
 from whaledesk.estimation._models.cjs.solution import CJSSolution, solve
-from whaledesk.findings import Warned
 
 _SURVIVAL_SET = ("1", "time", "transient", "time+transient", "time:transient")
 
 
 @dataclass(frozen=True)
-class CJSFit(Warned):
+class CJSFit(FittedModel):
     """One fitted model. `real` and `coefficients` map ``"phi"`` and ``"p"`` to their estimates."""
 
     phi: str
     p: str
-    neg2lnl: float
     deviance: float
-    parameters: int
-    sample_size: int
-    aicc: float | None
-    converged: bool
-    c_hat: float
-    real: Mapping[str, tuple[Parameter, ...]]
-    coefficients: Mapping[str, tuple[Parameter, ...]]
     _solution: CJSSolution = field(repr=False, compare=False)
 
     @property
@@ -122,13 +114,8 @@ def _describe(solution: CJSSolution, c_hat: float, saturated: float) -> CJSFit:
     covariance = solution.curvature.covariance * c_hat
     real: dict[str, list[Parameter]] = {"phi": [], "p": []}
     for name, label, row, fixed, cells in real_parameters(model):
-        status: Status = "estimated"
-        if not np.isnan(fixed):
-            status = "fixed"
-        elif solution.unknown[cells].any():
-            status = "confounded" if solution.confounded[cells].any() else "uninformed"
-        elif solution.on_boundary[cells].all():
-            status = "boundary"
+        unknown, edge = bool(solution.unknown[cells].any()), bool(solution.on_boundary[cells].all())
+        status = status_of(not np.isnan(fixed), bool(solution.confounded[cells].any()), unknown or edge, not unknown)
         logit, variance = float(row @ solution.beta), abs(float(row @ covariance @ row))
         real[name].append(probability(label, status, logit, variance**0.5, fixed))
     neg2lnl = -2 * solution.log_likelihood

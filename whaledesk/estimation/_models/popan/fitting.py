@@ -9,11 +9,12 @@ from scipy.special import logit
 
 from whaledesk._progress import Progress, silent
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion, weighted
+from whaledesk.estimation._core.fitted import FEW_RESIGHTINGS, FittedModel
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability
+from whaledesk.estimation._core.parameters import Parameter, coefficients, fit_findings, probability, status_of
 from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import EstimationError
 from whaledesk.estimation._models.popan.model import POPANModel, POPANSolution, scout, solve
@@ -28,11 +29,10 @@ from whaledesk.estimation._models.popan.population import (
 from whaledesk.findings import Finding, Warned, about_estimates, about_evidence, about_fits
 
 _EIGHT_MODELS = tuple(itertools.product(("1", "time"), repeat=3))
-_FEW_RESIGHTINGS = 10
 
 
 @dataclass(frozen=True)
-class POPANFit(Warned):
+class POPANFit(FittedModel):
     """One fitted model. `real` maps ``"phi"``, ``"p"`` and ``"pent"`` to their estimates.
 
     `confounded` says that the model cannot separate the super-population from detection.
@@ -43,15 +43,7 @@ class POPANFit(Warned):
     p: str
     pent: str
     n: str
-    neg2lnl: float
-    parameters: int
-    sample_size: int
-    aicc: float | None
-    converged: bool
     confounded: bool
-    c_hat: float
-    real: Mapping[str, tuple[Parameter, ...]]
-    coefficients: Mapping[str, tuple[Parameter, ...]]
     total: POPANPopulation
     groups: Mapping[str, POPANPopulation]
 
@@ -199,7 +191,7 @@ def _logistic(solution: POPANSolution, index: int, c_hat: float) -> tuple[Parame
     confounded, flat = moves_along(rows, model.redundant), moves_along(rows, solution.curvature.flat)
     for label, (cell, *_) in design.distinct(np.ones(design.cells.size, dtype=bool)):
         link, variance = rows[cell] @ solution.beta, c_hat * rows[cell] @ solution.curvature.covariance @ rows[cell]
-        status = _status(design.free[cell], confounded[cell], flat[cell], abs(link) > BOUNDARY_LOGIT)
+        status = status_of(not design.free[cell], confounded[cell], flat[cell], abs(link) > BOUNDARY_LOGIT)
         found.append(probability(label, status, float(link), abs(variance) ** 0.5, float(design.fixed[cell])))
     return tuple(found)
 
@@ -210,20 +202,10 @@ def _entries(model: POPANModel, derived: Mapping[str, Derived]) -> tuple[Paramet
     for label, (cell, *_) in design.distinct(np.ones(design.cells.size, dtype=bool)):
         at = divmod(cell, pent.value.shape[1])
         value, edge = np.clip(pent.value[at], 1e-15, 1 - 1e-15), is_nobody(births.value)[at]
-        status = _status(design.free[cell], births.confounded[at], pent.flat[at] or edge, edge)
+        status = status_of(not design.free[cell], births.confounded[at], pent.flat[at] or edge, edge)
         se = pent.variance[at] ** 0.5 / (value * (1 - value))
         found.append(probability(label, status, float(logit(value)), float(se), float(design.fixed[cell])))
     return tuple(found)
-
-
-def _status(free: bool, confounded: bool, flat: bool, extreme: bool) -> Status:
-    if not free:
-        return "fixed"
-    if confounded:
-        return "confounded"
-    if flat:
-        return "boundary" if extreme else "uninformed"
-    return "estimated"
 
 
 def _entry_findings(model: POPANModel, entries: Sequence[Parameter]) -> list[Finding]:
@@ -240,7 +222,7 @@ def _entry_findings(model: POPANModel, entries: Sequence[Parameter]) -> list[Fin
 
 def _number_findings(total: POPANPopulation, groups: Mapping[str, POPANPopulation]) -> list[Finding]:
     findings = []
-    if (resightings := sum(total.seen) - total.individuals) < _FEW_RESIGHTINGS:
+    if (resightings := sum(total.seen) - total.individuals) < FEW_RESIGHTINGS:
         findings.append(about_evidence.rough_popan(resightings))
     for name, each in (groups or {"": total}).items():
         size = each.superpopulation
