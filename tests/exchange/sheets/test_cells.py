@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from whaledesk.exchange.formats.spreadsheet import as_text
 from whaledesk.exchange.sheets.cells import values
 from whaledesk.exchange.sheets.cells.dates import NeedsOrder, order_evidence, read_date, read_date_parts, read_time
-from whaledesk.exchange.sheets.cells.positions import Impossible, read_coordinate, read_position, split_position
+from whaledesk.exchange.sheets.cells.positions import read_coordinate, read_position, split_position
 from whaledesk.exchange.sheets.cells.values import Unreadable
 
 DATES = st.dates(datetime.date(1950, 1, 1), datetime.date(2024, 12, 31))
@@ -95,7 +95,7 @@ def test_every_style_of_longitude_agrees(degrees, minutes, tenths):
 
 @pytest.mark.parametrize("text", ["95.1", "32 61.0", "32.5 30", "64.7 W", "-32 N"])
 def test_impossible_latitudes(text):
-    with pytest.raises(Impossible):
+    with pytest.raises(Unreadable):
         read_coordinate(text, "NS")
 
 

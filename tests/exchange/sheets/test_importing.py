@@ -72,19 +72,19 @@ def test_every_row_is_accounted_for(catalogue, write):
     ]
     rows += ["D,2015-03-04,1,2,3", "id,date,lat,lon", "A/E,2015-03-05,,", "E,2015,lab,"]
     plan = import_file(catalogue, write("\n".join(rows)))
-    assert (plan.rows, plan.imported, plan.duplicates) == (9, 2, [3])
+    assert (plan.rows, plan.imported, plan.duplicates) == (9, 3, [3])
     reasons = {row.row: row.reason for row in plan.sheet.set_aside}
     wanted = {
         4: "no whale ID",
         5: "not a day",
-        6: "beyond 90",
         7: "shifted",
         8: "repeats the header",
         9: "names 2 whales",
     }
     assert reasons.keys() == wanted.keys()
     assert all(words in reasons[row] for row, words in wanted.items())
-    assert json.loads(query(catalogue, "SELECT cells FROM set_aside WHERE source_row = 6")[0][0])["lat"] == "95"
+    assert json.loads(query(catalogue, "SELECT cells FROM set_aside WHERE source_row = 5")[0][0])["id"] == "B"
+    assert "beyond 90" in plan.sheet.warnings[-1]
     assert query(catalogue, "SELECT extra FROM sighting WHERE source_row = 10") == [('{"lat":"lab"}',)]
 
 
@@ -101,7 +101,7 @@ def test_rows_always_add_up(tmp_path_factory, rows):
     path.write_bytes(text.getvalue().encode())
     sheet = sheet_of(path, date_order="dmy")
     numbers = sorted([record.row for record in sheet.sightings] + [row.row for row in sheet.set_aside])
-    assert numbers == [n for n, row in enumerate(rows, 2) if any(row)]
+    assert numbers == [n for n, row in enumerate(rows, 2) if any(row) and not sheet.blocked]
     assert all(record.notes == ([*rows[record.row - 2], "", ""][2] or None) for record in sheet.sightings)
 
 

@@ -217,8 +217,8 @@ def test_rows_of_genotypes_whales_and_tracks_can_be_mended(catalogue, write):
     import_file(catalogue, write("sample,A_1,A_2,B_1,B_2,C_1,C_2\nS1,90,92,80,82,70,72\n,94,96,,,74,76"))
     mend(catalogue, sample="S2")
     assert query(catalogue, "SELECT sample, genotype FROM evidence")[1] == ("S2", '{"A":[94,96],"C":[74,76]}')
-    import_file(catalogue, write("id,name,sex,NAHWC,scars\nW1,Salt,F,na1,none seen\nW2,,X,na2,p3"))
-    mend(catalogue, sex="M")
+    import_file(catalogue, write("id,name,sex,NAHWC,scars\nW1,Salt,F,na1,none seen\nW2?,,M,na2,p3"))
+    mend(catalogue, id="W2")
     assert query(catalogue, "SELECT catalogue, identifier FROM alias") == [("NAHWC", "na1"), ("NAHWC", "na2")]
     points = "".join(f"1970-01-02,02:0{n},{north},23\n" for n, north in enumerate((-35, -350, -37)))
     import_file(catalogue, write(f"date,time,lat,lon\n{points}"), utc_offset=120)

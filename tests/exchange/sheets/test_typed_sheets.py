@@ -9,18 +9,7 @@ from whaledesk.exchange.formats.region_files import read_regions
 from whaledesk.exchange.sheets.cells.positions import read_coordinate
 from whaledesk.exchange.sheets.cells.values import Unreadable
 from whaledesk.exchange.sheets.columns.id_column import read_typed_id
-from whaledesk.exchange.sheets.options import ImportOptions
-from whaledesk.exchange.sheets.records.reading import open_table, read_sheet
 from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
-
-
-@pytest.fixture
-def read(write):
-    def read(text, saved_as="utf-8", **answers):
-        options = ImportOptions(**answers)
-        return read_sheet(open_table(write(text, encoding=saved_as), options), options)
-
-    return read
 
 
 def seen(sheet, *names):

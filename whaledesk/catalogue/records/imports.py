@@ -32,6 +32,10 @@ def known_whales(connection: Connection) -> dict[str, KnownWhale]:
     return {number: KnownWhale(*rest) for number, *rest in rows}
 
 
+def whale_numbers(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(schema.whale.c.number)))
+
+
 def current_numbers(whales: dict[str, KnownWhale]) -> dict[str, str]:
     """The number that each merged whale now goes by."""
     numbers = {whale.id: number for number, whale in whales.items()}
@@ -84,8 +88,9 @@ def fill_surveys(editor: Editor, additions: dict[int, dict[str, Any]]) -> None:
         editor.update(schema.survey, id, **own, **region)
 
 
-def stored_fingerprints(connection: Connection) -> set[int]:
-    query = "SELECT fingerprint FROM sighting UNION ALL SELECT fingerprint FROM survey"
+def stored_fingerprints(connection: Connection, *, surveys: bool) -> set[int]:
+    """Of the surveys or of the sightings: one row can give both."""
+    query = f"SELECT fingerprint FROM {'survey' if surveys else 'sighting'}"
     return {row[0] for row in raw(connection).execute(query)} - {None}
 
 

@@ -14,7 +14,8 @@ from defusedxml.ElementTree import fromstring
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import quoted
-from whaledesk.exchange.sheets.tables.table import MOST_ROWS, Table
+from whaledesk.exchange.sheets.tables.delimited import MOST_ROWS
+from whaledesk.exchange.sheets.tables.table import Table
 from whaledesk.exchange.sheets.text.decoding import LARGEST_FILE, decode, read_bytes
 
 _LARGEST_DESCRIPTOR = 5_000_000
@@ -52,7 +53,8 @@ def as_darwin_core(table: Table) -> Table | None:
     }
     other = next((row[datum] for row in table.rows if datum is not None and row[datum].casefold() not in _WGS84), None)
     notes = [f"Positions in the datum {quoted(other)} were taken as WGS 84, unconverted."] if other else []
-    return replace(table, fields=fields, refused=refused, notes=(*table.notes, *notes))
+    nameless = "These Darwin Core records name no individuals: they have no organismID."
+    return replace(table, fields=fields, refused=refused, notes=(*table.notes, *notes), nameless=nameless)
 
 
 def is_archive(path: Path) -> bool:

@@ -1,11 +1,13 @@
 """What a user can say about a file, and what a file can ask in return."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from whaledesk._words import quoted
 from whaledesk.exchange.sheets.cells.dates import Order
-from whaledesk.exchange.sheets.columns.recognising import Kind
+from whaledesk.exchange.sheets.columns.fields import Kind
 
 
 @dataclass(frozen=True)
@@ -25,16 +27,35 @@ class ImportOptions:
     utc_offset: int | None = None  # of a track's times, in minutes
 
 
+def without_flags(warning: str) -> str:
+    """For the window: a warning may end with the command's flag for its cure, in brackets."""
+    return re.sub(r" \(--[a-z].*\)(?=\.$)", "", warning)
+
+
 @dataclass(frozen=True)
 class Question:
-    """Something the file leaves open. `option` is the field of `ImportOptions` that answers it."""
+    """Something the file leaves open. `option` is the field of `ImportOptions` that answers it.
+
+    A question of the `mapping` asks for the column of the field `column_of`, and its answers are the likely headings.
+    """
 
     text: str
     option: str
     answers: Mapping[Any, str] = field(default_factory=dict)  # value → what it means
     blocking: bool = True
     usage: str = ""
+    column_of: str | None = None
+
+    @classmethod
+    def of_column(cls, text: str, name: str, likely: Sequence[str], *, blocking: bool = True) -> "Question":
+        usage = f"--map {name}=COLUMN" + (f", such as --map {name}={quoted(likely[0], 200)}" if likely else "")
+        return cls(text, "mapping", {heading: heading for heading in likely}, blocking, usage, name)
+
+    def offering(self, other: str) -> "Question":
+        """The same question, with another way out on the command line."""
+        return replace(self, usage=f"{self.usage} (or {other})")
 
     def for_command_line(self) -> str:
         flag = "--" + self.option.replace("_", "-")
-        return f"{self.text} Add {self.usage or ' or '.join(f'{flag} {answer}' for answer in self.answers)}."
+        usage = self.usage or " or ".join(f"{flag} {answer}" for answer in self.answers)
+        return f"{self.text} {'To choose a column, add' if self.column_of else 'Add'} {usage}."

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
-from whaledesk.exchange.sheets.columns.recognising import FIELDS
+from whaledesk.exchange.sheets.columns.fields import DATE_PARTS, FIELDS
 from whaledesk.exchange.sheets.importing.plan import ImportPlan, apply_import, preview_import
-from whaledesk.exchange.sheets.options import ImportOptions, Question
+from whaledesk.exchange.sheets.options import ImportOptions, Question, without_flags
 from whaledesk.exchange.sheets.records.reading import open_table
 from whaledesk.exchange.sheets.text.code_pages import CODE_PAGES
 from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
@@ -29,7 +30,7 @@ _KINDS = {
     "A list of whales": "whales",
     "A boat's track": "track",
 }
-_DATE_PARTS = ("year", "month", "day")
+_NOTES_HEIGHT = 170  # more is scrolled, so that the rows stay in view
 
 
 def encodings_for(error: UnknownEncoding) -> list[tuple[str, str]]:
@@ -48,12 +49,13 @@ class ImportDialog(QDialog):
         self.plan: ImportPlan | None = None
         self.columns: dict[str, QComboBox] = {}
         self.answers: dict[str, QComboBox] = {}
+        self._asked: dict[str, Notice] = {}
 
         self.kind = choice(_KINDS.items())
         self.sheet, self.encoding = choice(), choice(_ENCODINGS.items())
-        self.kind.activated.connect(lambda: self._change(kind=self.kind.currentData(), mapping={}))
-        self.sheet.activated.connect(lambda: self._change(sheet=self.sheet.currentData(), kind=None, mapping={}))
-        self.encoding.activated.connect(lambda: self._change(encoding=self.encoding.currentData(), mapping={}))
+        self.kind.activated.connect(lambda: self._start_over(kind=self.kind.currentData()))
+        self.sheet.activated.connect(lambda: self._start_over(sheet=self.sheet.currentData(), kind=None))
+        self.encoding.activated.connect(lambda: self._start_over(encoding=self.encoding.currentData()))
         self._lines = form()
         for name, box in (("It holds", self.kind), ("Sheet", self.sheet), ("Text", self.encoding)):
             self._lines.addRow(label(name), box)
@@ -65,13 +67,15 @@ class ImportDialog(QDialog):
 
         self.view, self.problem, self.warnings = TableView(), Notice(), Notice()
         self.view.verticalHeader().show()
-        self._questions = column()
+        self._questions, self._notes = column(), scrolling(column(self.warnings))
+        self._notes.setAccessibleName("Notes on this import")
+        self._notes.hide()
         self.outcome = label("Reading…", "heading", wrap=True)
         self.only_problems = QCheckBox("Show only the rows that will not be imported")
         self.only_problems.toggled.connect(self._show_rows)
         self.ok = button("Import", self._import, "primary")
         self.ok.setDefault(True)
-        right = column(self.problem, self._questions, self.warnings, (self.view, 1), self.only_problems)
+        right = column(self.problem, self._questions, self._notes, (self.view, 1), self.only_problems)
         self.setLayout(
             column(
                 label(f"Import {path.name}", "title", wrap=True),
@@ -83,6 +87,20 @@ class ImportDialog(QDialog):
         )
         self.finished.connect(lambda: context.tasks.cancel(self))
         self._change()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_notes()
+
+    def _fit_notes(self) -> None:
+        self._notes.setVisible(bool(self.warnings.text))
+        self._notes.setFixedHeight(min(max(self.warnings.heightForWidth(self.view.width()), 0) + 2, _NOTES_HEIGHT))
+
+    def _start_over(self, **options: Any) -> None:
+        """The columns are chosen afresh."""
+        for key in {"kind", *self.columns} & self._asked.keys():
+            self._withdraw(key)
+        self._change(mapping={}, **options)
 
     def _change(self, **options: Any) -> None:
         self._options = chosen = replace(self._options, **options)
@@ -116,16 +134,26 @@ class ImportDialog(QDialog):
         self._lines.setRowVisible(self.sheet, len(sheet.table.sheets) > 1)
         self._lines.setRowVisible(self.encoding, sheet.table.encoding is not None and "encoding" not in self.answers)
         self._show_columns(plan)
-        for question in sheet.questions:
-            if question.answers and question.option not in self.answers:
-                self._ask(question)
-        unmapped = [f"{question.text} Choose it under Columns." for question in sheet.questions if not question.answers]
-        self.problem.say("\n".join(unmapped), "insufficient")
-        self.warnings.say("\n".join(sheet.warnings))
+        self._show_questions(sheet.questions)
+        notes = list(map(without_flags, sheet.warnings))
+        self.warnings.say("\n".join(f"• {note}" if notes[1:] else note for note in notes))
+        self._fit_notes()
         self._show_rows()
         self.outcome.setText("Answer the question above to go on." if sheet.blocked else plan.outcome("to import"))
         self.ok.setText(f"Import {counted(plan.imported, 'row')}" if plan.imported else "Import")
         self.ok.setEnabled(bool(plan.imported or plan.additions))
+
+    def _show_questions(self, questions: list[Question]) -> None:
+        """One that was answered stays, so that the answer can be changed. One that another answer settled goes."""
+        asking = {question.column_of or question.option: question for question in questions if question.answers}
+        for key in [key for key, box in self.answers.items() if box.currentIndex() == 0 and key not in asking]:
+            self._withdraw(key)
+        for key, question in asking.items():
+            if key not in self.answers:
+                self._ask(question)
+        unanswerable = [question.text for question in questions if not question.answers]
+        cure = ["Choose the column under Columns, or say beside “It holds” what else the file is."]
+        self.problem.say("\n".join(unanswerable + cure) if unanswerable else "", "insufficient")
 
     def _show_columns(self, plan: ImportPlan) -> None:
         sheet = plan.sheet
@@ -134,30 +162,41 @@ class ImportDialog(QDialog):
                 self._lines.removeRow(self._fixed_rows)
             self.columns = {field: choice() for field in FIELDS[sheet.kind]}
             for field, box in self.columns.items():
-                box.activated.connect(lambda _, field=field: self._map(field))
+                box.activated.connect(lambda _, field=field: self._map(field, self.columns[field].currentData()))
                 box.setAccessibleName(field_title(field))
                 self._lines.addRow(label(field_title(field)), box)
         for field, box in self.columns.items():
             set_options(box, [("–", ""), *((name, name) for name in sheet.table.header)])
             pick(box, sheet.mapping.get(field, ""))
+            if field in self.answers and field in self._options.mapping:
+                pick(self.answers[field], self._options.mapping[field])
 
-    def _map(self, field: str) -> None:
-        name = self.columns[field].currentData()
+    def _map(self, field: str, name: str | None) -> None:
+        """An empty name leaves the field out, and None leaves it to the file."""
         # A column holds one field, and a date comes from one column or from three.
-        rivals = _DATE_PARTS if field == "date" else ("date",) if field in _DATE_PARTS else ()
+        rivals = DATE_PARTS if field == "date" else ("date",) if field in DATE_PARTS else ()
         kept = {f: c for f, c in self._options.mapping.items() if not name or (c != name and f not in rivals)}
-        self._change(kind=self.kind.currentData(), mapping=kept | {field: name})
+        kept.pop(field, None)
+        self._change(kind=self.kind.currentData(), mapping=kept if name is None else kept | {field: name})
 
     def _ask(self, question: Question) -> None:
-        """The question stays after it is answered, so that the answer can be changed."""
-        box = self.answers[question.option] = choice(
-            [("Choose…", None), *((text, value) for value, text in question.answers.items())]
-        )
+        key = question.column_of or question.option
+        box = self.answers[key] = choice([("Choose…", None), *((text, v) for v, text in question.answers.items())])
         box.setMinimumWidth(210)
-        box.activated.connect(lambda: self._change(**{question.option: box.currentData()}))
-        notice = Notice(box)
+        box.setAccessibleName(question.text)
+        if question.column_of:
+            box.activated.connect(lambda: self._map(key, box.currentData()))
+        else:
+            box.activated.connect(lambda: self._change(**{key: box.currentData()}))
+        notice = self._asked[key] = Notice(box)
         self._questions.addWidget(notice)
         notice.say(question.text)
+
+    def _withdraw(self, key: str) -> None:
+        del self.answers[key]
+        notice = self._asked.pop(key)
+        notice.hide()
+        notice.deleteLater()
 
     def _show_rows(self) -> None:
         if self.plan is None:

@@ -26,7 +26,7 @@ class PreviewModel(QAbstractTableModel):
         records: list[Any] = [*sheet.named, *sheet.surveys, *sheet.fixes]
         self._added = {record.row: record for record in records}
         self._id = sheet.columns.get("id")
-        self._duplicates = set(plan.duplicates)
+        self._duplicates, self._joined = set(plan.duplicates), sheet.joined
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
         self._positions = [
             n for n, number in enumerate(sheet.table.numbers) if not only_problems or number not in self._added
@@ -69,6 +69,8 @@ class PreviewModel(QAbstractTableModel):
             return f"Set aside: {self._reasons[number]}"
         if number in self._added:
             return self._as_read(self._added[number], position)
+        if number in self._joined:
+            return f"Another photo of the sighting in row {self._joined[number]}"
         return "Duplicate" if number in self._duplicates else ""
 
     def _as_read(self, record: Any, position: int) -> str:

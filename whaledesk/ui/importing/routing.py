@@ -70,10 +70,12 @@ def import_regions(context: Context, path: Path, encoding: str | None = None) ->
 
 
 def _import_tracks(context: Context, paths: list[Path]) -> None:
-    def work(catalogue: Catalogue, progress: Progress) -> int:
+    def work(catalogue: Catalogue, progress: Progress) -> str:
         from whaledesk.exchange.formats.gpx import read_gpx
         from whaledesk.exchange.photos.photo_import import import_tracks
 
-        return import_tracks(catalogue, [track for path in paths for track in read_gpx(path)])
+        warnings: list[str] = []
+        added = import_tracks(catalogue, [track for path in paths for track in read_gpx(path, warnings)])
+        return " ".join([f"Added {counted(added, 'new track')} to the map.", *warnings])
 
-    context.edit_slowly("Reading the track", work, lambda added: f"Added {counted(added, 'new track')} to the map.")
+    context.edit_slowly("Reading the track", work, str)

@@ -24,7 +24,7 @@ _MONTHS = (
     "june juin junio junho juni",
     "july juillet julio julho juli",
     "august aout agosto augustus",
-    "september septembre septiembre setembro",
+    "september septembre septiembre setembro setiembre",
     "october octobre octubre outubro oktober",
     "november novembre noviembre novembro",
     "december decembre diciembre dezembro dezember",
@@ -32,16 +32,19 @@ _MONTHS = (
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _WEEKDAY = re.compile(
     r"^((mon|tue|wed|thu|fri|sat|sun)[a-z]*|(lun|mar|mercre|jeu|vendre|same)di|dimanche|lunes|martes|mi[eé]rcoles|"
-    r"jueves|viernes|s[aá]bado|domingo)\b",
+    r"jueves|viernes|s[aá]bado|domingo|(segunda|ter[cç]a|quarta|quinta|sexta)(-feira)?)\b",
     re.IGNORECASE,
 )
 # No year starts with a day and a month, so eight digits can be told from 20150324.
 _RUN_TOGETHER = re.compile(r"^(?!(?:18|19|20)\d\d[01]\d[0-3]\d$)(\d\d?)(\d\d)((?:19|20)\d\d)$")
 _CLOCK = r"(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?)?\s*(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?"
 _TIME = re.compile(_CLOCK, re.IGNORECASE)
-_TIME_AFTER_DATE = re.compile(rf"(?:(?<=\d)T|,?\s+(?:at\s+)?)({_CLOCK})$", re.IGNORECASE)
+_TIME_AFTER_DATE = re.compile(rf"(?:(?<=\d)T|,?\s+(?:(?:at|à|às|a\s+las)\s+)?)({_CLOCK})$", re.IGNORECASE)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _ORDERED = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
+_ORDINAL = re.compile(r"((?:19|20)\d\d)[-/_ ]?([0-3]\d\d)")
+# What databases write for a part of a date that is not known.
+_UNKNOWN_PART = re.compile(r"-(1|9+)(\.0*)?|99|unk|x+|nd", re.IGNORECASE)
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
@@ -64,16 +67,21 @@ def read_date(text: str, order: Order | None = None) -> When:
         return When(compose(text, int(iso[1]), int(iso[2]), int(iso[3])))
     if ordered := _ORDERED.fullmatch(text):  # and the next most usual
         return When(_in_order(text, int(ordered[1]), int(ordered[2]), int(ordered[3]), order), None, "ordered")
-    if is_blank(text):
+    if is_blank(text) or _UNKNOWN_PART.fullmatch(text):
         raise Unreadable("There is no date. Enter at least the year.")
     if serial := _SERIAL.fullmatch(text):
         return _from_serial(text, int(serial[1]), float(f"0.{serial[2] or 0}"))
+    if ordinal := _ORDINAL.fullmatch(text):
+        return read_day_of_year(ordinal[1], ordinal[2])
     if re.fullmatch(r"\d{4}[.,][1-9]", text):
         raise Unreadable(f"{quoted(text)} could be a month or a share of a year. Write a month as 2015-03.")
     time, written = None, _RUN_TOGETHER.sub(r"\1/\2/\3", text)
     if clock := _TIME_AFTER_DATE.search(text):
         time, written = read_time(clock[1]), text[: clock.start()]
-    written = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|[年月日]|\b(of|de)\b", " ", _WEEKDAY.sub("", written), flags=re.I)
+    written = re.sub(r"(?:^|(?<=[-/._]))-1(?=[-/._]|$)", "00", written)  # 2022--1--1 is no day of January
+    written = re.sub(
+        r"(?<=\d)(st|nd|rd|th|er)\b|[年月日]|\b(of|del?)\b|(?<=\d)[º°]", " ", _WEEKDAY.sub("", written), flags=re.I
+    )
     parts = re.findall(r"[0-9]+|[^\W\d_]+", plain_words(re.sub(r"\?\?|\bxx\b", "00", written, flags=re.I)))
     if "?" in written.replace("??", "") or re.search(r"[<>~]", written) or max(map(len, parts), default=0) > 12:
         parts = []
@@ -102,7 +110,7 @@ def read_date(text: str, order: Order | None = None) -> When:
 
 
 def read_day_of_year(year: str, day: str) -> When:
-    first, count = read_date_parts(year, "", ""), 0 if is_blank(day) else _whole(day)
+    first, count = read_date_parts(year, "", ""), 0 if _is_unknown(day, 99) else _whole(re.sub(r"\.\d+$", "", day))
     if count == 0:
         return first
     date = datetime.date(int(first.date), 1, 1) + datetime.timedelta(days=(count or 0) - 1)
@@ -112,11 +120,11 @@ def read_day_of_year(year: str, day: str) -> When:
 
 
 def read_date_parts(year: str, month: str, day: str) -> When:
-    """A date from three columns. A blank or zero day or month only makes it less precise."""
+    """A date from three columns. A blank, 0 or -1 for the day or month only makes it less precise."""
     text = "-".join(part or "?" for part in (year, month, day))
-    if is_blank(year):
+    if _is_unknown(year, 99):
         raise Unreadable("There is no year. Enter at least the year.")
-    numbers = [0 if is_blank(part) else _whole(part) for part in (year, month, day)]
+    numbers = [_whole(year), *(0 if _is_unknown(part) else _whole(part) for part in (month, day))]
     if numbers[1] is None:
         numbers[1] = _month_named(plain_words(month))
     if numbers[0] is None or numbers[1] is None or numbers[2] is None:
@@ -126,9 +134,14 @@ def read_date_parts(year: str, month: str, day: str) -> When:
     return When(compose(text, full_year, numbers[1], numbers[2]), None, "short year" if short else "plain")
 
 
+def _is_unknown(part: str, real: int | None = None) -> bool:
+    """`real` is a number that marks an unknown day or month, but is a true year or day of the year."""
+    return is_blank(part) or (part != str(real) and bool(_UNKNOWN_PART.fullmatch(part)))
+
+
 def read_time(text: str) -> str | None:
     """HH:MM or HH:MM:SS, followed by the offset from UTC if one was written."""
-    if is_blank(text):
+    if is_blank(text) or text == "-1":
         return None
     if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's share of a day
         return _clock(float(text.replace(",", ".")))

@@ -20,15 +20,13 @@ _SPELLINGS = [
         (r"(?<=\d)[°º'′’\"″]([.,]\d+)", r"\1 "),  # a navigator's 18'.6
         (r"^(\d+)\s*d\s*(\d+)\s*m\s*([\d.,]+)\s*s(?=\s*[NSEW]$)", r"\1 \2 \3"),
         (r"(?<=\d)\s*(?:deg(?:rees)?|min|sec|[dmo])(?=[\s\d])", " "),
-        (r"\b(?:(n)orth|(s)outh|(e)ast|(w)est)$", r"\1\2\3\4"),
+        (r"(?<![a-z])(?:(n)or(?:th|te|d)|(s)(?:outh|u[rld])|(e)(?:ast|ste?)|(w)est)$", r"\1\2\3\4"),
+        (r"(?<![a-z])(?:oeste|ouest)$", "W"),
+        (r"(?<![a-z])(?:leste|l|oo?st)$", "E"),
         (r"^(\d+)\s*([NSEW])\s*(\d\d[.,]\d+)'?$", r"\1 \3 \2"),
         (r"^(\d\d|[01]\d\d)(\d\d\.\d+)\s*([NSEW])$", r"\1 \2 \3"),  # a GPS receiver's ddmm.mmm
     )
 ]
-
-
-class Impossible(Unreadable):
-    """A number that is no place on Earth, as opposed to a note written in a position's column."""
 
 
 class Coordinate(NamedTuple):
@@ -56,13 +54,13 @@ def read_coordinate(text: str, hemispheres: str) -> Coordinate | None:
     letter, negative = (match[1] or match[4] or "").upper(), match[2] not in (None, "+")
     degrees = sum(part / 60**n for n, part in enumerate(parts))
     if letter not in hemispheres:
-        raise Impossible(f"The {what} {quoted(text)} has the letter {letter}. Check that the columns are not swapped.")
+        raise Unreadable(f"The {what} {quoted(text)} has the letter {letter}. Check that the columns are not swapped.")
     if negative and letter == hemispheres[0]:
-        raise Impossible(f"The {what} {quoted(text)} is both negative and {letter}. Keep the sign or the letter.")
+        raise Unreadable(f"The {what} {quoted(text)} is both negative and {letter}. Keep the sign or the letter.")
     if len(parts) > 3 or any(part >= 60 for part in parts[1:]) or not all(p.is_integer() for p in parts[:-1]):
-        raise Impossible(f"The {what} {quoted(text)} is not degrees, minutes and seconds. Minutes must be under 60.")
+        raise Unreadable(f"The {what} {quoted(text)} is not degrees, minutes and seconds. Minutes must be under 60.")
     if degrees > limit:
-        raise Impossible(f"The {what} {quoted(text)} is beyond {limit}°. Correct it.")
+        raise Unreadable(f"The {what} {quoted(text)} is beyond {limit}°. Correct it.")
     south_or_west = negative or letter == hemispheres[1]
     return Coordinate(round(-degrees if south_or_west else degrees, 8) + 0.0, bool(letter or match[2]))
 
@@ -103,6 +101,6 @@ def read_position(latitude: str, longitude: str) -> tuple[Coordinate, Coordinate
         return None
     if north is None or east is None:
         raise Unreadable(f"The position has no {'latitude' if north is None else 'longitude'}. Give both or neither.")
-    if north.degrees == east.degrees == 0:
-        raise Unreadable("The position 0, 0 usually stands for none. Leave it blank.")
+    if north.degrees == east.degrees and north.degrees in (0, -1):
+        raise Unreadable(f"The position {north.degrees:g}, {east.degrees:g} usually stands for none. Leave it blank.")
     return north, east

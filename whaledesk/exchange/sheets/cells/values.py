@@ -36,17 +36,23 @@ _BLANKS = frozenset(
 )
 # Used as IDs, these would make one whale out of every animal that nobody recognised.
 _PLACEHOLDERS = re.compile(
-    r"unk|unid\w*|un(matched|marked|known)( whale)?|not? ?(id|identified|matched|match|fluke|photo)|"
-    r"new( whale| id)?|tb[dc]|pending|calf|(sub|grand )?total",
+    r"unk|unid\w*|un(matched|marked|known|assigned|named|catalog(u?ed)?|determined|defined|resolved)( whale| id)?|"
+    r"not?[ _-]?(id|id'?d|identified|identifiable|matched|match|fluke|photo|name|assigned|known|available)|"
+    r"new( whale| id| animal| individual)?|tb[adc]|to be (determined|assigned|matched)|"
+    r"pending|calf|(sub|grand )?total",
     re.IGNORECASE,
 )
 _WRAPPED = re.compile(r'="(.*)"')
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
+_UNDETERMINED = (
+    "u", "unk", "und", "undetermined", "nd", "n d", "indet", "indetermine", "indeterminado", "indeterminada", "inconnu",
+    "desconocido", "desconocida", "desconhecido", "desconhecida",
+)  # fmt: skip
 _SEXES = {
-    "female": ("f", "female", "fem", "♀", "femelle", "hembra", "femea"),
-    "male": ("m", "male", "♂", "macho"),
-    None: ("u", "unk", "und", "undetermined", "nd", "indet", "indetermine", "indeterminado", "inconnu"),
+    "female": ("f", "female", "fem", "♀", "femelle", "hembra", "h", "femea", "femenino", "feminino"),
+    "male": ("m", "male", "♂", "macho", "masculino"),
+    None: (*_UNDETERMINED, "x", "i", "d"),
 }
 _AGES = {
     "calf": (
@@ -63,15 +69,89 @@ _AGES = {
         "baleineau",
         "cria",
         "ballenato",
+        "filhote",
+        "veau",
+        "neonato",
+        "nouveau ne",
     ),
-    "juvenile": ("j", "juv", "juvenile", "yearling", "subadult", "sub adult", "immature"),
-    "adult": ("a", "ad", "adult", "adulte", "adulto", "mature", "mother", "cow", "escort"),
-    None: ("u", "unk"),
+    "juvenile": (
+        "j",
+        "juv",
+        "juvenile",
+        "yearling",
+        "subadult",
+        "sub adult",
+        "immature",
+        "juvenil",
+        "subadulto",
+        "subadulte",
+        "jovem",
+        "joven",
+        "jeune",
+        "inmaduro",
+        "imaturo",
+    ),
+    "adult": (
+        "a",
+        "ad",
+        "adult",
+        "adulte",
+        "adulto",
+        "mature",
+        "mother",
+        "cow",
+        "escort",
+        "adulta",
+        "madre",
+        "mae",
+        "mere",
+        "escolta",
+        "escorte",
+    ),
+    None: _UNDETERMINED,
 }
 _FEATURES = {
-    "fluke": ("fluke", "flukes", "tail", "tail fluke", "tail flukes", "tf", "fl"),
-    "left dorsal": ("left dorsal", "left dorsal fin", "ld", "ldf", "left"),
-    "right dorsal": ("right dorsal", "right dorsal fin", "rd", "rdf", "right"),
+    "fluke": (
+        "fluke",
+        "flukes",
+        "tail",
+        "tail fluke",
+        "tail flukes",
+        "tf",
+        "fl",
+        "cola",
+        "cauda",
+        "caudal",
+        "caudale",
+        "aleta caudal",
+        "nadadeira caudal",
+        "queue",
+    ),
+    "left dorsal": (
+        "left dorsal",
+        "left dorsal fin",
+        "ld",
+        "ldf",
+        "left",
+        "izquierdo",
+        "izquierda",
+        "esquerdo",
+        "esquerda",
+        "gauche",
+    ),
+    "right dorsal": (
+        "right dorsal",
+        "right dorsal fin",
+        "rd",
+        "rdf",
+        "right",
+        "derecho",
+        "derecha",
+        "direito",
+        "direita",
+        "droit",
+        "droite",
+    ),
     "genotype": ("genotype", "genetic", "biopsy", "dna", "microsatellite", "microsatellites", "ms"),
 }
 
@@ -147,7 +227,7 @@ def read_hours(text: str) -> float | None:
 
 
 def _choice(text: str, spellings: dict, what: str) -> str | None:
-    if is_blank(text):
+    if is_blank(text) or text == "-1":
         return None
     words = plain_words(text)
     for value, known in spellings.items():

@@ -1,4 +1,4 @@
-"""Choosing a sheet's date column, and settling from the whole of it how it is written."""
+"""Reading a column of dates, or the columns of their parts, and settling from the whole how they are written."""
 
 import re
 from collections import Counter
@@ -9,23 +9,25 @@ from typing import TypeVar
 
 from whaledesk._words import counted, quoted
 from whaledesk.exchange.sheets.cells.dates import (
+    NeedsOrder,
     Order,
     When,
     order_evidence,
     read_date,
     read_date_parts,
     read_day_of_year,
+    read_time,
 )
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words
-from whaledesk.exchange.sheets.columns.recognising import Recognised
+from whaledesk.exchange.sheets.columns.fields import DATE_PARTS
+from whaledesk.exchange.sheets.columns.headings import names_day_of_year
 from whaledesk.exchange.sheets.options import Question
 from whaledesk.exchange.sheets.tables.table import Table
 
 _Cell = TypeVar("_Cell", bound=Hashable)
 _Value = TypeVar("_Value")
 
-_PARTS = ("year", "month", "day")
-_DAY_OF_YEAR = re.compile(r"julian( ?(day|date))?|j ?day|day of (the )?year|doy|year ?day")
+_WITH_CLOCK = re.compile(r"(.{6,}?)(?:,?\s+|(?<=\d)T)(-?\d+[:h]\S*(?: \S+){0,2}|\?\S*|NA)")
 _ALL_SHORT = re.compile(r"(\d\d)[-/._]\d\d[-/._](\d\d)\b")
 _ORDERS = {"dmy": "Day first (24/03/2015)", "mdy": "Month first (03/24/2015)"}
 
@@ -40,6 +42,12 @@ class DateColumn:
 
     def share(self, form: str | None = None) -> float:
         return (self._forms[form] if form else self._forms.total()) / max(len(self.values), 1)
+
+    def days(self, table: Table) -> list[str]:
+        """Each row's date, or its text where that is not yet read."""
+        index = next(iter(self.columns.values()))
+        pairs = zip(self.values, table.rows, strict=True)
+        return [v.date if isinstance(v, When) else row[index] if isinstance(v, NeedsOrder) else "" for v, row in pairs]
 
     @cached_property
     def _forms(self) -> Counter[str]:
@@ -57,60 +65,42 @@ def read_each(cells: Sequence[_Cell], read: Callable[[_Cell], _Value]) -> list[_
     return list(map(found.__getitem__, cells))
 
 
-def choose_dates(table: Table, recognised: Recognised, order: Order | None) -> DateColumn | None:
-    """The most trustworthy of the columns that could be the date, with a warning about any that differ."""
-    parts = {part: recognised.columns[part] for part in _PARTS if part in recognised.columns}
-    if "date" in recognised.chosen:
-        column = _single(table, recognised.columns["date"], order)
-        if "year" in parts and not column.share() and not column.question:
-            return _with_year(table, parts, recognised.columns["date"], order)
-        return column
-    if "year" in parts and recognised.chosen & set(_PARTS):
-        return _from_parts(table, parts)
-    candidates = [_single(table, index, order) for index in recognised.rivals.get("date", [])]
-    if "year" in parts and len(parts) < 3 and candidates and not candidates[0].share() and not candidates[0].question:
-        return _with_year(table, parts, candidates[0].columns["date"], order)
-    if "year" in parts and (len(parts) == 3 or not candidates):
-        candidates.append(_from_parts(table, parts))
-    if not candidates:
-        return None
-    # Serial numbers and two-digit years are usually derived from another column, and are the ones that go wrong.
-    best = max(
-        candidates,
-        key=lambda c: (
-            c.question is not None or c.share() > 0.5,
-            c.share("serial") + c.share("short year") < 0.5,
-            c.question is None,
-        ),
-    )
-    for other in candidates:
-        if other is not best and (warning := _disagreement(table, best, other)):
-            best.warnings.append(warning)
-    # A spreadsheet gives this year to a date typed without one.
-    if "year" in parts and len(parts) < 3 and "date" in best.columns:
-        best.warnings += filter(None, [_disagreement(table, best, _from_parts(table, parts))])
-    return best
-
-
-def _with_year(table: Table, parts: dict[str, int], index: int, order: Order | None) -> DateColumn:
-    """A column headed as the date that holds only the day, or the day and the month."""
-    if "month" in parts:
-        return _from_parts(table, parts | {"day": index})
+def with_year(table: Table, parts: dict[str, int], index: int, order: Order | None) -> DateColumn:
+    """A column headed as the date that holds only the day, the day and the month, or the day of the year."""
+    if "month" in parts or _counts_days(table, index):
+        return from_parts(table, parts | {"day": index})
     whole = [f"{row[index]} {row[parts['year']]}".strip() for row in table.rows]
-    column = _single(table, index, order, whole)
+    column = from_column(table, index, order, whole)
     column.columns["year"] = parts["year"]
     return column
 
 
-def _from_parts(table: Table, parts: dict[str, int]) -> DateColumn:
-    cells = [table.column(parts[part]) if part in parts else [""] * len(table.rows) for part in _PARTS]
-    counts = [n for n, name in enumerate(table.header) if _DAY_OF_YEAR.fullmatch(plain_words(name))]
-    if "month" not in parts and counts:
+def _counts_days(table: Table, index: int) -> bool:
+    """With no month beside it, a day over 31 can only be counted from New Year."""
+    days = {int(cell) for cell in set(table.column(index)) if cell.isdecimal() and len(cell) < 5}
+    beyond = sum(31 < day <= 366 for day in days)
+    return names_day_of_year(table.header[index]) or beyond > max(len(days) / 4, sum(day > 366 for day in days))
+
+
+def from_parts(table: Table, parts: dict[str, int]) -> DateColumn:
+    counts = [n for n, name in enumerate(table.header) if names_day_of_year(name)]
+    if "day" not in parts and counts:
         parts = parts | {"day": counts[0]}
-        values = read_each(list(zip(cells[0], table.column(counts[0]), strict=True)), lambda c: read_day_of_year(*c))
+    cells = [table.column(parts[part]) if part in parts else [""] * len(table.rows) for part in DATE_PARTS]
+    of_year = "day" in parts and (
+        parts["day"] in counts or ("month" not in parts and _counts_days(table, parts["day"]))
+    )
+    if of_year:
+        parts = {part: parts[part] for part in ("year", "day")}
+        values = read_each(list(zip(cells[0], cells[2], strict=True)), lambda cell: read_day_of_year(*cell))
     else:
         values = read_each(list(zip(*cells, strict=True)), lambda cell: read_date_parts(*cell))
     column = DateColumn(" + ".join(quoted(table.header[index]) for index in parts.values()), parts, values)
+    if of_year and "0" in cells[2]:
+        column.warnings.append(
+            f"{quoted(table.header[parts['day']])} has a day 0, which was taken as unknown, with 1 January as day 1. "
+            "If the count starts at 0, every date is a day early: add 1 to the column."
+        )
     if "day" not in parts:
         lacking = "day" if "month" in parts else "month or day"
         column.warnings.append(
@@ -119,8 +109,9 @@ def _from_parts(table: Table, parts: dict[str, int]) -> DateColumn:
     return _noted(column, cells[0])
 
 
-def _single(table: Table, index: int, order: Order | None, cells: list[str] | None = None) -> DateColumn:
+def from_column(table: Table, index: int, order: Order | None, cells: list[str] | None = None) -> DateColumn:
     cells, name, question = cells or table.column(index), quoted(table.header[index]), None
+    cells, warnings = _without_bad_times(table, cells, name)
     distinct = dict.fromkeys(cells)
     if order is None and re.search(r"(?<!y)yymmdd", plain_words(name).replace(" ", "")):
         order = "ymd"
@@ -152,7 +143,25 @@ def _single(table: Table, index: int, order: Order | None, cells: list[str] | No
         values = [
             Unreadable(f"{quoted(c)} {season}") if is_season(c) else v for c, v in zip(cells, values, strict=True)
         ]
-    return _noted(DateColumn(name, {"date": index}, values, question), cells)
+    return _noted(DateColumn(name, {"date": index}, values, question, warnings), cells)
+
+
+def _without_bad_times(table: Table, cells: list[str], name: str) -> tuple[list[str], list[str]]:
+    """A time that cannot be read must not cost the date in front of it."""
+    timed = {cell: found for cell in set(cells) if len(cell) > 11 and (found := _WITH_CLOCK.fullmatch(cell))}
+    clocks = list({found[2] for found in timed.values()})
+    unread = {
+        clock for clock, time in zip(clocks, read_each(clocks, read_time), strict=True) if not isinstance(time, str)
+    }
+    bad = {cell: found[1] for cell, found in timed.items() if found[2] in unread}
+    if not bad:
+        return cells, []
+    rows = [n for n, cell in enumerate(cells) if cell in bad]
+    warning = (
+        f"In {name}, the time could not be read in {counted(len(rows), 'row')}, and only the date was kept. "
+        f"Row {table.numbers[rows[0]]} has {quoted(cells[rows[0]])}; write it like 2015-03-24 14:30."
+    )
+    return [bad.get(cell, cell) for cell in cells], [warning]
 
 
 def is_season(text: str) -> bool:
@@ -195,18 +204,3 @@ def _noted(column: DateColumn, cells: list[str]) -> DateColumn:
             "The spreadsheet may have swapped their days and months. Check some against your notes."
         )
     return column
-
-
-def _disagreement(table: Table, best: DateColumn, other: DateColumn) -> str | None:
-    differing = [
-        (number, ours.date, theirs.date)
-        for number, ours, theirs in zip(table.numbers, best.values, other.values, strict=True)
-        if isinstance(ours, When) and isinstance(theirs, When) and not ours.date.startswith(theirs.date)
-    ]
-    if not differing:
-        return None
-    number, ours, theirs = differing[0]
-    return (
-        f"Dates were taken from {best.name}. {other.name} disagrees in {counted(len(differing), 'row')} "
-        f"(row {number}: {theirs}, not {ours}), and is kept only as an extra column."
-    )

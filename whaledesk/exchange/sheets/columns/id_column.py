@@ -11,9 +11,11 @@ from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, read_id
 _DOUBT = r"\?+|poss(?:ibl[ey])?\b\.?|prob(?:abl[ey])?\b\.?|maybe\b|likely\b|uncertain\b|unsure\b"
 _DOUBTED = re.compile(rf"\(?(?:{_DOUBT})\)?\s*(.*\d.*)|(.*\d.*?)(?:\s*\((?:{_DOUBT})\)|,?\s+(?:{_DOUBT}))", re.I)
 _NO_ID = re.compile(
-    r"""(unk|n\.a|n\.?d|n/d)\.?|un(known|identified|matched)\ (calf|adult|animal|individual|mother)|-9{2,}|
+    r"""(unk|n\.a|n\.?d|n/d)\.?|un(known|identified|matched)\ (calf|adult|animal|individual|mother)|-9{2,}|-1|
     not\ in\ (the\ )?catalog(ue)?|ditto|idem|same(\ as\ above)?|[\W_]+|(sum|totals?|count):?|
-    inconnue?|desconocid[oa]|desconhecid[oa]|unbekannt|sin\ id|nouve(au|lle)|nuev[oa]""",
+    inconnue?|desconocid[oa]|desconhecid[oa]|unbekannt|nouve(au|lle)|nuev[oa]|nov[oa]|pendi?ente|s/[in]|x{2,}|
+    (sin|sem|sans|no|n[aã]o|non)[\ _-](id|identifi\w+|asignar|asignad[oa]|c[oó]digo|nombre|nome|nom|attribu[eé]e?)|
+    indetermin\w+|see\ (crops?|notes?|comments?)|(poor|bad)\ (quality|photo)|un(usable|matchable)|missing""",
     re.IGNORECASE | re.VERBOSE,
 )
 _MONTH = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
@@ -27,7 +29,7 @@ _PLAIN = re.compile(r"[A-Za-z]*[0-9]+")
 def read_typed_id(text: str) -> tuple[str, bool]:
     if _PLAIN.fullmatch(text):  # the usual case, quickly
         return text, True
-    whole = tidy(text)
+    whole = tidy(text).strip(",; ")  # what is left of a list of one
     if len(whole) > 80:
         return read_id(text)
     if _NO_ID.fullmatch(whole):
@@ -41,6 +43,13 @@ def read_typed_id(text: str) -> tuple[str, bool]:
     if doubted := _DOUBTED.fullmatch(whole):
         return read_id(doubted[1] or doubted[2])[0], False
     return read_id(text)
+
+
+def is_id(text: str) -> bool:
+    try:
+        return bool(read_typed_id(text))
+    except Unreadable:
+        return False
 
 
 def shape(id: str) -> str:

@@ -2,13 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, plain_words
-from whaledesk.exchange.sheets.columns.id_column import read_typed_id
-from whaledesk.exchange.sheets.columns.recognising import is_row_count
+from whaledesk.exchange.sheets.cells.values import is_blank, plain_words
+from whaledesk.exchange.sheets.columns.id_column import is_id
 from whaledesk.exchange.sheets.options import Question
 from whaledesk.exchange.sheets.tables.table import Table
 
@@ -24,13 +22,20 @@ _SPECIES = (
     "scientificname",
     "taxon",
     "espece",
+    "especie",
+    "speccode",
+    "speciescode",
+    "nombre cientifico",
+    "nome cientifico",
+    "nom scientifique",
     "encounter specificepithet",
 )
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"-?\d{1,3}(\.\d+)?")
 _DOUBTFUL = re.compile(r"poss|prob|maybe|likely|un(sure|certain|confirmed)|doubt|low|no\b|n$|false|\?", re.IGNORECASE)
 _CANCELLED = re.compile(
-    r"cancell?ed|no survey|not surveyed|off effort|no effort|(blown|weathered) out|did not (go|sail).*"
+    r"cancell?ed|no survey|not surveyed|off effort|no effort|(blown|weathered) out|did not (go|sail).*|"
+    r"cancelad[oa]|suspendid[oa]|annul[eé]e?"
 )
 
 
@@ -88,37 +93,11 @@ def split_decimals(table: Table, columns: dict[str, int]) -> dict[int, str]:
     return suspects if numbers == len(suspects) < len(table.rows) / 2 else {}
 
 
-def near_regions(names: Iterable[str | None], known: Iterable[str]) -> list[str]:
-    """Letter case never makes another region, but a stop or an accent does."""
-    held, groups = {name.casefold(): name for name in known}, defaultdict(list)
-    for name in ({name.casefold(): name for name in names if name} | held).values():
-        groups[plain_words(name).replace(" ", "")].append(name)
-    alike = [each for each in groups.values() if len(each) > 1 and any(name.casefold() not in held for name in each)]
-    pairs = listed((" and ".join(map(quoted, each)) for each in alike), 3, "and also")
-    return [f"These count as different regions: {pairs}. If they are one, correct the file."] if alike else []
-
-
-def _counts_as_a_whale(cell: str) -> bool:
-    try:
-        return bool(read_typed_id(cell))
-    except Unreadable:
-        return False
-
-
 def signs_of_misreading(table: Table, columns: dict[str, int]) -> list[str]:
     ids, heading, found = table.column(columns["id"]), quoted(table.header[columns["id"]]), []
-    if len(ids) >= 20 and is_row_count(ids):
-        found.append(
-            f"The IDs in {heading} run 1, 2, 3… like row numbers, so no whale is ever seen twice. "
-            "Check that it is the right column."
-        )
     counts = Counter(ids)
-    wordy = [
-        cell
-        for cell in counts
-        if not _DIGIT.search(cell.strip("0") if cell.isdigit() else cell) and _counts_as_a_whale(cell)
-    ]
-    if 0 < len(wordy) <= 0.1 * len(counts) or counts["0"] > 1:
+    wordy = [cell for cell in counts if not _DIGIT.search(cell.strip("0") if cell.isdigit() else cell) and is_id(cell)]
+    if 0 < len(wordy) <= len(counts) / 2 or counts["0"] > 1:
         found.append(
             f"{listed(map(quoted, wordy), 5)} in {heading} will count as a whale. "
             "If it only stands for no ID, blank it."

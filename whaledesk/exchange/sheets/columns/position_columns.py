@@ -15,7 +15,13 @@ from whaledesk.exchange.sheets.tables.table import Table
 Position = tuple[float, float] | Unreadable | None
 
 _SIDES = {"west": "They are west", "east": "They are east"}
-_HEMISPHERES = {"latitude": ("n", "s", "north", "south"), "longitude": ("e", "w", "east", "west")}
+_HEMISPHERES = {"latitude": ("n", "s", "north", "south"), "longitude": ("e", "w", "o", "east", "west")}
+_LETTER_O = re.compile(r"(?<![A-Za-z])O(?=\s*\d|$)")
+_LANGUAGES = {
+    "west": """fecha latitud longitud individuo individu sexo sexe hora heure ballena baleia baleine identifiant codigo
+        annee ano mois mes jour dia lieu secteur zona localidad posicion posicao coordenadas observador observateur""",
+    "east": "datum breite lange breitengrad langengrad zeit uhrzeit jahr tijd breedtegraad lengtegraad",
+}
 _FINER = (r"(?:\b|lat|lon|long)(min|mins|minutes?)\b|\b(lat|lon|long) ?m\b", r"(sec|secs|seconds?)\b")
 
 
@@ -30,16 +36,20 @@ def read_positions(table: Table, columns: dict[str, int], unsigned: str | None) 
     """A position that the others make doubtful is left blank, until the user says what it is."""
     if not columns.keys() & {"position", "latitude", "longitude"}:
         return Positions([None] * len(table.rows))
-    if unsigned is None and _headed(table, columns.get("longitude"), "w|west"):
+    if unsigned is None and _headed(table, columns.get("longitude"), "w|west|oeste|ouest"):
         unsigned = "west"
-    south, warnings = _headed(table, columns.get("latitude"), "s|south"), list[str]()
+    south, warnings = _headed(table, columns.get("latitude"), "s|south|sur|sul|sud"), list[str]()
+    if unsigned is None and _headed(table, columns.get("longitude"), "o"):
+        unsigned = _side_by_language(table)
     if "position" in columns:
         backwards = bool(re.search(r"lon.*lat|\bx y\b", plain_words(table.header[columns["position"]])))
-        found = read_each(table.column(columns["position"]), lambda c: read_position(*split_position(c, backwards)))
+        both, question = _without_letter_o(table, table.column(columns["position"]), unsigned, warnings)
+        found = read_each(both, lambda cell: read_position(*split_position(cell, backwards)))
     else:
         cells = [_whole_cells(table, columns, name, warnings) for name in ("latitude", "longitude")]
         if not south and (plain := _plain_degrees(cells, unsigned)):
             return _queried(table, Positions(plain, None, warnings), None, unsigned)
+        cells[1], question = _without_letter_o(table, cells[1], unsigned, warnings)
         found = list(map(_read_pair, *cells))
 
     def settle(north: Coordinate, east: Coordinate) -> Position:
@@ -50,7 +60,30 @@ def read_positions(table: Table, columns: dict[str, int], unsigned: str | None) 
 
     values = [settle(*pair) if isinstance(pair, tuple) else pair for pair in found]
     signs = [(pair[0].signed, pair[1].signed) if isinstance(pair, tuple) else (False, False) for pair in found]
-    return _queried(table, Positions(values, None, warnings), signs, unsigned)
+    return _queried(table, Positions(values, question, warnings), signs, unsigned)
+
+
+def _without_letter_o(
+    table: Table, cells: list[str], answer: str | None, warnings: list[str]
+) -> tuple[list[str], Question | None]:
+    """O is west in Spanish, Portuguese and French, and east in German and Dutch."""
+    if not (lettered := [cell for cell in cells if "O" in cell and _LETTER_O.search(cell)]):
+        return cells, None
+    others = {letter for cell in set(cells) for letter in re.findall(r"(?<![A-Za-z])[WEL](?![A-Za-z])", cell)}
+    # Beside an E it must be west. Beside a W it may be east, or only another hand's way of writing west.
+    side = answer or _side_by_language(table) or ("west" if others and "W" not in others else None)
+    if side is None:
+        text = f"In {quoted(lettered[0])}, O could be west (oeste, ouest) or east (Ost). Which are these longitudes?"
+        return cells, Question(text, "unsigned_longitudes", _SIDES, blocking=False)
+    if answer is None:
+        warnings.append(f"The letter O in longitudes such as {quoted(lettered[0])} was read as {side}.")
+    return [_LETTER_O.sub(side[0].upper(), cell) for cell in cells], None
+
+
+def _side_by_language(table: Table) -> str | None:
+    words = set(plain_words(" ".join(table.header)).split())
+    sides = [side for side, telling in _LANGUAGES.items() if words & set(telling.split())]
+    return sides[0] if len(sides) == 1 else None
 
 
 def _queried(table: Table, found: Positions, signs: list[tuple[bool, bool]] | None, unsigned: str | None) -> Positions:

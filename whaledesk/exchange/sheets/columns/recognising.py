@@ -1,218 +1,242 @@
-"""Recognising which column holds which field."""
+"""Recognising which column holds which field: by its heading where the values agree, and else by its values.
+
+Whale IDs are judged against the dates, so they are settled afterwards, in `identity`.
+"""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
-from whaledesk.exchange.sheets.cells.values import is_blank, plain_words
-from whaledesk.exchange.sheets.columns.genotype_columns import find_loci
+from whaledesk.exchange.sheets.cells.values import plain_words
+from whaledesk.exchange.sheets.columns import headings
+from whaledesk.exchange.sheets.columns.by_values import find_date_parts, order_coordinates
+from whaledesk.exchange.sheets.columns.contents import Content, Contents, is_date
+from whaledesk.exchange.sheets.columns.fields import DATE_PARTS
+from whaledesk.exchange.sheets.options import Question
 from whaledesk.exchange.sheets.tables.table import Table
 
-Kind = Literal["sightings", "surveys", "genotypes", "whales", "track"]
-
-# Each field's names without spaces or punctuation, the most telling first.
-_NAMES = {
-    "id": """whaleid individualid markedindividualindividualid encounterindividualid animalid catalogueid catalogid
-        cataloguenumber catalognumber catalogueno catalogno catid catno organismid whalenumber whaleno whale
-        individual animal indid idcode idnumber idno id ids identifier individu individuo baleine ballena""",
-    "date": """date datetime sightingdate surveydate encounterdate eventdate dateseen observationdate obsdate
-        daymonthyear monthdayyear yearmonthday ddmmyyyy mmddyyyy yyyymmdd timestamp fecha datum data""",
-    "year": "year encounteryear yyyy yr annee ano jahr",
-    "month": "month encountermonth mm mo mon mois mes monat",
-    "day": "day encounterday dd dy dayofmonth jour dia",
-    "time": "time localtime timelocal sightingtime eventtime starttime timeofday heure hora zeit",
-    "latitude": """latitude lat decimallatitude encounterdecimallatitude latdd latitud breite startlat startlatitude
-        latstart gpslat gpslatitude latd""",
-    "longitude": """longitude lon long lng decimallongitude encounterdecimallongitude londd longdd longitud lange
-        startlon startlong startlongitude lonstart longstart gpslon gpslong gpslongitude lond""",
-    "position": "position coordinates latlon latlong latitudelongitude lonlat longlat gps gpsposition posicion wkt",
-    "region": "region area site studyarea encounterlocationid locationid location locality zone",
-    "sex": "sex encountersex gender sexe sexo",
-    "age_class": "ageclass lifestage encounterlifestage agegroup agecategory age",
-    "feature": "feature idfeature side",
-    "encounter": "encounter encounterid encounterno encounternumber encountersightingid group groupid pod podid",
-    "name": "whalename nickname markedindividualnickname organismname name",
-    "observer": "observer observers photographer recordedby skipper observateur observador photographe fotografo",
-    "notes": "notes note comments comment remarks encounterresearchercomments remarques observaciones",
-    "hours": """hours efforthours hoursoneffort surveyhours hoursatsea seahours hrs durationhours duration efforth
-        efforthrs""",
-    "distance_km": """distancekm km kilometres kilometers tracklengthkm effortkm distancenm distancenmi nmi
-        nauticalmiles""",
-    "vessel": "vessel boat platform ship",
-    "sample": "sample sampleid samplename sampleno biopsy biopsyid labid labcode tissuesamplesampleid",
-    "haplotype": "haplotype mtdna dlp",
-    "replicates": "replicate replicates recaptures",
+# What shows that a field's values are in a column, and what else may stand under its heading.
+_SIGNS: dict[str, tuple[Content, tuple[Content, ...]]] = {
+    "date": ("date", ()),
+    "year": ("year", ()),
+    "time": ("time", ("date",)),
+    "latitude": ("degrees", ("decimal",)),
+    "longitude": ("degrees", ("decimal",)),
+    "sex": ("sex", ()),
 }
-_COMMON = ("date", "year", "month", "day", "region", "observer", "notes")
-FIELDS: dict[Kind, tuple[str, ...]] = {
-    "sightings": ("id", *_COMMON[:4], "time", "latitude", "longitude", "position", "sex", "age_class", "feature",
-                  "encounter", "name", *_COMMON[4:]),
-    "surveys": (*_COMMON[:4], "hours", "distance_km", "vessel", *_COMMON[4:]),
-    "whales": ("id", "name", "sex", "alias", "notes"),
-    "track": (*_COMMON[:4], "time", "latitude", "longitude", "position"),
-}  # fmt: skip
-FIELDS["genotypes"] = ("sample", *(f for f in FIELDS["sightings"] if f != "feature"), "haplotype", "replicates")
-
-_RANKS = {name: (field, rank) for field, names in _NAMES.items() for rank, name in enumerate(names.split())}
-_LOOSE = 100
-# An ID of one of these is not a whale's.
-_OTHER_THINGS = re.compile(
-    r"sample|encounter|sighting|photo(?! ?id$)|image|frame|survey|row|record|group|event|occurrence|observer|trip|"
-    r"location|submitter|biopsy|vessel|boat|cruise|station|site|region|mother|calf|father|field|temp|object|file"
-)
-_NOT_WHEN_SEEN = re.compile(r"birth|born|death|enter|entry|modif|updat|creat|added|upload|match|edit|first|last")
-_DATE_LIKE = re.compile(r"^\d{1,4}[-/._ ]\w{1,9}[-/._ ]\d{1,4}|^(19|20)\d\d(\d{4})?$|^[34]\d{4}$")
-_EFFORT_WORDS = re.compile(
-    r"effort|hours|\bhrs\b|duration|distance|\bkm\b|\bnmi?\b|beaufort|sea state|\bstart\b|\bend\b"
-)
+_NEVER_AN_ID = ("time", "degrees", "position", "sex", "feature", "file")
+_NOT_THE_START = re.compile(r"\b(end|stop|finish|off|fin|fim|final|utc|gmt|dive|surface)\b")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Recognised:
-    """`rivals` holds, best first, every column that could be a field's; `chosen` are the user's own."""
+    """`rivals` holds, best first, every column that could be a field's; `chosen` are the user's own.
 
-    columns: dict[str, int]
-    rivals: dict[str, list[int]]
+    `judged` are the columns that were known by their values alone. `misheaded` says that no heading is to be believed.
+    """
+
+    contents: Contents
     chosen: frozenset[str]
+    columns: dict[str, int]
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    judged: set[int] = field(default_factory=set)
+    misheaded: bool = False
+    questions: list[Question] = field(default_factory=list)
+
+    def heading(self, index: int) -> str:
+        """The heading, if it is to be believed."""
+        return "" if self.misheaded else self.contents.table.header[index]
+
+    @property
+    def free(self) -> list[int]:
+        taken = {*self.columns.values(), *self.rivals.get("date", ())}
+        return [index for index in range(len(self.contents.table.header)) if index not in taken]
+
+    def judge(self, name: str, index: int) -> None:
+        self.columns[name] = index
+        self.judged.add(index)
 
 
-def is_known_name(name: str) -> bool:
-    return len(name) < 60 and _field_of(name) is not None
+def by_headings(table: Table) -> dict[str, list[int]]:
+    """Each field's columns, the most telling heading first."""
+    if table.fields is not None:
+        return {name: [index] for name, index in table.fields.items()}
+    ranked = sorted((found, index) for index, name in enumerate(table.header) if (found := headings.field_of(name)))
+    rivals: dict[str, list[int]] = {}
+    for (name, _), index in ranked:
+        rivals.setdefault(name, []).append(index)
+    return rivals
 
 
-def recognise(table: Table, kind: Kind, overrides: Mapping[str, str]) -> Recognised:
-    """Match columns to fields by name. An override with no column leaves its field out."""
-    chosen = {}
-    for field, column in overrides.items():
-        if field not in FIELDS[kind]:
-            raise WhaledeskError(f"{quoted(field)} is not a field of {kind}. Use {listed(FIELDS[kind], 30, 'or')}.")
-        if column:
-            chosen[field] = _find(table, column)
-    ranked: dict[str, list[tuple[int, int]]] = {}
-    fixed = {index: (field, 0) for field, index in (table.fields or {}).items()}
-    for index, name in enumerate(table.header):
-        found = _field_of(name) if table.fields is None else fixed.get(index)
-        if found and found[0] in FIELDS[kind] and found[0] not in overrides and index not in chosen.values():
-            ranked.setdefault(found[0], []).append((found[1], index))
-    columns = {}
-    for field, candidates in ranked.items():
-        candidates.sort()
-        tied = len(candidates) > 1 and candidates[0][0] == candidates[1][0]
-        if not (tied and field == "id"):
-            columns[field] = candidates[0][1]
+def recognise(table: Table, overrides: Mapping[str, str]) -> Recognised:
+    """An override with no column leaves its field out."""
+    chosen = {name: _find(table, column) for name, column in overrides.items() if column}
+    found = Recognised(Contents(table), frozenset(overrides), dict(chosen))
+    for name, indexes in by_headings(table).items():
+        if name not in overrides and (rest := [index for index in indexes if index not in chosen.values()]):
+            found.rivals[name] = rest
     if table.fields is None:
-        _by_letters(table, columns, {*columns, *overrides}, set(FIELDS[kind]))
-    if kind == "track" and not ({"date", "year"} & {*columns, *overrides}) and "time" in columns:
-        ranked["date"] = [(0, columns["time"])]  # a receiver writes the date in its "time"
-        columns["date"] = columns.pop("time")
-    local = table.find("local")  # catRlog's heading for a whale's name
-    if kind == "whales" and local is not None and "name" not in overrides and local not in chosen.values():
-        columns.setdefault("name", local)
-    rivals = {field: [index for _, index in candidates] for field, candidates in ranked.items()}
-    return Recognised(columns | chosen, rivals, frozenset(chosen))
+        _check_headings(found)
+    found.columns |= {name: each[0] for name, each in found.rivals.items() if name != "id"}
+    if table.fields is None:
+        _by_letters(found)
+        _find_dates(found)
+        _find_position(found)
+        _find_details(found)
+    return found
 
 
-def _by_letters(table: Table, columns: dict[str, int], taken: set[str], fields: set[str]) -> None:
+def _check_headings(found: Recognised) -> None:
+    """A heading misfits if its column lacks what another has. Two misfits mean that the header has slipped."""
+    contents, rivals = found.contents, found.rivals
+    misfits = [name for name in _SIGNS if name in rivals and _misfits(found, name)]
+    # Under "Date", a day alone goes with a year and a month.
+    if "date" in misfits and "year" in rivals and "year" not in misfits and contents.within(rivals["date"][0], 1, 366):
+        misfits.remove("date")
+    ids = [n for n in rivals.get("id", ()) if headings.is_known_name(found.heading(n))]
+    misplaced = [n for n in ids[:1] if contents[n] in ("date", *_NEVER_AN_ID)]
+    if misplaced and "date" in rivals and contents[rivals["date"][0]] == "nothing" and len(contents.table.rows) > 2:
+        misfits.append("date")
+    no_months = "month" in rivals and "date" not in rivals and contents[rivals["month"][0]] == "number"
+    if no_months and len(contents.table.rows) > 9 and not _mostly_months(contents.sample(rivals["month"][0])):
+        misfits += ["month", "day"]
+    if len({name.replace("longitude", "latitude") for name in misfits}) + len(misplaced) >= 2:
+        found.misheaded = True
+        rivals.clear()
+    for name in misfits:
+        rivals.pop(name, None)
+    _free_the_undated(found)
+    for name, indexes in rivals.items():
+        if name == "id":
+            continue
+        # An empty column gives way to a full one, and a region's name is worth more than its number.
+        indexes.sort(key=lambda n: (contents[n] == "nothing", name == "region" and contents[n] == "number"))
+    # French has "nombre" for a count, Spanish "longitud" for a length, and "Day" can head the days of the week.
+    for name, content in (("name", "number"), ("day", "word"), ("day", "date")):
+        if name in rivals and contents[rivals[name][0]] == content:
+            del rivals[name]
+
+
+def _free_the_undated(found: Recognised) -> None:
+    """Where the sheet has true dates, a column that is only headed as a date or a part of one may hold anything."""
+    contents, rivals = found.contents, found.rivals
+    if all(headings.names_another_time(found.heading(n)) for n in contents.holding("date")):
+        return
+    if "date" in rivals:
+        rivals["date"] = [n for n in rivals["date"] if contents[n] not in ("number", "code") or _is_serial(contents, n)]
+    for name, most in (("month", 12), ("day", 31)):
+        if name in rivals and contents[rivals[name][0]] == "number" and not contents.within(rivals[name][0], 1, most):
+            del rivals[name]
+    if rivals.get("date") == []:
+        del rivals["date"]
+
+
+def _is_serial(contents: Contents, index: int) -> bool:
+    """Whether a column holds the numbers by which a spreadsheet counts days."""
+    return contents.within(index, 10_000, 60_000)
+
+
+def _mostly_months(cells: list[str]) -> bool:
+    return sum(not cell.isdecimal() or not 12 < int(cell) < 99 for cell in cells) > 0.8 * len(cells)
+
+
+def _misfits(found: Recognised, name: str) -> bool:
+    contents, (sign, allowed) = found.contents, _SIGNS[name]
+    if any(contents[index] in (sign, *allowed) for index in found.rivals[name]):
+        return False
+    index = found.rivals[name][0]
+    if name == "time" and contents.within(index, 100, 2359):
+        return False
+    if name == "date" and (_is_serial(contents, index) or any(map(is_date, contents.sample(index)))):
+        return False
+    elsewhere = [n for n in contents.holding(sign) if not headings.names_another_time(found.heading(n))]
+    return contents[index] != "nothing" and bool(elsewhere) and len(contents.table.rows) > 2
+
+
+def _by_letters(found: Recognised) -> None:
     """Single letters name columns only as a set."""
+    table, taken = found.contents.table, {*found.columns, *found.chosen}
     for letters, rival in (
         ({"day": "d", "month": "m", "year": "y"}, "date"),
         ({"longitude": "x", "latitude": "y"}, "position"),
     ):
-        found = {field: index for field, letter in letters.items() if (index := table.find(letter)) is not None}
-        if len(found) < len(letters) or not letters.keys() <= fields or taken & {rival, *letters}:
+        named = {name: index for name, letter in letters.items() if (index := table.find(letter)) in found.free}
+        indexes = {name: index for name, index in named.items() if index is not None}
+        if len(indexes) < len(letters) or taken & {rival, *letters} or found.misheaded:
             continue
         # X and Y can be metres on a grid.
-        if rival == "date" or any(re.fullmatch(r"-?\d\d?[.,]\d+", row[found["latitude"]]) for row in table.rows[:50]):
-            columns |= found
+        degrees = (re.fullmatch(r"-?\d\d?[.,]\d+", row[indexes["latitude"]]) for row in table.rows[:50])
+        if found.contents.within(indexes["month"], 1, 12) if rival == "date" else any(degrees):
+            found.columns |= indexes
             return
 
 
-def guess_kind(table: Table, overrides: Mapping[str, str]) -> Kind:
-    """A survey log must show that it is one: a sheet whose ID column was missed must not pass for a log."""
-    if table.fields is not None:
-        return "sightings"
-    if overrides.get("sample") or find_loci(table):
-        return "genotypes"
-    if overrides.get("alias") or _is_whale_list(table, overrides):
-        return "whales"
-    if overrides.get("id"):
-        return "sightings"
-    if overrides.keys() & {"hours", "distance_km", "vessel"}:
-        return "surveys"
-    ids = [index for index, name in enumerate(table.header) if (_field_of(name) or [""])[0] == "id"]
-    effort = any(_EFFORT_WORDS.search(plain_words(name)) for name in table.header)
-    if ids:
-        # A log's rows can be numbered under the heading "ID".
-        numbered = plain_words(table.header[ids[0]]) == "id" and is_row_count(table.column(ids[0]))
-        return "surveys" if numbered and effort and len(ids) == 1 else "sightings"
-    if _is_track(table):
-        return "track"
-    named = re.search(r"survey|effort|\blog\b|\btrips?\b", plain_words(f"{table.name} {table.sheet or ''}"))
-    fields = {(_field_of(name) or [""])[0] for index, name in enumerate(table.header) if any(table.column(index))}
-    only_log_fields = bool(fields) and fields <= set(FIELDS["surveys"])
-    return "surveys" if effort or named or only_log_fields else "sightings"
+def _find_dates(found: Recognised) -> None:
+    """Any column of dates may complete or check the headed one, which `date_column` decides."""
+    contents, columns = found.contents, found.columns
+    if found.chosen & {"date", *DATE_PARTS} and columns.keys() & {"date", *DATE_PARTS}:
+        return
+    free = [n for n in found.free if not headings.names_another_time(found.heading(n))]
+    dated = [n for n in free if contents[n] == "date" and headings.field_named(found.heading(n)) != "id"]
+    # A receiver writes the date in its "time".
+    if "date" not in columns and not dated and "time" in columns and contents[columns["time"]] == "date":
+        found.rivals["date"] = [columns.pop("time")]
+    if "date" not in found.chosen:
+        found.rivals["date"] = [*found.rivals.get("date", []), *dated]
+        found.judged.update(dated)
+    if not found.rivals.get("date") and not found.chosen & set(DATE_PARTS) and not set(DATE_PARTS) <= columns.keys():
+        headed = {part: columns[part] for part in DATE_PARTS if part in columns}
+        unnamed = [n for n in free if not headings.names_a_measure(found.heading(n))]
+        parts = find_date_parts(contents, [*unnamed, *headed.values()])
+        if headed.items() <= parts.items():
+            for part in parts.keys() - headed.keys():
+                found.judge(part, parts[part])
 
 
-def holds_ids(table: Table, index: int) -> bool:
-    """Whether a column looks like another catalogue's IDs: short, numbered, and hardly ever repeated."""
-    cells = [cell for cell in table.column(index) if not is_blank(cell)]
-    headed = re.search(r"\bid\b|\did$|catalog|alias|number|\bno\b", plain_words(table.header[index]))
-    pattern = r"(?=.*\d).{1,40}" if headed else r"(?=\S*\d)[^\W\d_][\w/#-]{1,20}(\s*[(,;].{1,40})?"
-    fitting = {cell for cell in cells if re.fullmatch(pattern, cell)}
-    return bool(cells) and len(fitting) >= 0.7 * len(cells)
+def _unnamed(found: Recognised, content: Content) -> list[int]:
+    """The free columns that hold this, and whose headings do not say that it is something else."""
+    return [
+        index
+        for index in found.free
+        if found.contents[index] == content
+        and not headings.names_another_thing(name := found.heading(index))
+        and not headings.names_another_time(name)
+        and (content == "age_class" or not headings.names_a_measure(name))
+    ]
 
 
-def _is_whale_list(table: Table, overrides: Mapping[str, str]) -> bool:
-    """IDs with names or aliases, and no sign of a date: sightings whose date column was missed must not pass."""
-    fields = {(_field_of(name) or [""])[0] for name in table.header} | overrides.keys()
-    if "id" not in fields or not fields <= {"", *FIELDS["whales"]}:
-        return False
-    if any(_DATE_LIKE.search(cell) for row in table.rows[:50] for cell in row):
-        return False
-    return "name" in fields or sum(holds_ids(table, n) for n in range(len(table.header))) > 1
+def _find_position(found: Recognised) -> None:
+    names, header = ("latitude", "longitude"), found.contents.table.header
+    known = {name: found.columns[name] for name in names if name in found.columns}
+    if len(known) == 2 or "position" in found.columns or found.chosen & {*names} - known.keys():
+        return
+    pair = [*known.values(), *_unnamed(found, "degrees")]
+    if len(pair) != 2:
+        if not known and len(both := _unnamed(found, "position")) == 1 and "position" not in found.chosen:
+            found.judge("position", both[0])
+        return
+    if known:
+        found.judge(next(name for name in names if name not in known), pair[1])
+    elif len(ways := order_coordinates(found.contents, pair)) == 1:
+        for name, index in zip(names, ways[0], strict=True):
+            found.judge(name, index)
+    elif ways:
+        text = (
+            f"{listed(quoted(header[n]) for n in pair)} look like a position, but either could be the latitude, so "
+            "they are not used. Which is the latitude?"
+        )
+        found.questions.append(Question.of_column(text, "latitude", [header[n] for n in pair], blocking=False))
 
 
-def _is_track(table: Table) -> bool:
-    """Many timed positions a day, and nothing beside them but numbers."""
-    fields = [(_field_of(name) or [""])[0] for name in table.header]
-    placed = {"latitude", "longitude"} <= set(fields) or "position" in fields
-    if not placed or not set(fields) <= {"", *FIELDS["track"]} or len(table.rows) < 3:
-        return False
-    top = table.rows[:50]
-    timed = "time" in fields or any(re.search(r"\d:\d\d", cell) for cell in top[0])
-    others = [row[n] for row in top for n, field in enumerate(fields) if not field]
-    return timed and all(
-        is_blank(cell) or re.fullmatch(r"[-+\d.,]+( ?(m|ft|kn|kts?|km/h|°))?", cell) for cell in others
-    )
-
-
-def is_row_count(cells: list[str]) -> bool:
-    return len(cells) > 1 and cells == [str(n + 1) for n in range(len(cells))]
-
-
-def _field_of(name: str) -> tuple[str, int] | None:
-    words = plain_words(name)
-    # Units and formats in brackets, and the mark of a repeated header, are not part of the name.
-    bare = plain_words(re.sub(r"\(.*?\)|\[.*?\]", "", name))
-    for spelling in (words, bare):
-        if found := _RANKS.get(spelling.replace(" ", "")):
-            minutes = found[0] == "hours" and re.search(r"\b(min|mins|minutes|days)\b", words)
-            return None if minutes else found
-    spaced = plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    if re.search(r"\bid\b", spaced) and len(spaced.split()) <= 3 and not _OTHER_THINGS.search(spaced):
-        return "id", _LOOSE + (int(spaced[-1]) if re.search(r" [1-9]$", spaced) else 0)
-    if re.fullmatch(r"(id|whale|animal|individual) ?[1-9]", words):
-        return "id", _LOOSE + int(words[-1])
-    if re.search(r"\bdate\b", spaced) and len(spaced.split()) <= 5 and not _NOT_WHEN_SEEN.search(spaced):
-        return "date", _LOOSE
-    if re.fullmatch(r"(lat|latitude) (n|s|deg|dd|decimal|degrees|wgs84|\s)+", words):
-        return "latitude", _LOOSE
-    if re.fullmatch(r"(lon|long|longitude) (e|w|deg|dd|decimal|degrees|wgs84|\s)+", words):
-        return "longitude", _LOOSE
-    return None
+def _find_details(found: Recognised) -> None:
+    details: tuple[Content, ...] = ("time", "sex", "age_class")
+    for name in details:
+        if name not in found.columns and name not in found.chosen:
+            fitting = [n for n in _unnamed(found, name) if not _NOT_THE_START.search(plain_words(found.heading(n)))]
+            if len(fitting) == 1:
+                found.judge(name, fitting[0])
 
 
 def _find(table: Table, column: str) -> int:

@@ -1,5 +1,6 @@
 """Telling new rows from those that the catalogue, or the file itself, has already."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
@@ -127,7 +128,7 @@ def _sort(
 
 
 def _folded(value: object) -> object:
-    return value.casefold() if isinstance(value, str) else value
+    return unicodedata.normalize("NFC", value).casefold() if isinstance(value, str) else value
 
 
 def _clashes(one: Any, other: Any, names: Sequence[str]) -> list[str]:

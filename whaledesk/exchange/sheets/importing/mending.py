@@ -13,7 +13,7 @@ from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.lookups import existing
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.formats.own_sheet import as_own_sheet
-from whaledesk.exchange.sheets.columns.recognising import FIELDS
+from whaledesk.exchange.sheets.columns.fields import FIELDS
 from whaledesk.exchange.sheets.importing.plan import WHOLE_FILE, ImportPlan, add_records, plan_import
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.exchange.sheets.records.reading import read_sheet

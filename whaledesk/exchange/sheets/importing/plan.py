@@ -20,10 +20,11 @@ from whaledesk.catalogue.storage.backups import back_up_if_due
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import as_json
 from whaledesk.catalogue.storage.store import DATABASE, Catalogue, is_catalogue, open_or_create
-from whaledesk.exchange.sheets.columns.misreading_checks import near_regions
+from whaledesk.exchange.sheets.cells.values import tidy
 from whaledesk.exchange.sheets.importing.aliases import follow_aliases
 from whaledesk.exchange.sheets.importing.duplicates import sort_samples, sort_sightings, sort_surveys
 from whaledesk.exchange.sheets.importing.known_ids import settle_ids, sex_conflicts
+from whaledesk.exchange.sheets.importing.near_regions import near_regions
 from whaledesk.exchange.sheets.importing.pause_gc import without_collection
 from whaledesk.exchange.sheets.importing.remembered_columns import read_as_before, remember, remembered_choices
 from whaledesk.exchange.sheets.options import ImportOptions
@@ -78,7 +79,8 @@ class ImportPlan:
 
 def preview_import(table: Table, options: ImportOptions, catalogue: Catalogue) -> ImportPlan:
     with catalogue.read() as connection:
-        return plan_import(read_as_before(table, options, remembered_choices(connection)), options, connection)
+        sheet = read_as_before(table, options, remembered_choices(connection), imports.whale_numbers(connection))
+        return plan_import(sheet, options, connection)
 
 
 def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
@@ -96,10 +98,11 @@ def import_files(
 ) -> list[ImportPlan]:
     """Import several files as one edit. A missing catalogue is made only if they all go in."""
     choices: dict[str, Any] = {}
+    known: set[str] = set()
     if is_catalogue(folder) or folder.name == DATABASE:
         with Catalogue(folder).read() as connection:
-            choices = remembered_choices(connection)
-    sheets = [read_as_before(open_table(path, options), options, choices) for path in paths]
+            choices, known = remembered_choices(connection), imports.whale_numbers(connection)
+    sheets = [read_as_before(open_table(path, options), options, choices, known) for path in paths]
     for sheet in sheets:
         sheet.require_answers()
     plans = []
@@ -117,7 +120,7 @@ def import_files(
 
 def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) -> ImportPlan:
     plan, whales = ImportPlan(sheet, history.revision(connection)), imports.known_whales(connection)
-    fingerprints = imports.stored_fingerprints(connection)
+    fingerprints = imports.stored_fingerprints(connection, surveys=sheet.kind == "surveys")
     if not sheet.blocked:
         plan.aliases = follow_aliases(sheet, whales, whale_lists.alias_owners(connection), fingerprints)
     settle_ids(sheet, whales, options)
@@ -132,6 +135,8 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
         sheet.refuse(refused)
         sheet.whales, plan.new_whales = new, len({record.whale for record in new} - whales.keys())
         return plan
+    regions = list(connection.scalars(select(schema.region.c.name)))
+    _spell_as_stored(sheet, regions)
     if sheet.kind == "genotypes":
         found = sort_samples(sheet.sightings, genotypes.all_samples(connection))
     elif sheet.kind == "surveys":
@@ -142,14 +147,21 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
         found = sort_sightings(sheet.sightings, stored, fingerprints, exported)
     sheet.refuse(found.refused)
     sheet.sightings, sheet.surveys = ([], found.new) if sheet.kind == "surveys" else (found.new, [])
-    plan.duplicates, plan.additions = found.duplicates, found.additions
+    plan.duplicates, plan.additions = sorted([*found.duplicates, *sheet.joined]), found.additions
     fresh = {record.whale for record in sheet.sightings if record.whale} - whales.keys()
     plan.new_whales = len(fresh)
     plan.aliases = [record for record in plan.aliases if record.whale in fresh]
     sheet.warnings += sex_conflicts(sheet.sightings, whales)
-    regions = dict.fromkeys(map(attrgetter("region"), sheet.sightings or sheet.surveys))
-    sheet.warnings += near_regions(regions, connection.scalars(select(schema.region.c.name)))
+    sheet.warnings += near_regions(map(attrgetter("region"), sheet.sightings or sheet.surveys), regions)
     return plan
+
+
+def _spell_as_stored(sheet: Sheet, regions: list[str]) -> None:
+    """A Mac may have written a region's accents apart from their letters. It looks the same, and is the same."""
+    if stored := {tidy(name): name for name in regions if tidy(name) not in regions}:
+        records: list[Any] = [*sheet.sightings, *sheet.surveys]
+        for record in records:
+            record.region = stored.get(record.region, record.region)
 
 
 def _plan_tracks(plan: ImportPlan, connection: Connection) -> None:

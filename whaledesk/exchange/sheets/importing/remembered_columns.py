@@ -1,7 +1,7 @@
 """The columns that a user chose for one file, used again for the next with the same header."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,13 +12,13 @@ from whaledesk._words import listed, quoted
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import read_setting, write_setting
+from whaledesk.exchange.sheets.columns.fields import DATE_PARTS, FIELDS
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.exchange.sheets.records.reading import read_sheet
 from whaledesk.exchange.sheets.records.sheet import Sheet
 from whaledesk.exchange.sheets.tables.table import Table
 
 _PREFIX = "columns:"
-_DATE_PARTS = {"year", "month", "day"}
 
 
 def remembered_choices(connection: Connection) -> dict[str, Any]:
@@ -26,18 +26,24 @@ def remembered_choices(connection: Connection) -> dict[str, Any]:
     return {key: msgspec.json.decode(value) for key, value in rows}
 
 
-def read_as_before(table: Table, options: ImportOptions, choices: Mapping[str, Any]) -> Sheet:
+def read_as_before(table: Table, options: ImportOptions, choices: Mapping[str, Any], known: Collection[str]) -> Sheet:
     """What the user says now wins. Answers about values, such as the order of dates, are never carried over."""
     before = choices.get(_key(table) or "")
-    if before is None or options.kind not in (None, before["kind"]):
-        return read_sheet(table, options)
+    if (
+        before is None
+        or options.kind not in (None, before["kind"])
+        or options.mapping.keys() - {*FIELDS[before["kind"]]}
+    ):
+        return read_sheet(table, options, known)
     now = options.mapping
-    dropped = {*now, *(_DATE_PARTS if now.get("date") else ()), *(["date"] if _DATE_PARTS & now.keys() else ())}
+    dropped = {*now, *(DATE_PARTS if now.get("date") else ()), *(["date"] if now.keys() & DATE_PARTS else ())}
     kept = {f: c for f, c in before["mapping"].items() if f not in dropped and not (c and c in now.values())}
-    sheet = read_sheet(table, replace(options, kind=before["kind"], mapping={**kept, **now}))
+    sheet = read_sheet(table, replace(options, kind=before["kind"], mapping={**kept, **now}), known)
     if kept:
         pairs = (f"{quoted(column) if column else 'none'} for {field}" for field, column in kept.items())
         sheet.warnings.append(f"Columns were chosen as last time: {listed(pairs, 20)}.")
+    if options.kind is None and sheet.kind == "surveys" and not kept:
+        sheet.warnings.append("The sheet was read as a survey log, as the last one with these headings was.")
     return sheet
 
 

@@ -9,8 +9,8 @@ from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records.values import SurveyRecord
 from whaledesk.exchange.sheets.cells.dates import Order
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words, read_amount
+from whaledesk.exchange.sheets.columns.headings import is_known_name
 from whaledesk.exchange.sheets.columns.misreading_checks import was_cancelled
-from whaledesk.exchange.sheets.columns.recognising import is_known_name
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.exchange.sheets.records.reading import read_sheet
 from whaledesk.exchange.sheets.tables.table import Table, read_table

@@ -1,12 +1,20 @@
-"""A table read as sightings or as a survey log. Every row becomes a record or is set aside."""
+"""A table read as sightings, a survey log, a list of whales or a track. Every row becomes a record or is set aside."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words
-from whaledesk.exchange.sheets.columns.date_column import DateColumn, choose_dates
+from whaledesk.exchange.sheets.columns.column_notes import judged_note, unused_note
+from whaledesk.exchange.sheets.columns.date_choice import choose_dates
+from whaledesk.exchange.sheets.columns.date_column import DateColumn
+from whaledesk.exchange.sheets.columns.fields import DATE_PARTS, FIELDS, Kind
 from whaledesk.exchange.sheets.columns.genotype_columns import find_loci
+from whaledesk.exchange.sheets.columns.headings import is_known_name
+from whaledesk.exchange.sheets.columns.identity import IdColumns, Identity
+from whaledesk.exchange.sheets.columns.kinds import Guess, guess_kind
 from whaledesk.exchange.sheets.columns.misreading_checks import (
     other_species,
     signs_of_misreading,
@@ -14,9 +22,10 @@ from whaledesk.exchange.sheets.columns.misreading_checks import (
     species_question,
 )
 from whaledesk.exchange.sheets.columns.position_columns import read_positions
-from whaledesk.exchange.sheets.columns.recognising import Recognised, guess_kind, is_known_name, recognise
-from whaledesk.exchange.sheets.columns.several_ids import further_columns, settle_lists
+from whaledesk.exchange.sheets.columns.recognising import Recognised, recognise
+from whaledesk.exchange.sheets.columns.several_ids import settle_lists
 from whaledesk.exchange.sheets.options import ImportOptions, Question
+from whaledesk.exchange.sheets.records.photo_lists import join_photos
 from whaledesk.exchange.sheets.records.rows import RowReader
 from whaledesk.exchange.sheets.records.sheet import Sheet
 from whaledesk.exchange.sheets.records.track_table import read_fixes
@@ -37,75 +46,138 @@ def open_table(path: Path, options: ImportOptions) -> Table:
     )
 
 
-def read_sheet(table: Table, options: ImportOptions) -> Sheet:
+def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()) -> Sheet:
+    """`known` are the catalogue's whales, which help to tell the column of IDs."""
     if {"occasion", "effort"} <= set(map(plain_words, table.header)) and not options.mapping:
         raise WhaledeskError(
             f"{table.name} is a table of effort by season, not a log of survey days. "
             "Choose it as the effort file under Analysis, or give it with --effort."
         )
-    kind = options.kind or guess_kind(table, options.mapping)
-    recognised = recognise(table, kind, options.mapping)
+    found = recognise(table, options.mapping)
+    dates = choose_dates(table, found, options.date_order)
+    days = dates.days(table) if dates else None
+    ids = IdColumns(found, days or [""] * len(table.rows), known)
+    identity = Identity() if options.kind in ("surveys", "track") else ids.choose()
+    guess = Guess(options.kind) if options.kind else guess_kind(found, ids, identity, days)
+    kind = guess.kind
+    if stray := next((name for name in options.mapping if name not in FIELDS[kind]), None):
+        raise WhaledeskError(f"{quoted(stray)} is not a field of {kind}. Use {listed(FIELDS[kind], 30, 'or')}.")
+    if kind in ("whales", "genotypes"):
+        identity = ids.choose_from_list()
+    sheet = Sheet(table, kind, _columns(found, kind, identity, dates), warnings=list(table.notes), options=options)
+    sheet.questions += filter(None, [guess.question])
     if kind == "whales":
-        return _whale_list(table, recognised, options)
-    lists = None
-    if kind == "sightings" and "id" in recognised.columns:
-        table, lists = settle_lists(table, recognised.columns, options.several_ids)
-    dates = choose_dates(table, recognised, options.date_order)
-    columns = {
-        name: index for name, index in recognised.columns.items() if name not in ("date", "year", "month", "day")
-    }
+        return _whale_list(sheet, identity)
+    if kind == "sightings":
+        dates = _settle_sightings(sheet, found, ids, identity, dates)
+    elif kind == "genotypes":
+        dates = _settle_genotypes(sheet, dates)
+    if dates is None or dates.question:
+        # IDs are judged against the dates, so a question of their order comes first.
+        sheet.questions.insert(0 if dates else len(sheet.questions), _date_question(sheet, found, dates))
+    sheet.questions += [question for question in found.questions if question.column_of in FIELDS[kind]]
+    species = species_column(table) if kind != "surveys" and not table.keyed else None
+    sheet.questions += filter(None, [species_question(table, species, options.species)])
+    sheet.warnings += judged_note(found, sheet.columns)
+    if dates and not sheet.blocked:
+        _read_records(sheet, dates)
+        sheet.refuse(other_species(sheet.table, species, options.species))
+        if kind == "sightings":
+            join_photos(sheet, found.contents)
+            sheet.warnings += identity.notes
+        sheet.warnings += filter(None, [guess.note])
+        sheet.warnings += unused_note(found, kind, sheet.columns, identity.likely if kind == "sightings" else [])
+    return sheet
+
+
+def _columns(found: Recognised, kind: Kind, identity: Identity, dates: DateColumn | None) -> dict[str, int]:
+    columns = {} if identity.index is None else {"id": identity.index}
+    columns |= {name: index for name, index in found.columns.items() if name not in ("id", "date", *DATE_PARTS)}
     if "latitude" in columns or "longitude" in columns:
         columns.pop("position", None)
-    sheet = Sheet(table, kind, columns | (dates.columns if dates else {}), warnings=list(table.notes), options=options)
-    sheet.questions += [lists] if lists else []
-    if kind == "sightings" and "id" not in columns:
-        sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
-    if kind == "genotypes":
-        if not (loci := table.loci or find_loci(table)):
-            raise WhaledeskError(
-                f"{table.name} has no microsatellite loci. Give each two columns side by side, like EV37_1 and EV37_2."
-            )
-        sheet.loci = loci
-        if not columns.keys() & {"sample", "id"}:
-            sheet.questions.append(_which_column(table, "sample", "the sample's name", []))
-        # A laboratory's table often has no dates.
-        dates = dates or DateColumn("", {}, [Unreadable("There is no date.")] * len(table.rows))
-    if dates is None:
-        sheet.questions.append(_which_column(table, "date", "the date", []))
-    elif dates.question:
-        sheet.questions.append(dates.question)
-    species = species_column(table) if kind != "surveys" and not table.keyed else None
-    if question := species_question(table, species, options.species):
-        sheet.questions.append(question)
-    if dates and not sheet.blocked and kind == "track":
-        sheet.warnings += dates.warnings
+    columns |= dates.columns if dates else {}
+    return {name: index for name, index in columns.items() if name in FIELDS[kind]}
+
+
+def _settle_sightings(
+    sheet: Sheet, found: Recognised, ids: IdColumns, identity: Identity, dates: DateColumn | None
+) -> DateColumn | None:
+    """Ask about the IDs and split lists of them. Returns the dates of the rows as they then are."""
+    table, options = sheet.table, sheet.options
+    if question := identity.question:
+        others = "--as surveys for a survey log, --as whales for a list of whales, or --as track"
+        plain = options.kind or not question.blocking or table.fields is not None
+        sheet.questions.append(question if plain else question.offering(others))
+    if identity.index is None:
+        return dates
+    # Beside whales that each have one row, dates with no known heading may be their births.
+    if dates and not options.kind and set(dates.columns.values()) <= found.judged:
+        own = ids[identity.index]
+        if own.distinct == own.filled and own.days > own.filled / 2:
+            return None
+    sheet.table, lists = settle_lists(table, sheet.columns, options.several_ids)
+    sheet.questions += filter(None, [lists])
+    sheet.warnings += sheet.table.notes[len(table.notes) :]
+    return dates if sheet.table.rows is table.rows else choose_dates(sheet.table, found, options.date_order)
+
+
+def _settle_genotypes(sheet: Sheet, dates: DateColumn | None) -> DateColumn:
+    table = sheet.table
+    sheet.loci = table.loci or find_loci(table)
+    if not sheet.loci:
+        raise WhaledeskError(
+            f"{table.name} has no microsatellite loci. Give each two columns side by side, like EV37_1 and EV37_2."
+        )
+    if not sheet.columns.keys() & {"sample", "id"}:
+        text = f"Which column is the sample's name: {listed(map(quoted, table.header), 12, 'or')}?"
+        sheet.questions.append(Question.of_column(text, "sample", []))
+    # A laboratory's table often has no dates.
+    return dates or DateColumn("", {}, [Unreadable("There is no date.")] * len(table.rows))
+
+
+def _date_question(sheet: Sheet, found: Recognised, dates: DateColumn | None) -> Question:
+    if dates and dates.question:
+        return dates.question
+    header, contents = sheet.table.header, found.contents
+    for name in ("date", *DATE_PARTS):
+        sheet.columns.pop(name, None)
+    if likely := [header[index] for index in contents.holding("date")]:
+        text = f"Which column is the date of the record: {listed(map(quoted, likely), 12, 'or')}?"
+        question = Question.of_column(text, "date", likely if sheet.kind == "sightings" else [])
+    elif contents.holding("year"):
+        text = f"Which columns are the year, the month and the day: {listed(map(quoted, header), 12, 'or')}?"
+        question = replace(
+            Question.of_column(text, "year", []), usage="--map year=COLUMN, and the same for any month and day"
+        )
+    else:
+        text = f"No column holds dates that could be read. Which is the date: {listed(map(quoted, header), 12, 'or')}?"
+        question = Question.of_column(text, "date", [])
+    listable = sheet.kind == "sightings" and not sheet.options.kind
+    return question.offering("--as whales for a list of whales, which needs no dates") if listable else question
+
+
+def _read_records(sheet: Sheet, dates: DateColumn) -> None:
+    table, options = sheet.table, sheet.options
+    sheet.warnings += dates.warnings
+    if sheet.kind == "track":
         positions = read_positions(table, sheet.columns, options.unsigned_longitudes)
         sheet.fixes, sheet.set_aside, zone = read_fixes(table, sheet.columns, dates.values, positions.values, options)
         sheet.questions += filter(None, [zone or positions.question])
         sheet.warnings += positions.warnings
-    elif dates and not sheet.blocked:
-        sheet.warnings += [*dates.warnings, *(signs_of_misreading(table, sheet.columns) if kind == "sightings" else ())]
-        rivals = [n for n in recognised.rivals.get("id", []) if n not in further_columns(table, columns.get("id", n))]
-        if kind == "sightings" and len(rivals) > 1:
-            used, *others = (quoted(table.header[index]) for index in rivals)
-            sheet.warnings.append(f"Whale IDs were taken from {used}, not {listed(others, joiner='or')}.")
-        RowReader(sheet, dates.values, options).read()
-        sheet.refuse(other_species(table, species, options.species))
-    return sheet
+        return
+    if sheet.kind == "sightings":
+        sheet.warnings += signs_of_misreading(table, sheet.columns)
+    RowReader(sheet, dates.values, options).read()
 
 
-def _whale_list(table: Table, recognised: Recognised, options: ImportOptions) -> Sheet:
-    sheet = Sheet(table, "whales", recognised.columns, warnings=list(table.notes), options=options)
-    if "id" in sheet.columns:
+def _whale_list(sheet: Sheet, identity: Identity) -> Sheet:
+    table, mapping = sheet.table, sheet.options.mapping
+    local = table.find("local")  # catRlog's heading for a whale's name
+    if local is not None and "name" not in mapping and local not in sheet.columns.values():
+        sheet.columns.setdefault("name", local)
+    sheet.questions += filter(None, [identity.question])
+    if not sheet.blocked:
         sheet.alias_columns = alias_columns(table, sheet.columns)
         sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns, sheet.alias_columns)
-        sheet.warnings += warnings
-    else:
-        sheet.questions.append(_which_column(table, "id", "the whale's ID", recognised.rivals.get("id", [])))
+        sheet.warnings += [*identity.notes, *warnings]
     return sheet
-
-
-def _which_column(table: Table, name: str, what: str, rivals: list[int]) -> Question:
-    candidates = listed((quoted(table.header[index]) for index in rivals or range(len(table.header))), 12, "or")
-    usage = f"--map {name}=COLUMN" + (" (or --as surveys for a survey log, or --as track)" if name == "id" else "")
-    return Question(f"Which column is {what}: {candidates}?", "mapping", usage=usage)

@@ -14,7 +14,6 @@ from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records.values import SetAside, SightingRecord, SurveyRecord
 from whaledesk.exchange.sheets.cells import values
 from whaledesk.exchange.sheets.cells.dates import When, read_time
-from whaledesk.exchange.sheets.cells.positions import Impossible
 from whaledesk.exchange.sheets.cells.values import Unreadable
 from whaledesk.exchange.sheets.columns.date_column import read_each
 from whaledesk.exchange.sheets.columns.genotype_columns import read_biopsy, unreadable_loci
@@ -49,6 +48,8 @@ class RowReader:
         }
         if sheet.kind == "surveys":
             sheet.warnings += complete_effort(self.table, sheet.columns, self.fields)
+            if "hours" in self.fields:
+                self.fields["hours"] = list(map(_within_a_day, self.fields["hours"]))
         positions = read_positions(self.table, sheet.columns, options.unsigned_longitudes)
         self.positions: list[Any] = positions.values
         sheet.questions += [positions.question] if positions.question else []
@@ -139,14 +140,11 @@ class RowReader:
         if self.sheet.kind == "surveys" and isinstance(date, When):
             if was_cancelled(self.table.header, row):
                 return "The row says that this survey did not take place, so it is not counted as effort."
-            hours = self.fields["hours"][position] if "hours" in self.fields else None
-            if isinstance(hours, float) and hours > 24:
-                return f"A survey day cannot last {hours:g} hours. Give hours, not minutes, and a row for each day."
             return None if len(date.date) == 10 else f"A survey needs a full date, not {date.date}. Add the day."
         for value in (self.ids[position], *self.biopsies[position : position + 1]):
             if isinstance(value, Unreadable):
                 return str(value)
-        return str(self.positions[position]) if isinstance(self.positions[position], Impossible) else None
+        return None
 
     def _repeats_header(self, position: int) -> bool:
         """Under a second header whose columns differ, every row would be misread."""
@@ -213,6 +211,12 @@ def _typed_label(text: str) -> str | None:
     if text.casefold() in ('"', "″", "〃", "idem", "same", "same as above", "as above", "ditto"):
         raise Unreadable("It only says that the value is the same as above. Write the value in every row.")
     return values.read_label(text)
+
+
+def _within_a_day(hours: Any) -> Any:
+    if isinstance(hours, float) and hours > 24:
+        return Unreadable(f"A survey day cannot last {hours:g} hours. Give hours, not minutes, and a row for each day.")
+    return hours
 
 
 def _records(kind: type[Any], columns: dict[str, list[Any]], wanted: list[bool]) -> list[Any]:

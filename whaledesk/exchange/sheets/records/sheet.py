@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.records.values import SetAside, SightingRecord, SurveyRecord, WhaleRecord
-from whaledesk.exchange.sheets.columns.recognising import Kind
+from whaledesk.exchange.sheets.columns.fields import Kind
 from whaledesk.exchange.sheets.options import ImportOptions, Question
 from whaledesk.exchange.sheets.records.track_table import Fix
 from whaledesk.exchange.sheets.tables.table import Table
@@ -27,6 +27,7 @@ class Sheet:
     fixes: list[Fix] = field(default_factory=list)
     options: ImportOptions = field(default_factory=ImportOptions)
     alias_columns: list[int] = field(default_factory=list)
+    joined: dict[int, int] = field(default_factory=dict)  # the row of a further photo → that of its sighting
 
     @property
     def named(self) -> list[SightingRecord | WhaleRecord]:

@@ -41,6 +41,8 @@ def read_fixes(
         fault = next((str(each) for each in (when, time, position) if isinstance(each, Unreadable)), None)
         if len(table.rows[n]) > len(table.header):
             fault = "The row has more cells than the header. Look for a separator inside a value."
+        elif isinstance(when, When) and when.date < "1970-01-02":
+            fault = f"A track cannot be dated {when.date}, before there was any GPS. Correct the date."
         if not fault and isinstance(when, When) and isinstance(position, tuple) and (moment := _moment(when, time)):
             if moment.tzinfo is None:
                 if offset is None:

@@ -2,20 +2,50 @@
 
 import re
 
-from whaledesk._words import listed, quoted
+from whaledesk._words import counted, listed, quoted
 from whaledesk.catalogue.records.values import SetAside, WhaleRecord
-from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, read_id, read_label, read_sex, tidy
-from whaledesk.exchange.sheets.columns.recognising import holds_ids
+from whaledesk.exchange.sheets.cells.values import (
+    Unreadable,
+    is_blank,
+    plain_words,
+    read_id,
+    read_label,
+    read_sex,
+    tidy,
+)
+from whaledesk.exchange.sheets.columns.headings import names_another_time
 from whaledesk.exchange.sheets.tables.table import Table
 
 _BETWEEN_ALIASES = re.compile(r"[,;()]|\b(?:old|was|formerly|aka)\b", re.IGNORECASE)
+_RELATIVES = re.compile(
+    r"\b(mother|mom|mum|dam|father|sire|parent|calf|calves|offspring|pod|matriline|madre|padre|mae|pai|mere|pere)\b"
+)
 
 
 def alias_columns(table: Table, columns: dict[str, int]) -> list[int]:
     if table.aliases is not None:
         return table.aliases
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
-    return [n for n in range(len(table.header)) if n == columns.get("alias") or (n in rest and holds_ids(table, n))]
+    # A column that names other whales of the list holds their relatives.
+    own = set(table.column(columns["id"]))
+    rest = [n for n in rest if not _names_others(table, n, columns["id"], own)]
+    return [n for n in range(len(table.header)) if n == columns.get("alias") or (n in rest and _holds_ids(table, n))]
+
+
+def _holds_ids(table: Table, index: int) -> bool:
+    """Whether a column looks like another catalogue's IDs: short, numbered, and hardly ever repeated."""
+    cells, words = [cell for cell in table.column(index) if not is_blank(cell)], plain_words(table.header[index])
+    if _RELATIVES.search(words) or names_another_time(table.header[index]):
+        return False
+    headed = re.search(r"\bid\b|\did$|catalog|alias|number|\bno\b", words)
+    pattern = r"(?=.*\d).{1,40}" if headed else r"(?=\S*\d)[^\W\d_][\w/#-]{1,20}(\s*[(,;].{1,40})?"
+    fitting = {cell for cell in cells if re.fullmatch(pattern, cell)}
+    return bool(cells) and len(fitting) >= 0.7 * len(cells)
+
+
+def _names_others(table: Table, index: int, id: int, own: set[str]) -> bool:
+    named = [row[index] in own and row[index] != row[id] for row in table.rows if not is_blank(row[index])]
+    return sum(named) > len(named) / 2 and not re.search(r"\bid\b|catalog|alias", plain_words(table.header[index]))
 
 
 def read_whales(
@@ -23,7 +53,7 @@ def read_whales(
 ) -> tuple[list[WhaleRecord], list[SetAside], list[str]]:
     """An alias column's heading names the other catalogue. Any other column goes into the whale's notes."""
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
-    records, set_aside = [], []
+    records, set_aside, unsexed = [], [], []
     for position, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
         cells = {name: row[index] for name, index in columns.items()}
         try:
@@ -32,12 +62,17 @@ def read_whales(
             whale, certain = read_id(cells["id"])
             if not certain:
                 raise Unreadable(f"{quoted(cells['id'])} is doubtful. A list of whales takes only certain IDs.")
-            sex = read_sex(cells.get("sex", ""))
         except Unreadable as error:
             set_aside.append(SetAside(number, str(error), table.cells(position)))
             continue
         others = [f"{table.header[n]}: {row[n]}" for n in rest if n not in aliases and not is_blank(row[n])]
-        pairs = [(table.header[n], tidy(part)) for n in aliases for part in _BETWEEN_ALIASES.split(row[n])]
+        try:
+            sex = read_sex(cells.get("sex", ""))
+        except Unreadable as error:
+            sex = None
+            others.append(f"{table.header[columns['sex']]}: {cells['sex']}")
+            unsexed.append(f"Row {number}: {error}")
+        pairs = [(tidy(table.header[n]), tidy(part)) for n in aliases for part in _BETWEEN_ALIASES.split(row[n])]
         records.append(
             WhaleRecord(
                 whale,
@@ -49,4 +84,8 @@ def read_whales(
             )
         )
     named = listed((quoted(table.header[n]) for n in aliases), 12) or "no column"
-    return records, set_aside, [f"IDs in other catalogues were taken from {named}. Other columns go into the notes."]
+    warnings = [f"IDs in other catalogues were taken from {named}. Other columns go into the notes."]
+    if unsexed:
+        rows = counted(len(unsexed), "row")
+        warnings.append(f"The sex was left blank in {rows}, with the text kept in the notes. {unsexed[0]}")
+    return records, set_aside, warnings

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import zip_longest
 
+from whaledesk.exchange.sheets.cells.values import tidy
+
 DATE_LIKE = re.compile(r"\d{1,4}[-/._]\w{1,9}[-/._]\d{1,4}")
 TITLE_ROWS = 40
 
@@ -20,6 +22,8 @@ _UNITS = re.compile(
 def find_header(top: list[list[str]], recognises: Recogniser) -> tuple[list[str], int, int]:
     """The columns' names, the first of these rows that is in the header, and the first after it."""
     scores = [len({cell for cell in row if recognises(cell)}) for row in top]
+    # A row of data can hold known words too, such as a boat called "Skipper".
+    scores = [0 if score < 3 and _is_dated_like_next(top, n) else score for n, score in enumerate(scores)]
     sizes = [sum(map(bool, row)) for row in top]
     # A title or a "Date: ..." line can hold a known word too, but is narrower than the table.
     best = max(range(len(top)), key=lambda n: (scores[n], scores[n] and sizes[n], -n))
@@ -35,10 +39,16 @@ def find_header(top: list[list[str]], recognises: Recogniser) -> tuple[list[str]
         last, cells = best + 1, _stacked(cells, top[best + 1], recognises)
     names, seen = [], Counter[str]()
     for number, cell in enumerate(cells, 1):
-        name = " ".join(cell.split()) or f"Column {number}"
+        name = tidy(cell) or f"Column {number}"
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return names, first, last + 1
+
+
+def _is_dated_like_next(top: list[list[str]], at: int) -> bool:
+    neighbours = (*top[max(at - 1, 0) : at], *top[at + 1 : at + 2])
+    pairs = (pair for other in neighbours for pair in zip(top[at], other, strict=False))
+    return any(DATE_LIKE.fullmatch(a) and DATE_LIKE.fullmatch(b) for a, b in pairs)
 
 
 def _is_data(top: list[list[str]], at: int) -> bool:

@@ -2,13 +2,16 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
+from whaledesk.exchange.sheets.cells.dates import When, read_date
 from whaledesk.exchange.sheets.cells.values import is_blank
-from whaledesk.exchange.sheets.columns.date_column import are_seasons, is_season
-from whaledesk.exchange.sheets.columns.recognising import recognise
+from whaledesk.exchange.sheets.columns.date_column import are_seasons, is_season, read_each
+from whaledesk.exchange.sheets.columns.fields import FIELDS
+from whaledesk.exchange.sheets.columns.recognising import by_headings
 from whaledesk.exchange.sheets.tables.table import Table
 
 # R puts an X before a heading that starts with a digit.
@@ -30,11 +33,14 @@ def as_history_table(table: Table) -> Table | None:
     others = [n for n in range(len(table.header)) if n not in occasions and any(table.column(n))]
     header = [table.header[n] for n in others]
     rest = replace(table, header=header, rows=[[row[n] for n in others] for row in table.rows])
-    known = recognise(rest, "sightings", {}).columns
+    known = {name: indexes[0] for name, indexes in by_headings(rest).items() if name in FIELDS["sightings"]}
     if known.keys() & {"date", "year"}:
         return None
-    if "id" not in known and others[:1] == [0] and header[0] == "Column 1":
-        known["id"] = 0  # the corner cell is often left empty
+    # Each animal has one row, so its ID is the column in which nothing repeats, whatever the heading.
+    unique = [n for n in range(len(header)) if n not in known.values() and _names_rows(rest.column(n))]
+    if "id" not in known and others[:1] == [0] and (header[0] == "Column 1" or unique == [0]):
+        known["id"] = 0
+    unnamed = "id" not in known and not unique
     if seasonal := are_seasons(occasions.values()):
         occasions = {n: str(int(name[:4]) + 1) if is_season(name) else name for n, name in occasions.items()}
     rows, numbers = [], []
@@ -43,7 +49,7 @@ def as_history_table(table: Table) -> Table | None:
             raise WhaledeskError(f"{table.name}, row {number} has more cells than the header. Remove the extra ones.")
         for index, date in occasions.items():
             if _SEEN.fullmatch(row[index]):
-                rows.append([*(details or [f"{PurePath(table.name).stem}-{count}"]), date])
+                rows.append([*details, *([f"{PurePath(table.name).stem}-{count}"] if unnamed else []), date])
                 numbers.append(number)
             elif not is_blank(row[index]) and not _MISSED.fullmatch(row[index]):
                 raise WhaledeskError(
@@ -58,23 +64,37 @@ def as_history_table(table: Table) -> Table | None:
         notes.append("A season of two years is dated by the year in which it ends: 2010/11 is 2011.")
     if missed := [quoted(table.header[n]) for n in others if n > min(occasions) and _is_occasion(table, n)]:
         notes.append(f"{listed(missed)} did not count as an occasion. If it is one, head it with a date or a year.")
-    if not others:
+    if _out_of_order(list(occasions.values())):
+        notes.append("The dates that head its columns are not in order. Check that each stands over its own column.")
+    if unnamed:
         notes.append(
             f"It has no IDs, so its animals are numbered in order, from {PurePath(table.name).stem}-1. "
             "Add an ID column if they are in the catalogue already."
         )
     if unseen := len(table.rows) - len(set(numbers)):
         notes.append(f"{counted(unseen, 'animal was', 'animals were')} never seen, and not imported.")
-    fields = (known if others else {"id": 0}) | {"date": max(len(others), 1)}
+    fields = known | ({"id": len(others)} if unnamed else {}) | {"date": len(others) + unnamed}
     return replace(
         table,
         fields=fields,
-        header=[*(header or ["ID"]), "Date"],
+        header=[*header, *(["ID"] if unnamed else []), "Date"],
         rows=rows,
         numbers=numbers,
         notes=(*table.notes, *notes),
         occasions=tuple(occasions.values()),
     )
+
+
+def _names_rows(cells: list[str]) -> bool:
+    return len(set(cells)) >= 0.8 * len(cells) and not any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+
+
+def _out_of_order(headings: list[str]) -> bool:
+    for order in ("dmy", "mdy"):
+        dates = [each.date for each in read_each(headings, partial(read_date, order=order)) if isinstance(each, When)]
+        if dates in (sorted(dates), sorted(dates, reverse=True)):
+            return False
+    return True
 
 
 def _is_occasion(table: Table, index: int) -> bool:

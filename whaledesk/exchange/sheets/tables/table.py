@@ -1,26 +1,21 @@
 """A CSV file or a spreadsheet as rows of text under a header."""
 
-import csv
 import hashlib
-import io
 import itertools
 import re
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.exchange.formats.spreadsheet import unguarded
-from whaledesk.exchange.sheets.tables.headers import DATE_LIKE, TITLE_ROWS, Recogniser, find_header
-from whaledesk.exchange.sheets.tables.workbook import WORKBOOK_MARKS, read_workbook
+from whaledesk.exchange.sheets.tables.delimited import split_text
+from whaledesk.exchange.sheets.tables.headers import TITLE_ROWS, Recogniser, find_header
+from whaledesk.exchange.sheets.tables.workbook import MOST_CELLS, WORKBOOK_MARKS, read_workbook
 from whaledesk.exchange.sheets.text.decoding import decode, read_bytes
 
-MOST_ROWS = 2_000_000
-
-_MOST_SHARED = 30_000  # a larger pool of cells is slow to search
+_WIDEST_GAP = 50  # of columns with no heading
 
 
 @dataclass(frozen=True)
@@ -46,6 +41,7 @@ class Table:
     keyed: bool = False
     short: frozenset[int] = frozenset()  # the numbers of rows that had to be padded, where few did
     occasions: tuple[str, ...] = ()  # the dates that headed a table of capture histories
+    nameless: str = ""  # why a known layout has no whale IDs
     # What its file showed, for a row that is read again alone.
     loci: dict[str, tuple[int, ...]] | None = None
     aliases: list[int] | None = None
@@ -90,7 +86,7 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
     else:
         text = decode(path.name, data, encoding)
         notes += text.warnings
-        grid, sheet, encoding = _delimited(path.name, text.content, recognises), None, text.encoding
+        grid, sheet, encoding = split_text(path.name, text.content, recognises), None, text.encoding
     numbers = list(itertools.compress(itertools.count(1), map(any, grid)))
     filled = [grid[number - 1] for number in numbers]
     if not filled:
@@ -104,10 +100,35 @@ def read_table(path: Path, recognises: Recogniser, sheet: str | None = None, enc
     if start - first == 2:
         notes.append(f"Rows {numbers[first]} and {numbers[first + 1]} were read together as the header.")
     rows, numbers = filled[start:], numbers[start:]
-    if rows and all(len(row) == len(header) + 1 and row[0] == str(n) for n, row in enumerate(rows, 1)):
-        header.insert(0, "Row number")  # R numbers its rows under no heading
+    if _has_row_names(rows, len(header)):
+        header.insert(0, "Row number")
+    _close_gaps(path.name, header, rows)
     short, sha256 = _even_out(rows, numbers, len(header)), hashlib.sha256(data).hexdigest()
     return Table(path.name, sha256, header, rows, numbers, tuple(notes), sheet, sheets, encoding, short=short)
+
+
+def _has_row_names(rows: list[list[str]], width: int) -> bool:
+    """R numbers its rows under no heading, and a subset keeps the numbers that they had."""
+    if not rows or not all(len(row) == width + 1 and row[0].isdecimal() for row in rows):
+        return False
+    counting = all(row[0] == str(n) for n, row in enumerate(rows, 1))
+    return counting or (len({row[0] for row in rows}) == len(rows) > 1 and all(row[-1] for row in rows))
+
+
+def _close_gaps(name: str, header: list[str], rows: list[list[str]]) -> None:
+    """Drop the empty columns between a table and a stray cell far beside it, before every row is padded to there."""
+    unheaded = {n for n, heading in enumerate(header) if heading == f"Column {n + 1}"}
+    if len(unheaded) > _WIDEST_GAP:
+        for row in rows:
+            unheaded.difference_update(itertools.compress(itertools.count(), row))
+        width, kept = len(header), [n for n in range(len(header)) if n not in unheaded]
+        for row in (header, *rows):
+            row[:] = [row[n] for n in kept if n < len(row)] + row[width:]
+    if sum(max(len(header) - len(row), 0) for row in rows) > MOST_CELLS:
+        raise WhaledeskError(
+            f"{name} has {len(header):,} columns, which most of its {len(rows):,} rows do not fill. "
+            "Delete the stray cells to the right of the table."
+        )
 
 
 def _even_out(rows: list[list[str]], numbers: list[int], width: int) -> frozenset[int]:
@@ -122,84 +143,3 @@ def _even_out(rows: list[list[str]], numbers: list[int], width: int) -> frozense
         while len(row) > width and not row[-1] and not (pushed and row[width - 1]):
             row.pop()
     return short
-
-
-def _delimited(name: str, text: str, recognises: Recogniser) -> list[list[str]]:
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise WhaledeskError(
-            f"{name} is a web page or XML, not a sheet. Open it in your spreadsheet program and save it as xlsx or CSV."
-        )
-    if '"' not in text and text.count("\n") > MOST_ROWS:
-        raise _too_long(name)
-    declared = re.match(r'"?sep=(.)"?[ \t]*(?=[\r\n])', text, re.IGNORECASE)  # Excel's hint
-    if declared:
-        text = text[declared.end() :]
-    delimiter = declared[1] if declared else max(",;\t|", key=lambda d: _plausibility(text[:100_000], d, recognises))
-    if not declared and _plausibility(text[:100_000], delimiter, recognises)[0] < 2 <= _spaced(text, recognises):
-        delimiter = " "
-    grid: list[list[str]] = []
-    shared: dict[str, str] = {}  # most cells repeat, and one copy of each halves the memory
-    try:
-        for row in _reader(text, delimiter):
-            cells = list(map(str.strip, row))
-            grid.append(list(map(shared.setdefault, cells, cells)))
-            if len(shared) > _MOST_SHARED:
-                shared.clear()
-            if len(grid) > MOST_ROWS:
-                raise _too_long(name)
-    except csv.Error:
-        raise _open_quote(name, len(grid) + 1) from None
-    if '"' in text:
-        _check_quotes(name, text, grid, delimiter)
-    if re.search(r"'\s*[=+@-]", text):
-        for row in grid:
-            row[:] = map(unguarded, row)
-    return grid
-
-
-def _reader(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
-
-
-def _plausibility(sample: str, delimiter: str, recognises: Recogniser) -> tuple[int, float, int]:
-    """Known column names count most, then rows of one width."""
-    try:
-        rows = [row for row in itertools.islice(_reader(sample, delimiter), 200) if row]
-    except csv.Error:
-        rows = []
-    if not any(len(row) > 1 for row in rows):
-        return 0, 0.0, 0
-    width, count = Counter(map(len, rows)).most_common(1)[0]
-    known = max(sum(recognises(cell) for cell in row) for row in rows[:TITLE_ROWS])
-    return known, count / len(rows) if width > 1 else 0.0, width
-
-
-def _spaced(text: str, recognises: Recogniser) -> int:
-    """How many columns are known if spaces part them, as in R's own tables, and that gives dated rows of one width."""
-    sample = re.sub(r" +(?=[\r\n])", "", text[:100_000])
-    even = _plausibility(sample.partition("\n")[2], " ", recognises)[1] > 0.9 and DATE_LIKE.search(sample)
-    return _plausibility(sample, " ", recognises)[0] if even else 0
-
-
-def _check_quotes(name: str, text: str, grid: list[list[str]], delimiter: str) -> None:
-    """A stray quotation mark swallows the rows after it into one cell, which must not pass unseen."""
-    width = Counter(len(row) for row in grid if any(row)).most_common(1)
-    for number, row in enumerate(grid, 1):
-        for cell in row:
-            lines = cell.splitlines()[1:] if "\n" in cell or "\r" in cell else []
-            if any(line.count(delimiter) >= width[0][0] - 1 and DATE_LIKE.search(line) for line in lines):
-                raise _open_quote(name, number)
-    try:
-        for _ in _reader(text, delimiter, strict=True):
-            pass
-    except csv.Error as error:
-        if "end of data" in str(error):
-            raise _open_quote(name, len(grid)) from None
-
-
-def _too_long(name: str) -> WhaledeskError:
-    return WhaledeskError(f"{name} has over {MOST_ROWS:,} rows. Split it into smaller files.")
-
-
-def _open_quote(name: str, row: int) -> WhaledeskError:
-    return WhaledeskError(f'{name}, row {row}: a quotation mark (") is opened and never closed. Remove it or close it.')
