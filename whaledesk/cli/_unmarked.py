@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._words import listed
 from whaledesk.cli import _arguments, _flags, _marking
 from whaledesk.cli._output import finding_keys, print_findings, print_json, print_table, progress_line
 
@@ -15,7 +16,11 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--method", choices=list(_kinds()), default="report", help="run with its usual models (default: report)"
+        "--method",
+        default="report",
+        metavar="NAME",
+        help="report, chapman, multisite, detection, or a name that fit takes other than cjs; it is run with its "
+        "usual models (default: report)",
     )
     _flags.add_flags(parser, _sites(), title="for --method multisite")
     group = parser.add_argument_group("an estimate of the marked animals, in place of a source")
@@ -35,13 +40,6 @@ def run(arguments: argparse.Namespace) -> None:
         _from_source(arguments, marking)
     else:
         _from_estimate(arguments)
-
-
-def _kinds() -> dict[str, str]:
-    from whaledesk.analysis.methods.declaration import ABUNDANCE
-    from whaledesk.report import registry
-
-    return {"report": ABUNDANCE.kind} | {each.name: each.kind for each in registry.methods() if each.counts_animals}
 
 
 def _sites() -> "Areas":
@@ -65,10 +63,14 @@ def _from_estimate(arguments: argparse.Namespace) -> None:
 
 def _from_source(arguments: argparse.Namespace, marking: "Marking") -> None:
     from whaledesk.analysis.methods import multisite, unmarked
+    from whaledesk.analysis.methods.declaration import ABUNDANCE
     from whaledesk.report import registry
     from whaledesk.report.accounts.common import Titled
 
-    kind, sites = _kinds()[arguments.method], _flags.read(arguments, _sites())
+    kinds = {"report": ABUNDANCE.kind} | {each.name: each.kind for each in registry.methods() if each.counts_animals}
+    if arguments.method not in kinds:
+        arguments.wrong_usage(f"argument --method: choose {listed(kinds, len(kinds), 'or')}")
+    kind, sites = kinds[arguments.method], _flags.read(arguments, _sites())
     if sites and kind != multisite.KIND:
         raise WhaledeskError("Only the multi-site estimate has sites. Leave out --sites, or add --method multisite.")
     options = unmarked.Options(kind, multisite.Options(sites) if sites else None, marking)
