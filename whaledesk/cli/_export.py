@@ -25,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--scientific-name", metavar="NAME", help="for dwca and wildbook (default: Megaptera novaeangliae)"
     )
+    group.add_argument(
+        "--species-id", default="", metavar="APHIAID", help="for dwca: another species' number at marinespecies.org"
+    )
     group.add_argument("--publisher", default="", metavar="NAME", help="the organisation, for dwca")
     group.add_argument("--contact", default="", metavar="EMAIL", help="the publisher's address, for dwca")
     group.add_argument("--licence", choices=["cc0", "cc-by", "cc-by-nc"], help="for dwca")
@@ -37,7 +40,12 @@ def run(arguments: argparse.Namespace) -> None:
     from whaledesk.report.exporting import ExportRequest, export
 
     publication = Publication(
-        arguments.blur, arguments.scientific_name or HUMPBACK, arguments.publisher, arguments.contact, arguments.licence
+        arguments.blur,
+        arguments.scientific_name or HUMPBACK,
+        arguments.publisher,
+        arguments.contact,
+        arguments.licence,
+        arguments.species_id,
     )
     selection = _arguments.selection(arguments)
     request = ExportRequest(

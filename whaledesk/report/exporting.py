@@ -19,7 +19,7 @@ from whaledesk.analysis.selection.selection import Selection
 from whaledesk.catalogue.queries.for_export import Outgoing, outgoing_sightings
 from whaledesk.catalogue.storage.lookups import read_setting
 from whaledesk.catalogue.storage.store import Catalogue
-from whaledesk.exchange.formats.darwin_core import write_archive
+from whaledesk.exchange.formats.darwin_core import LSID, write_archive
 from whaledesk.exchange.formats.export_data import ExportData, Publication
 from whaledesk.exchange.formats.geojson import write_geojson
 from whaledesk.exchange.formats.own_sheet import write_sightings
@@ -91,7 +91,7 @@ def export(catalogue: Catalogue, request: ExportRequest, progress: Progress = si
             raise WhaledeskError(f"No sighting of {catalogue.name} is selected. Widen the selection.")
     data = ExportData(catalogue.name, catalogue.folder, sightings, request.publication, simulated, [], progress)
     if degrees := request.publication.blur:
-        _blur(sightings, degrees)
+        data.warnings += _blur(sightings, degrees)
     progress(0.0, "Writing")
     with writing_whole(path) as file:
         _WRITERS[request.format](data, file, suffix)
@@ -107,16 +107,26 @@ def check_publication(publication: Publication) -> None:
         raise WhaledeskError(
             f"{quoted(publication.scientific_name)} is not a scientific name. Write it like Balaenoptera physalus."
         )
+    if publication.species_id and not re.fullmatch(r"[0-9]{1,9}", publication.species_id.removeprefix(LSID)):
+        raise WhaledeskError(
+            f"{quoted(publication.species_id)} is not an AphiaID. Give the number that marinespecies.org shows for "
+            "the species, such as 137092."
+        )
     if publication.contact and not publication.publisher:
         raise WhaledeskError("A contact address belongs to a publisher. Name the publisher too.")
 
 
-def _blur(sightings: list[Outgoing], degrees: float) -> None:
-    for record in (sighting.record for sighting in sightings):
+def _blur(sightings: list[Outgoing], degrees: float) -> list[str]:
+    """Returns a warning that names what was withheld."""
+    records = [sighting.record for sighting in sightings]
+    texts = {"notes": "notes", "encounter names": "encounter", "your own columns": "extra"}
+    withheld = [words for words, name in texts.items() if any(getattr(record, name) for record in records)]
+    for record in records:
         if record.latitude is not None and record.longitude is not None:
             record.latitude, record.longitude = blurred(record.latitude, record.longitude, degrees)
         # Free text often repeats the exact position.
         record.notes, record.encounter, record.extra = None, None, {}
+    return [f"Left out, as they may repeat an exact position: {listed(withheld)}."] if withheld else []
 
 
 def _export_histories(catalogue: Catalogue, request: ExportRequest, note: str) -> Exported:

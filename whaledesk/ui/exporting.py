@@ -10,6 +10,7 @@ from whaledesk.analysis.selection.selection import Selection
 from whaledesk.catalogue.records import regions
 from whaledesk.exchange.formats.darwin_core import LICENCES
 from whaledesk.exchange.formats.export_data import HUMPBACK, Publication
+from whaledesk.exchange.sheets.options import without_flags
 from whaledesk.report.exporting import Exported, ExportRequest, check_publication, export
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, holding, label, pick, row
@@ -34,7 +35,7 @@ _ONLY = {
     **dict.fromkeys(("A season is", "Groups"), ("inp",)),
     "Positions": ("sightings", "dwca", "wildbook", "socprog", "geojson"),
     "Species": ("dwca", "wildbook"),
-    **dict.fromkeys(("Publisher", "Contact", "Licence"), ("dwca",)),
+    **dict.fromkeys(("Species ID", "Publisher", "Contact", "Licence"), ("dwca",)),
 }
 
 
@@ -46,6 +47,7 @@ class ExportDialog(FormDialog):
         kind, first, last, blur = choice(_FORMATS.items()), choice(months), choice(months), choice(_BLURS.items())
         seasons, picker = QLineEdit(placeholderText="All, or like 2010-2017"), RegionPicker("All")
         species = QLineEdit(HUMPBACK)
+        species_id = QLineEdit(placeholderText="Its AphiaID at marinespecies.org, unless it is the humpback")
         publisher = QLineEdit(context.preferences.text("publisher"), placeholderText="Your organisation")
         contact = QLineEdit(context.preferences.text("contact"), placeholderText="Its email address")
         licence = choice([("Not chosen", None), *((title, key) for key, (title, _) in LICENCES.items())])
@@ -63,9 +65,11 @@ class ExportDialog(FormDialog):
                 picker.chosen,
                 by_sex=name == "inp" and groups.currentData(),
             )
-            about = [each.text().strip() if name == "dwca" else "" for each in (publisher, contact)]
+            about = [each.text().strip() if name == "dwca" else "" for each in (publisher, contact, species_id)]
             scientific_name = species.text().strip() if name in _ONLY["Species"] else HUMPBACK
-            publication = Publication(blur.currentData(), scientific_name, about[0], about[1], licence.currentData())
+            publication = Publication(
+                blur.currentData(), scientific_name, about[0], about[1], licence.currentData(), about[2]
+            )
             check_publication(publication)
             self._chosen = ask_to_save(self, "Export", f"{context.catalogue.name} {name}.{suffix}", f"*.{suffix}")
             if self._chosen:
@@ -84,6 +88,7 @@ class ExportDialog(FormDialog):
             "Positions": blur,
             "": label("Notes and extra columns are left out too, as they may repeat a position.", "quiet", wrap=True),
             "Species": species,
+            "Species ID": species_id,
             "Publisher": publisher,
             "Contact": contact,
             "Licence": licence,
@@ -111,7 +116,9 @@ class ExportDialog(FormDialog):
 
 def _start(context: Context, request: ExportRequest) -> None:
     def done(result: Exported) -> None:
-        context.notice.emit(" ".join([str(result), *result.warnings]), "caution" if result.warnings else "sound")
+        context.notice.emit(
+            "\n".join([str(result), *map(without_flags, result.warnings)]), "caution" if result.warnings else "sound"
+        )
 
     context.tasks.start(
         request.path,

@@ -32,6 +32,8 @@ class Outgoing:
     whale_sex: str | None
     photos: list[Shot]
     samples: list[str]
+    whale_has_aliases: bool
+    whale_has_notes: bool
 
     @property
     def certain_whale(self) -> str | None:
@@ -54,8 +56,9 @@ def outgoing_sightings(connection: Connection) -> list[Outgoing]:
         elif sample:
             samples[id].append(sample)
     found = []
-    for id, key, encounter_key, whale_sex, extra, *fields in ask(
-        f"""SELECT s.id, s.uuid, e.uuid, w.sex, s.extra, w.number, e.date, e.time, e.latitude, e.longitude, r.name,
+    for id, key, encounter_key, whale_sex, aliased, noted, extra, *fields in ask(
+        f"""SELECT s.id, s.uuid, e.uuid, w.sex, w.id IN (SELECT whale_id FROM alias), w.notes <> '', s.extra,
+                w.number, e.date, e.time, e.latitude, e.longitude, r.name,
                 e.name, s.confirmed, s.feature, s.sex, s.age_class, w.name, s.observer, s.notes
             FROM sighting s JOIN encounter e ON e.id = s.encounter_id LEFT JOIN whale w ON w.id = s.whale_id
             {REGION_OF} ORDER BY e.date, e.time, s.id"""
@@ -66,5 +69,6 @@ def outgoing_sightings(connection: Connection) -> list[Outgoing]:
         record.sex = record.sex or (whale_sex if record.confirmed else None)
         if record.feature is None and len(features.get(id, ())) == 1:
             (record.feature,) = features[id]
-        found.append(Outgoing(id, record, encounter_key, whale_sex, photos.get(id, []), samples.get(id, [])))
+        shots, biopsies = photos.get(id, []), samples.get(id, [])
+        found.append(Outgoing(id, record, encounter_key, whale_sex, shots, biopsies, bool(aliased), bool(noted)))
     return found

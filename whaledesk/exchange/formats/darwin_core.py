@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from whaledesk._words import counted, listed
 from whaledesk.catalogue.queries.for_export import Outgoing
-from whaledesk.exchange.formats.export_data import HUMPBACK, ExportData
+from whaledesk.exchange.formats.export_data import HUMPBACK, ExportData, Publication
 from whaledesk.geography.blurring import furthest_metres
 
 LICENCES = {
@@ -17,9 +17,10 @@ LICENCES = {
     "cc-by": ("CC-BY 4.0", "http://creativecommons.org/licenses/by/4.0/legalcode"),
     "cc-by-nc": ("CC-BY-NC 4.0", "http://creativecommons.org/licenses/by-nc/4.0/legalcode"),
 }
+LSID = "urn:lsid:marinespecies.org:taxname:"
 
 _DWC = "http://rs.tdwg.org/dwc/terms/"
-_HUMPBACK_LSID = "urn:lsid:marinespecies.org:taxname:137092"
+_HUMPBACK_ID = "137092"
 _TERMS = (
     "occurrenceID", "basisOfRecord", "occurrenceStatus", "eventID", "eventDate", "decimalLatitude", "decimalLongitude",
     "geodeticDatum", "coordinateUncertaintyInMeters", "locality", "scientificName", "scientificNameID", "kingdom",
@@ -38,10 +39,24 @@ def write_archive(export: ExportData, file: BinaryIO, suffix: str) -> None:
         archive.writestr("occurrence.txt", "\n".join(lines) + "\n")
         archive.writestr("meta.xml", _serialised(_descriptor()))
         archive.writestr("eml.xml", _serialised(_metadata(export)))
+    kept = ("sex", "age_class", "name", "observer", "notes", "photos", "zone", "seconds")
+    export.name_what_is_lost("the archive", kept)
+    if doubtful := sum(not each.record.confirmed for each in export.sightings):
+        export.warnings.append(f"{counted(doubtful, 'doubtful ID is', 'doubtful IDs are')} given only in the remarks.")
+    if not _species_id(export.publication):
+        export.warnings.append(
+            "The archive has no scientificNameID, which OBIS asks for. Find the AphiaID of "
+            f"{export.publication.scientific_name} at marinespecies.org, and give it as the species ID (--species-id)."
+        )
     if unplaced := sum(each.record.latitude is None for each in export.sightings):
         export.warnings.append(f"{counted(unplaced, 'record has', 'records have')} no position, which OBIS needs.")
     if missing := [name for name in ("publisher", "contact", "licence") if not getattr(export.publication, name)]:
         export.warnings.append(f"The archive names no {listed(missing, joiner='or')}, which GBIF needs.")
+
+
+def _species_id(publication: Publication) -> str | None:
+    number = publication.species_id or (_HUMPBACK_ID if publication.scientific_name == HUMPBACK else None)
+    return number and LSID + number.removeprefix(LSID)
 
 
 def _one_line(value: object) -> str:
@@ -67,7 +82,7 @@ def _occurrence(sighting: Outgoing, export: ExportData) -> dict[str, object]:
         "coordinateUncertaintyInMeters": furthest_metres(blur) if blur and placed else None,
         "locality": record.region,
         "scientificName": publication.scientific_name,
-        "scientificNameID": _HUMPBACK_LSID if publication.scientific_name == HUMPBACK else None,
+        "scientificNameID": _species_id(publication),
         "kingdom": "Animalia",
         "taxonRank": "species" if len(publication.scientific_name.split()) == 2 else "subspecies",
         "individualCount": 1,

@@ -20,6 +20,11 @@ def write_socprog(export: ExportData, file: BinaryIO, suffix: str) -> None:
         export.warnings.append(
             f"{counted(changed, 'ID was', 'IDs were')} cut to letters and digits. The column Number has each in full."
         )
+    export.name_what_is_lost("SOCPROG's table", ("seconds", *(["sex"] if suffix == ".xlsx" else [])))
+    if timeless := sum(not each.record.time for each in export.sightings):
+        export.warnings.append(
+            f"{counted(timeless, 'sighting has', 'sightings have')} no time, and will be at midnight."
+        )
     note = {"Note": export.note} if export.note else {}
     header = ["Date", "Lat", "Long", "Region", "Group", *(["Number"] if changed else []), *note, "ID"]
     primary: list[list[Cell]] = []

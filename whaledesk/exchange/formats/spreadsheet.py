@@ -4,7 +4,9 @@ import csv
 import datetime
 import io
 import re
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
 from whaledesk._errors import WhaledeskError
 
@@ -42,8 +44,20 @@ def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> bytes:
     """Each sheet's first row is its header. Text is typed as text, so it keeps its zeros and is never a formula."""
     import xlsxwriter
 
+    # Rows wait in the temporary folder to save memory. Where that is full, memory has to do.
+    with (
+        suppress(OSError, xlsxwriter.exceptions.FileCreateError),
+        tempfile.TemporaryDirectory(prefix="whaledesk-", ignore_cleanup_errors=True) as folder,
+    ):
+        return _workbook(sheets, {"constant_memory": True, "tmpdir": folder})
+    return _workbook(sheets, {"in_memory": True})
+
+
+def _workbook(sheets: Mapping[str, Sequence[Sequence[Cell]]], options: dict[str, object]) -> bytes:
+    import xlsxwriter
+
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
+    with xlsxwriter.Workbook(content, options) as book:
         bold, plain = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
         moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
         for title, rows in sheets.items():

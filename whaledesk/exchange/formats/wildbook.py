@@ -6,15 +6,14 @@ import zipfile
 from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO
 
-from whaledesk._words import counted
 from whaledesk.exchange.formats.export_data import ExportData
 from whaledesk.exchange.formats.spreadsheet import Cell, sheet_bytes
+from whaledesk.exchange.formats.wildbook_checks import wildbook_warnings
 from whaledesk.exchange.sheets.tables.table import Table
 
 if TYPE_CHECKING:
     from whaledesk.catalogue.queries.for_export import Outgoing
 
-_MOST_ROWS = 1000
 _PHOTO_PIXELS = 4500
 _REQUIRED = ("Encounter.year", "Encounter.genus", "Encounter.specificEpithet")
 # Each field's columns, the one that is written first.
@@ -31,7 +30,12 @@ _COLUMNS = {
     "time": ("Hour and minutes",),
     "sex": ("Encounter.sex",),
     "age_class": ("Encounter.lifeStage",),
-    "observer": ("Encounter.recordedBy", "Encounter.photographer0.fullName"),
+    "observer": (
+        "Sighting.observer",
+        "Encounter.recordedBy",
+        "Occurrence.observer",
+        "Encounter.photographer0.fullName",
+    ),
     "notes": ("Encounter.researcherComments", "Encounter.sightingRemarks", "Encounter.occurrenceRemarks"),
 }
 
@@ -43,7 +47,8 @@ def write_wildbook(export: ExportData, file: BinaryIO, suffix: str) -> None:
     filled = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
     header = sorted(filled | dict.fromkeys(_REQUIRED), key=lambda name: "mediaAsset" not in name)
     grid: list[list[Cell]] = [list(header), *([row.get(name) for name in header] for row in rows)]
-    _warn(export)
+    export.name_what_is_lost("Wildbook's sheet", ("sex", "age_class", "name", "observer", "notes", "photos"))
+    export.warnings += wildbook_warnings(export.sightings, suffix)
     if suffix != ".zip":
         file.write(sheet_bytes(suffix, "Import Sheet", grid))
         return
@@ -68,7 +73,8 @@ def _row(sighting: "Outgoing", export: ExportData, *, renamed: bool) -> dict[str
     record = sighting.record
     genus, epithet = export.publication.scientific_name.split(maxsplit=1)
     date = zip(("year", "month", "day"), [*map(int, (record.date or "").split("-")), None, None], strict=False)
-    clock = zip(("hour", "minutes"), map(int, re.findall(r"\d\d", record.time or "")), strict=False)
+    time = record.time if len(record.date or "") == 10 else None
+    clock = zip(("hour", "minutes"), map(int, re.findall(r"\d\d", time or "")), strict=False)
     doubt = "" if record.confirmed else f"Possibly {record.whale}."
     return {
         **{
@@ -78,6 +84,7 @@ def _row(sighting: "Outgoing", export: ExportData, *, renamed: bool) -> dict[str
         "MarkedIndividual.individualID": sighting.certain_whale,
         "MarkedIndividual.nickname": record.name if record.confirmed else None,
         "Encounter.sightingID": sighting.encounter_key,
+        "Sighting.observer": record.observer,
         "Encounter.verbatimLocality": record.region,
         "Encounter.decimalLatitude": record.latitude,
         "Encounter.decimalLongitude": record.longitude,
@@ -89,18 +96,6 @@ def _row(sighting: "Outgoing", export: ExportData, *, renamed: bool) -> dict[str
         "Encounter.researcherComments": " ".join(filter(None, [export.note, doubt, record.notes])) or None,
         "Encounter.otherCatalogNumbers": record.key,
     }
-
-
-def _warn(export: ExportData) -> None:
-    sightings = export.sightings
-    for lack, count in (
-        ("photo", sum(not each.photos for each in sightings)),
-        ("region or position", sum(each.record.latitude is None and not each.record.region for each in sightings)),
-    ):
-        if count:
-            export.warnings.append(f"{counted(count, 'row has', 'rows have')} no {lack}, which Wildbook asks for.")
-    if len(sightings) > _MOST_ROWS:
-        export.warnings.append(f"Wildbook takes about {_MOST_ROWS:,} rows at a time. Export a season at a time.")
 
 
 def _whole(number: str) -> str:
@@ -115,7 +110,7 @@ def as_wildbook(table: Table) -> Table | None:
         clocks = [(_whole(row[hour]), "" if minutes is None else _whole(row[minutes])) for row in table.rows]
         # Wildbook's export writes -1 for an unknown hour.
         table = table.with_column(
-            "Hour and minutes", [f"{h}:{m:0>2}" if h not in ("", "-1") else "" for h, m in clocks]
+            "Hour and minutes", [f"{h}:{m.replace('-1', ''):0>2}" if h not in ("", "-1") else "" for h, m in clocks]
         )
     pairs = [(table.find(f"Name{n}.label"), table.find(f"Name{n}.value")) for n in range(len(table.header) // 2)]
     if names := [(label, value) for label, value in pairs if label is not None and value is not None]:
