@@ -10,11 +10,11 @@ from whaledesk.analysis.selection.seasons import SeasonRule
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import Study
 from whaledesk.exchange.sheets.options import ImportOptions
-from whaledesk.exchange.sheets.records.effort import EffortFile, read_effort
 
 if TYPE_CHECKING:
     from whaledesk.analysis.selection.observations import Observations
     from whaledesk.catalogue.storage.store import Catalogue
+    from whaledesk.exchange.sheets.records.effort import EffortFile
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,12 @@ class Request:
         return Catalogue(self.source)
 
 
-def load_effort(request: Request) -> EffortFile | None:
-    return read_effort(request.effort, request.sheet.date_order) if request.effort else None
+def load_effort(request: Request) -> "EffortFile | None":
+    if request.effort is None:
+        return None
+    from whaledesk.exchange.sheets.records.effort import read_effort
+
+    return read_effort(request.effort, request.sheet.date_order)
 
 
 def mark_file_range(request: Request) -> tuple[int, int] | None:
