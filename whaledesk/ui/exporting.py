@@ -47,7 +47,7 @@ class ExportDialog(FormDialog):
         kind, first, last, blur = choice(_FORMATS.items()), choice(months), choice(months), choice(_BLURS.items())
         seasons, picker = QLineEdit(placeholderText="All, or like 2010-2017"), RegionPicker("All")
         species = QLineEdit(HUMPBACK)
-        species_id = QLineEdit(placeholderText="Its AphiaID at marinespecies.org, unless it is the humpback")
+        species_id = QLineEdit(placeholderText="AphiaID, unless it is the humpback")
         publisher = QLineEdit(context.preferences.text("publisher"), placeholderText="Your organisation")
         contact = QLineEdit(context.preferences.text("contact"), placeholderText="Its email address")
         licence = choice([("Not chosen", None), *((title, key) for key, (title, _) in LICENCES.items())])

@@ -15,10 +15,11 @@ TRUTH = list(zip(WHALES, DAYS, strict=True))
 
 def sheet(header, row):
     """Eight sightings of four whales. A row can use the whale `w`, its number `k`, the date and the record's number."""
-    rows = [
-        row.format(w=w, k=w[-1], date=date, y=date[:4], m=int(date[5:7]), d=int(date[8:]), n=n, r=5200 + 7 * n)
-        for n, (w, date) in enumerate(TRUTH)
-    ]
+    rows = []
+    for n, (w, date) in enumerate(TRUTH):
+        y, m, d = map(int, date.split("-"))
+        parts = {"y": y, "m": m, "d": d, "short": y % 100, "name": {7: "Jul", 8: "Aug"}[m]}
+        rows.append(row.format(w=w, k=w[-1], date=date, n=n, r=5200 + 7 * n, **parts))
     return "\n".join([header, *rows] if header else rows)
 
 
@@ -39,6 +40,8 @@ def said(found):
         ("Tunnus;Päivä;Huomiot", "{w};{d}.{m}.{y};tyyni"),
         ("個体,日付", "{w},{y}/{m}/{d}"),
         ("Номер,Кит,Дата", "{r},{w},{date}"),
+        ("Name,Date", "{w},{date}"),
+        ("ID,Date UTC,Date local", "{w},2019-01-01,{date}"),
         ("V1,V2,V3", "{w},{date},{n}"),
         ("ID,Tier,Datum", "{r},{w},{date}"),
         ("id,date,Orca ID", "{n},{date},{w}"),
@@ -126,12 +129,24 @@ def test_measurements_are_never_taken_for_whales(read, seed):
 
 @pytest.mark.parametrize(
     ("header", "row"),
-    [("Date,Hours,Who", "{date},6,XY{r}{k}"), ("Date,Start,End,Hval", "{date},09:00,15:00,{k}1{k}")],
+    [
+        ("Date,Hours,Who", "{date},6,XY{r}{k}"),
+        ("Date,Start,End,Hval", "{date},09:00,15:00,{k}1{k}"),
+        ("Date,Hours,Boat,photo_ids", "{date},6,Skiff,{w}"),
+        ("Date,Hours,Sighted", "{date},6,{w}"),
+        ("Date,Hours,Notes", "{date},6,{w}"),
+        ("Date,Hours,Calf", "{date},6,C{r}"),
+    ],
 )
 def test_a_log_that_may_hold_whales_is_never_a_log_in_silence(read, header, row):
     text = sheet(header, row).replace("XY5207", "XY9")
     assert (read(text).blocked, read(text).questions[0].option) == (True, "kind")
     assert len(read(text, kind="surveys").surveys) == 8
+
+
+def test_a_logs_own_codes_are_no_question(read):
+    found = read(sheet("Date,Hours,Survey ID,Transect,Crew,Whales", "{date},6,S{r},T{k},AB{k},{k}"))
+    assert (len(found.surveys), found.questions, found.warnings) == (8, [], [])
 
 
 def test_a_sheet_of_whales_and_effort_can_be_both(catalogue, write):
@@ -147,6 +162,7 @@ def test_a_sheet_of_whales_and_effort_can_be_both(catalogue, write):
         ("Date,Scan start,Scan end,Sea state", "{date},07:00,07:15,2"),
         ("on,off,observer", "{date} 07:00:00,{date} 07:15:00,AB"),
         ("Date,Effort (min),Station", "{date},15,S{k}"),
+        ("Date,On,Off", "{date},{d} July {y} 7:00 am,44361.302083"),
         ("date,minutes,visibility", "{date},15,good"),
         ("Fecha;Hora inicio;Hora fin;Embarcación", "{date};7:00;7:15;Lancha"),
         ("ID,Date,On,Off", "{r},{d}/{m}/{y},{d}/{m}/{y} 07:00,{d}/{m}/{y} 07:15"),
@@ -296,6 +312,23 @@ def test_dates_in_two_columns_by_the_day_of_the_year_or_with_a_bad_time(read, te
     assert seen(read(text)) == [("A1", "2015-03-24"), ("A2", "2015-03-25")]
 
 
+@pytest.mark.parametrize(
+    ("header", "row", "length"),
+    [
+        ("ID,Date,Checked", "{w},{d} {name} {short},{y}-12-0{k}", 10),
+        ("ID,Date,Year,Checked", "{w},{d}-{name},{y},{y}-12-0{k}", 10),
+        ("ID,Year,Month,Checked", "{w},{y},{m},2023-12-0{k}", 7),
+    ],
+)
+def test_a_headed_date_is_not_displaced_by_some_other_date(read, header, row, length):
+    assert seen(read(sheet(header, row))) == [(whale, date[:length]) for whale, date in TRUTH]
+
+
+def test_a_location_that_is_a_position_or_a_folder_is_no_region(read):
+    found = read(sheet("ID,Date,Location,Photo location", '{w},{date},"48.511, -124.721",D:/cards'))
+    assert seen(found, "region", "latitude")[0] == (None, 48.511)
+
+
 def test_a_column_of_other_dates_fills_no_gap(read):
     found = read("ID,Date,Biopsy date\nA1,2015-03-24,2019-01-01\nA1,,2019-01-01\nA1,2015-03-26,2019-01-01")
     assert [row.row for row in found.set_aside] == [3]
@@ -377,3 +410,11 @@ def test_a_stray_cell_far_to_the_right_adds_one_column(read):
     assert (found.table.header, len(found.sightings)) == (["id", "date", "Column 9002", "x"], 51)
     with pytest.raises(WhaledeskError, match="Delete the stray cells"):
         read("id,date," + ",".join(f"c{n}" for n in range(16_000)) + "\nA1,2015" * 2000)
+
+
+def test_histories_with_no_dates_say_so_and_take_them(read):
+    body = "\nA,1,0,1\nB,0,1,1\nC,1,1,0"
+    with pytest.raises(WhaledeskError, match="no dates or years head its columns"):
+        read("ID,occ1,occ2,occ3" + body)
+    assert len(read("ID,2019,2020,2021" + body).sightings) == 6
+    assert "not in order" in said(read("ID,2019,2021,2020" + body))

@@ -7,7 +7,7 @@ import json
 import pytest
 
 from tests.helpers import contents, import_file, query
-from tests.shared_data import FIELD_FILES, needs_shared
+from tests.shared_data import DATA, FIELD_FILES, needs_shared
 from whaledesk.exchange.formats.gpx import read_gpx
 from whaledesk.exchange.formats.inp import read_inp
 from whaledesk.exchange.formats.region_files import read_regions
@@ -96,3 +96,23 @@ def test_the_fin_whale_sheet_has_33_positions(catalogue):
     sheet = import_file(catalogue, FIELD_FILES / "catrlog_2015_elemiah.csv", unsigned_longitudes="west").sheet
     positions = [each for each in read_positions(sheet.table, sheet.columns, "west").values if isinstance(each, tuple)]
     assert (len(positions), positions[0]) == (33, pytest.approx((53.08555, -129.30143), abs=1e-5))
+
+
+@pytest.mark.parametrize(
+    ("name", "whales", "years"),
+    [("right_whales/histories.csv", 763, ("1990", "2023")), ("arctic_orcas/histories.csv", 101, ("2009", "2023"))],
+)
+def test_the_populations_histories(catalogue, name, whales, years):
+    path = DATA / "populations" / name
+    ones = sum(row.count("1") for row in csv.reader(path.read_text("utf-8-sig").splitlines()))
+    plan = import_file(catalogue, path)
+    assert (plan.new_whales, plan.imported, plan.sheet.questions) == (whales, ones, [])
+    assert query(catalogue, "SELECT min(date), max(date) FROM encounter") == [years]
+
+
+def test_the_gray_whales_need_no_help(read):
+    text = (DATA / "populations" / "gray_whales" / "sightings.txt").read_text("utf-8")
+    rows, sheet = list(csv.DictReader(text.splitlines(), delimiter="\t")), read(text)
+    assert [(each.whale, each.region) for each in sheet.sightings] == [(row["ID"], row["Sreg"]) for row in rows]
+    years = [row["Year"][2:] if row["Date"] == "NA" else row["Date"][-2:] for row in rows]
+    assert ([each.date[2:4] for each in sheet.sightings], sheet.questions) == (years, [])

@@ -20,6 +20,8 @@ def seen(sheet, *names):
     ("header", "cells"),
     [
         ("Lat deg,Lat min,N/S,Long deg,Long min,E/W", "22,30,S,64,45,W"),
+        ("Lat,LatMin,Long,LongMin", "-22,30.000,-64,45.000"),
+        ("Lat,Min,Long,Min", "-22,30.000,-64,45.000"),
         ("Lat,Min,Sec,Long,Min,Sec", "-22,30,0,-64,45,0"),
         ("Lat,Long,Lat hemisphere,Lon hemisphere", "22.5,64.75,South,West"),
         ("Lat,Long,Min", "-22.5,-64.75,3"),
@@ -35,7 +37,8 @@ def seen(sheet, *names):
     ],
 )
 def test_a_position_in_any_arrangement_of_columns(read, header, cells):
-    assert seen(read(f"ID,Date,{header}\nA1,2015-03-24,{cells}"), "latitude", "longitude") == [(-22.5, -64.75)]
+    text = f"ID,Date,{header}" + "".join(f"\nA1,201{n}-03-24,{cells}" for n in range(5))
+    assert seen(read(text), "latitude", "longitude") == [(-22.5, -64.75)] * 5
 
 
 @given(st.integers(0, 89), st.integers(0, 59), st.integers(0, 9), st.sampled_from("NS"))

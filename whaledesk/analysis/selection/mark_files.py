@@ -1,5 +1,6 @@
-"""A MARK file as the source of an analysis."""
+"""A MARK file, or a table of histories for RMark, as the source of an analysis."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from whaledesk._words import quoted
 from whaledesk.analysis.selection.effort import effort_covariates, occasions_with_effort
 from whaledesk.analysis.selection.study import Effort, Provenance, Study
 from whaledesk.estimation import CaptureHistories, StateHistories
-from whaledesk.exchange.formats.inp import read_inp
+from whaledesk.exchange.formats.inp import InpRecords, read_inp
 from whaledesk.findings import about_selection
 
 if TYPE_CHECKING:
@@ -25,6 +26,14 @@ class MarkOptions:
     groups: str = ""
     intervals: str = ""
     covariates: str = ""
+
+
+def is_mark_file(path: Path) -> bool:
+    if path.is_dir() or path.suffix.lower() in (".inp", ".sqlite"):
+        return path.suffix.lower() == ".inp" and not path.is_dir()
+    from whaledesk.exchange.formats.rmark_table import is_rmark_table
+
+    return is_rmark_table(path)
 
 
 def study_from_inp(
@@ -53,15 +62,15 @@ def sessions_in_inp(path: Path, options: MarkOptions, secondary: str) -> tuple[l
 
     They come from the number of occasions in each, or else from MARK's intervals, which are 0 within a session.
     """
-    width = len(read_inp(path, _groups(options.groups)[1], _items(options.covariates)).histories[0])
-    sizes = _items(secondary)
+    records = _records(path, options, states=False)
+    width, sizes = len(records.histories[0]), _items(secondary)
     if sizes and not (all(n.isdecimal() and int(n) > 0 for n in sizes) and sum(map(int, sizes)) == width):
         raise WhaledeskError(
             f"{quoted(secondary)} does not divide the {width} occasions of {path.name} into sessions. "
             "Give the number in each, like 5,5,4."
         )
     try:
-        gaps = [float(item) for item in _items(options.intervals)]
+        gaps = [float(item) for item in _items(options.intervals or records.intervals)]
     except ValueError:
         gaps = [-1.0]
     between = [gap for gap in gaps if gap]
@@ -91,13 +100,26 @@ class _Chosen:
     details: dict[str, Any]
 
 
+def _records(path: Path, options: MarkOptions, *, states: bool) -> InpRecords:
+    group, labels = _groups(options.groups)
+    if path.suffix.lower() == ".inp":
+        return read_inp(path, labels, _items(options.covariates), states=states)
+    from whaledesk.exchange.formats.rmark_table import read_rmark_table
+
+    # A table has its labels already, so only the columns need naming.
+    return read_rmark_table(path, [group] if "=" in options.groups else labels, states=states)
+
+
 def _read(
     path: Path, options: MarkOptions, effort: "EffortFile | None", seasons: tuple[int, int] | None, *, states: bool
 ) -> tuple[_Chosen | None, Provenance]:
-    group, labels = _groups(options.groups)
-    records = read_inp(path, labels, _items(options.covariates), states=states)
+    records = _records(path, options, states=states)
     width, findings = len(records.histories[0]), list(map(about_selection.from_reading, records.warnings))
-    times = np.r_[0, np.cumsum(_intervals(path.name, options.intervals, width))]
+    intervals = options.intervals or records.intervals
+    if not options.intervals and any(re.fullmatch(r"[0.]+", item) for item in _items(intervals)):
+        sessions = f"The intervals of 0 in {path.name} mark sessions, and only the robust design uses its intervals."
+        intervals, findings = "", [*findings, about_selection.from_reading(sessions)]
+    times = np.r_[0, np.cumsum(_intervals(path.name, intervals, width))]
     characters = np.array(records.histories).view("U1").reshape(-1, width)
     first, last = seasons or (1, width)
     if first < 1 or last > width:
@@ -124,7 +146,7 @@ def _read(
     details = {
         "occasions": occasions,
         "intervals": np.diff(times[columns]),
-        "groups": {group: records.groups} if records.groups else None,
+        "groups": {_groups(options.groups)[0]: records.groups} if records.groups else records.factors or None,
         "individual_covariates": records.covariates,
         "occasion_covariates": effort_covariates(amounts.values) if amounts else None,
     }

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis.selection.mark_files import MarkOptions, study_from_inp
+from whaledesk.analysis.selection.mark_files import MarkOptions, is_mark_file, study_from_inp
 from whaledesk.analysis.selection.seasons import SeasonRule
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import Study
@@ -34,7 +34,7 @@ class Request:
 
     @property
     def is_mark_file(self) -> bool:
-        return self.source.suffix.lower() == ".inp" and not self.source.is_dir()
+        return is_mark_file(self.source) and not (self.sheet.mapping and self.source.suffix.lower() != ".inp")
 
     def catalogue(self) -> "Catalogue | None":
         if not self.source.is_dir() and self.source.suffix != ".sqlite":
@@ -93,4 +93,7 @@ def load_observations(request: Request) -> "Observations":
 
         return Distinctiveness(catalogue, found, request.selection, request.least_distinctiveness).without_plain()
     options = replace(request.sheet, kind="sightings")
-    return observations.from_sheet(read_sheet(open_table(request.source, options), options))
+    sheet = read_sheet(open_table(request.source, options), options)
+    # With no preview, a question that does not stop the reading must still be seen.
+    sheet.warnings += [question.for_command_line() for question in sheet.questions if not question.blocking]
+    return observations.from_sheet(sheet)

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
+from whaledesk.exchange.formats.mark_run import split_run
 from whaledesk.exchange.sheets.text.decoding import figures_only, read_bytes
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
@@ -18,13 +19,18 @@ _MOST_ANIMALS = 100_000_000
 
 @dataclass(frozen=True)
 class InpRecords:
-    """One entry for each history and group; a negative count is a loss on capture."""
+    """One entry for each history and group; a negative count is a loss on capture.
+
+    `factors` are the groups that the file names itself, and `intervals` those that it gives, written like 1,2,1.
+    """
 
     histories: list[str]
     counts: np.ndarray
     groups: list[str] | None
     covariates: dict[str, np.ndarray]
     warnings: tuple[str, ...]
+    factors: dict[str, list[str]] = field(default_factory=dict)
+    intervals: str = ""
 
 
 def read_inp(
@@ -38,6 +44,20 @@ def parse_inp(
     name: str, text: str, group_labels: Sequence[str] = (), covariate_names: Sequence[str] = (), *, states: bool = False
 ) -> InpRecords:
     """Without `group_labels`, frequency columns are pooled. With `states`, any letter or digit may mark a capture."""
+    if run := split_run(name, text):
+        own = run.labels if len(run.labels) > 1 and not group_labels else []
+        found = parse_inp(name, run.records, group_labels or own, covariate_names or run.covariates, states=states)
+        if run.occasions not in (None, len(found.histories[0])):
+            raise WhaledeskError(
+                f"{name} declares {run.occasions} occasions, but its histories have {len(found.histories[0])} "
+                "characters. Give live recaptures only, with one character for each occasion."
+            )
+        factors = {run.group: found.groups} if own and found.groups else {}
+        note = f"{name} is a run file of MARK. Its histories, groups and intervals were read, and its model was not."
+        notes = (*found.warnings, note)
+        return replace(
+            found, groups=None if own else found.groups, factors=factors, intervals=run.intervals, warnings=notes
+        )
     lines, records = _records(name, text, states)
     histories = [record[0] for record in records]
     numbers = _numbers(name, lines, records)
@@ -110,7 +130,7 @@ def _numbers(name: str, lines: list[int], records: list[list[str]]) -> np.ndarra
     rows = []
     for line, fields in zip(lines, records, strict=True):
         try:
-            rows.append([float(field) for field in fields[1:]])
+            rows.append([float(each) for each in fields[1:]])
             if not -1e300 < sum(rows[-1]) < 1e300:
                 raise ValueError
         except ValueError:
@@ -141,7 +161,10 @@ def _frequency_columns(name: str, numbers: np.ndarray, groups: int, covariates: 
         return groups, [f"The last {counted(width - groups, 'column')} of {name} were read as individual covariates."]
     whole = np.all(numbers == np.round(numbers), axis=0)
     if needed == width and whole.all():
-        return width, [f"The {width} groups of {name} are pooled. Name them to fit and test them apart."]
+        return width, [
+            f"The {width} groups of {name} are pooled. Name them to fit and test them apart "
+            f"(--groups sex={','.join(map(chr, range(65, 65 + min(width, 26))))})."
+        ]
     if needed < width and not whole[needed]:
         return needed, [f"{name} was read as {counted(needed, 'group')} and {counted(width - needed, 'covariate')}."]
     raise WhaledeskError(

@@ -146,13 +146,14 @@ class ImportDialog(QDialog):
     def _show_questions(self, questions: list[Question]) -> None:
         """One that was answered stays, so that the answer can be changed. One that another answer settled goes."""
         asking = {question.column_of or question.option: question for question in questions if question.answers}
-        for key in [key for key, box in self.answers.items() if box.currentIndex() == 0 and key not in asking]:
-            self._withdraw(key)
+        for key in [key for key, box in self.answers.items() if box.currentIndex() == 0]:
+            if key not in asking or asking[key].text != self._asked[key].text:
+                self._withdraw(key)
         for key, question in asking.items():
             if key not in self.answers:
                 self._ask(question)
         unanswerable = [question.text for question in questions if not question.answers]
-        cure = ["Choose the column under Columns, or say beside “It holds” what else the file is."]
+        cure = ["You can choose a column under Columns, or say beside “It holds” what else the file is."]
         self.problem.say("\n".join(unanswerable + cure) if unanswerable else "", "insufficient")
 
     def _show_columns(self, plan: ImportPlan) -> None:

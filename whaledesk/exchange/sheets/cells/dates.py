@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from whaledesk._words import quoted
-from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, plain_words
+from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, narrow, plain_words
 
 Order = Literal["dmy", "mdy", "ymd"]
 
@@ -145,7 +145,8 @@ def read_time(text: str) -> str | None:
         return None
     if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's share of a day
         return _clock(float(text.replace(",", ".")))
-    plain = re.sub(r"^(\d{1,2})(?:(?=\s*[ap]\.?m)|\s*h$)", r"\1:00", text, flags=re.IGNORECASE)
+    plain = re.sub(r"^(\d{3,4})\.0$", r"\1", text)  # as pandas writes 915
+    plain = re.sub(r"^(\d{1,2})(?:(?=\s*[ap]\.?m)|\s*h$)", r"\1:00", plain, flags=re.IGNORECASE)
     plain = re.sub(r"^(?!0\.)(\d{1,2})\.?(\d\d)$", r"\1:\2", re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3", plain))
     match = _TIME.fullmatch(re.sub(r"^\d{4}-\d\d-\d\d[ T]", "", plain))
     if match:
@@ -250,7 +251,7 @@ def _clock(share: float) -> str:
 
 
 def _whole(text: str) -> int | None:
-    match = re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)?", text)
+    match = re.fullmatch(r"([0-9]{1,4})(?:[.,]0*)?", narrow(text))
     return int(match[1]) if match else None
 
 

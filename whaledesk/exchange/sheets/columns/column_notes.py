@@ -40,6 +40,7 @@ def unused_note(found: Recognised, kind: Kind, columns: dict[str, int], ids: lis
         if content == "nothing" or index in columns.values() or headings.names_another_time(name):
             continue
         hinted = [field for field, words in _HINTS.items() if re.search(words, headings.words_of(name))]
+        hinted += ["latitude"] if content == "degrees" and not headings.names_a_measure(name) else []
         if field := next((each for each in (*hinted, content) if each in wanted - {"year", "date"}), None):
             likely.setdefault(index, field)
     for field in ("region", "sex", "age_class"):

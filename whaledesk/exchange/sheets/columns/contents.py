@@ -19,6 +19,7 @@ Content = Literal[
 ]  # fmt: skip
 
 _SAMPLE = 200
+_LONGEST = 120  # the start of a longer cell shows enough
 _MOST = 0.7  # real columns have strays
 _UNKNOWN = ("0", "-1", "-9", "-99", "-999")
 _CLOCK = re.compile(r"([01]?\d|2[0-3])[:h][0-5]\d(:[0-5]\d([.,]\d+)?)?\s*([ap]\.?m\.?|z|[-+]\d\d:?\d\d)?", re.I)
@@ -86,7 +87,7 @@ def first_of_list(cell: str) -> str:
 
 def _judge(cells: list[str]) -> Content:
     def mostly(fits: Callable[[str], object]) -> bool:
-        strays = (cell for cell in cells if len(cell) > 200 or not fits(cell))
+        strays = (cell for cell in cells if not fits(cell[:_LONGEST]))
         return next(islice(strays, int((1 - _MOST) * len(cells)), None), None) is None
 
     if not cells:

@@ -24,24 +24,39 @@ def choose_dates(table: Table, found: Recognised, order: Order | None) -> DateCo
         return column
     if "year" in parts and found.chosen & parts.keys():
         return from_parts(table, parts)
-    candidates = [from_column(table, index, order) for index in found.rivals.get("date", [])]
-    if "year" in parts and len(parts) < 3 and candidates and not any(c.share() or c.question for c in candidates):
-        completed = with_year(table, parts, candidates[0].columns["date"], order)
-        candidates = [completed] if any(table.column(candidates[0].columns["date"])) else []
-        return candidates[0] if candidates else from_parts(table, parts)
+    columns = [from_column(table, index, order) for index in found.rivals.get("date", [])]
+    unheaded = [column for column in columns if _is_unheaded(column, found)]
+    headed = [column for column in columns if not _is_unheaded(column, found)]
+    if "year" in parts and len(parts) < 3 and headed and not any(c.share() or c.question for c in headed):
+        index = headed[0].columns["date"]
+        headed = [with_year(table, parts, index, order)] if any(table.column(index)) else []
     # A spreadsheet gives this year to a date typed without one, so a year alone still checks the dates.
     partial = [from_parts(table, parts)] if "year" in parts else []
-    if partial and (len(parts) == 3 or not candidates):
-        candidates.append(partial.pop())
-    if not candidates:
+    if partial and (len(parts) == 3 or not headed):
+        (unheaded if _is_unheaded(partial[0], found) else headed).append(partial.pop())
+    if not headed and not unheaded:
         return None
-    best = max(candidates, key=lambda column: _trust(column, found)) if candidates[1:] else candidates[0]
-    others = [column for column in (*candidates, *partial) if column is not best]
-    if _is_unheaded(best, found):
-        alike = [c for c in candidates if _trust(c, found)[:3] == _trust(best, found)[:3] and not _agrees(best, c)]
-        if alike:
-            return _asking(table, best, alike)
-    return _completed(table, best, others, found)
+    best = _most_trusted(headed or unheaded, found)
+    if headed:  # a column with no known heading may be the day of the typing, unless it is this date in a better form
+        usable = best.question is not None or best.share() > 0.5
+        best = _most_trusted([best, *(c for c in unheaded if not usable or _same_days(best, c))], found)
+    elif alike := [c for c in unheaded if _trust(c, found)[:3] == _trust(best, found)[:3] and not _agrees(best, c)]:
+        return _asking(table, best, alike)
+    return _completed(table, best, [column for column in (*headed, *unheaded, *partial) if column is not best], found)
+
+
+def _most_trusted(columns: list[DateColumn], found: Recognised) -> DateColumn:
+    return max(columns, key=lambda column: _trust(column, found)) if columns[1:] else columns[0]
+
+
+def _same_days(one: DateColumn, other: DateColumn) -> bool:
+    """Whether the two agree, but for their precision or a year that a spreadsheet has supplied."""
+    pairs = [
+        (a.date, b.date)
+        for a, b in zip(one.values, other.values, strict=True)
+        if isinstance(a, When) and isinstance(b, When)
+    ]
+    return sum(b.startswith(a) or a[4:] == b[4:] for a, b in pairs) > 0.9 * len(pairs)
 
 
 def _trust(column: DateColumn, found: Recognised) -> tuple[bool, ...]:

@@ -65,7 +65,7 @@ _ANIMAL = (
     r"whale|humpback|dolphin|orca|porpoise|animal|individu\w+|indiv|ind|organism|fluke|"
     r"ballena|baleia|baleine|jorobada|jubarte|delfin|golfinho|dauphin|ejemplar"
 )
-_NAMES_ANIMAL = re.compile(rf"\b({_ANIMAL})(e?s|id|no|number)?\b|\b(sighting ?)?eg ?no\b|nahwc")
+_NAMES_ANIMAL = re.compile(rf"\b({_ANIMAL})(e?s|id|no|number)?\b|\b(sighting ?)?eg ?no\b|nahwc|\bhw (no|number|id)\b")
 _ID_WORD = re.compile(r"\b(id|identifier|identifiant|identificador|identificacion|identificacao)\b")
 _ID_HINT = re.compile(r"\b(cod|code|codigo|clave|matricule|identity|identidad|identidade|identite)\b")
 _SURE_HINT = re.compile(r"\b(ids|catalog\w*|nahwc)\b")
@@ -81,7 +81,7 @@ _OTHER_THINGS = re.compile(
     r"\b(enc|obs|img|org|user|taxon|dataset|series|mom|mum|dam|sire|pod|scan|transect|leg|track|waypoint|wpt?|grid|"
     r"cell|block|area|zone|camera|card|roll|project|species|sp|escort|associat\w+|haplotype|behaviou?r\w*|"
     r"avistam\w+|avistagem|encuentro|encontro|registro|salida|saida|sortie|muestra|amostra|foto|grupo|groupe|madre|mae|"
-    r"mere|cria|filhote|especie|espece|estacion|transecto|observation)s?\b"
+    r"mere|cria|filhote|especie|espece|estacion|transecto|observation|crew|weather)s?\b"
 )
 _MEASURES = re.compile(
     r"\b(size|count|depth|length|width|girth|weight|height|alt|altitude|elevation|speed|bearing|heading|course|"
@@ -123,6 +123,8 @@ def field_of(name: str) -> tuple[str, int] | None:
     if names_day_of_year(name):
         return None
     if (found := _RANKS.get(_PADDING.sub("", words_of(bare)).replace(" ", ""))) and found[0] in _PADDED:
+        if found[0] == "region" and re.search(r"\b(photo|gps)\b", spaced):  # where a file is kept, or a position
+            return None
         return found[0], LOOSE + (found[1] if found[0] != "date" else 0)
     return _by_a_word(words, spaced)
 
@@ -134,7 +136,7 @@ def _by_a_word(words: str, spaced: str) -> tuple[str, int] | None:
     if re.fullmatch(r"(id|whale|animal|individual|individuo?|ballena|baleia|baleine) ?[1-9]", words):
         return "id", LOOSE + int(words[-1])
     if re.search(r"\b(date|fecha)\b|^data d[aeo]\b", spaced) and length <= 5 and not _NOT_WHEN_SEEN.search(spaced):
-        return "date", LOOSE
+        return "date", LOOSE + bool(re.search(r"\b(utc|gmt)\b", spaced))  # a season goes by the local date
     units = r"( (deg|dd|decimal|degrees|wgs84|{}))+"
     if re.fullmatch(r"(lat|latitude?)" + units.format("n|s|norte|nord|sur|sul|sud"), words):
         return "latitude", LOOSE

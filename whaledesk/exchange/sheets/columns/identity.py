@@ -47,6 +47,7 @@ class IdColumns:
             named = [n for n in named if not self[n].is_of_the_date]
         self.headed = [n for n in named if fixed or headings.is_known_name(found.heading(n))]
         self._hinted = [n for n in named if n not in self.headed]
+        self._names = [found.columns["name"]] if "name" in found.columns else []
 
     def __getitem__(self, index: int) -> Likeness:
         if index not in self._judged:
@@ -68,7 +69,11 @@ class IdColumns:
             return self.choose()
         named = self.headed or [n for n in self._hinted if self[n].possible] or self._left_blank[:1]
         tied = [n for n in named if self._rank(n) == self._rank(named[0])]
-        return Identity(tied[0]) if len(tied) == 1 else Identity(question=self._which(tied or self.unheaded()))
+        return (
+            Identity(tied[0])
+            if len(tied) == 1 and not self._unproven(tied[0])
+            else Identity(question=self._which(tied or self.unheaded()))
+        )
 
     def unheaded(self) -> list[int]:
         """The columns that could hold IDs though no heading says so, the likeliest first."""
@@ -83,7 +88,7 @@ class IdColumns:
         ]
         return sorted(fitting, key=lambda n: (not self[n].convincing, n not in self._hinted, not self[n].returns))
 
-    def is_hinted(self, index: int) -> bool:
+    def is_hinted(self, index: int | None) -> bool:
         return index in self._hinted
 
     def _named_otherwise(self, index: int) -> bool:
@@ -111,6 +116,8 @@ class IdColumns:
             if len(returning) != 1:
                 return Identity(question=self._which([best, *tied]))
             best, others = returning[0], [n for n in (best, *others) if n != returning[0]]
+        if self._unproven(best):
+            return Identity(question=self._which([best, *self.unheaded()]))
         if rivals := self._truer_than(best):
             text = f"The values in {self._name(best)} do not behave like whale IDs. Which column has them?"
             return Identity(question=self._ask(text, [*rivals, best]))
@@ -119,6 +126,11 @@ class IdColumns:
         coded = [n for n in self._found.free if n not in self.headed and self._found.contents[n] == "code"]
         found.likely = [n for n in coded if not self._named_otherwise(n) and self[n].convincing]
         return found
+
+    def _unproven(self, headed: int) -> bool:
+        """Where another heading stood over the wrong column, this one needs its values behind it."""
+        own = self[headed]
+        return self._found.doubted and not (self._convinces(headed) or (own.prefix and not self.unheaded()))
 
     def _truer_than(self, headed: int) -> list[int]:
         """Other columns to ask about, where the headed one holds what cannot be IDs."""
@@ -135,7 +147,7 @@ class IdColumns:
 
     def _by_values(self) -> Identity:
         possible = self.unheaded()
-        convincing = [n for n in possible if self[n].convincing or self._has_traits(n)]
+        convincing = [n for n in possible if self._convinces(n)]
         hinted = [n for n in self._hinted if self._bears_out(n) and (self[n].returns or not convincing)]
         if len(hinted) == 1:
             if not self.says_animal(hinted[0]):
@@ -152,9 +164,13 @@ class IdColumns:
         if self._left_blank and not possible and not hinted:  # each row is set aside, to be given its ID
             return Identity(self._left_blank[0])
         named = self._found.columns.get("name")
-        if named is not None and not convincing and self.says_animal(named):
+        if named is not None and not convincing and (self.says_animal(named) or self[named].convincing):
+            self._found.judged.update([] if self.says_animal(named) else [named])
             return self._checked(self._found.columns.pop("name"), [])
-        return Identity(question=self._which([*hinted, *possible, *([] if named is None else [named])]))
+        return Identity(question=self._which([*hinted, *possible, *self._hinted, *self._names]))
+
+    def _convinces(self, index: int) -> bool:
+        return self[index].convincing or self._has_traits(index)
 
     def _has_traits(self, index: int) -> bool:
         """Whether each value keeps one sex and the same in several other columns, as an animal does its genotype."""
@@ -172,6 +188,10 @@ class IdColumns:
             return own.content in ("code", "number") or (own.possible and own.returns)
         if own.content == "code":
             return own.possible or self.says_animal(index)
+        # "Whales" may head a count of them, but "Whale no" does not.
+        single = self.says_animal(index) and not headings.words_of(self._found.heading(index)).endswith("s")
+        if own.numbered and single and not own.follows_the_day:
+            return True
         return own.possible and (own.numbered or self.says_animal(index))
 
     def _contests(self, other: int, index: int) -> bool:
@@ -203,7 +223,8 @@ class IdColumns:
             f"No ID in {self._name(index)} repeats on another day, so it may number the records and not the whales. "
             "Choose the column that has the whales: this one, if each was seen only once."
         )
-        question = self._ask(text, [index, *self.unheaded()], blocking)
+        others = [*self.unheaded(), *self._names]
+        question = self._ask(text, [*(n for n in others if self[n].returns), index, *others], blocking)
         return Identity(None if blocking else index, question, notes=notes)
 
     def _is_record(self, index: int) -> bool:

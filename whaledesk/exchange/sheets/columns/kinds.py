@@ -19,6 +19,11 @@ _EFFORT = re.compile(
     r"esfuerzo|esforco|\b(horas|heures|duracion|duracao|duree|distancia)\b"
 )
 _LOG_NAME = re.compile(r"survey|effort|\b(log|trips?|scans?|esfuerzo|esforco|salidas|saidas|sorties)\b")
+_OF_THE_OUTING = re.compile(
+    r"\b(survey|trip|cruise|effort|scan|transect|leg|track|station|site|waypoint|grid|vessel|boat|observer|crew|"
+    r"camera|file|record|row|salida|saida|sortie|transecto|estacion)s?\b"
+)
+_OF_WHALES = re.compile(r"\b(ids?|whales?|animals?|individuals?|mothers?|calf|calves|escorts?)\b")
 
 
 @dataclass(frozen=True)
@@ -41,8 +46,12 @@ def guess_kind(found: Recognised, ids: IdColumns, identity: Identity, days: Sequ
         return Guess("sightings")
     if named & {"hours", "distance_km", "vessel"}:
         return Guess("surveys")
-    timed = "hours" in found.columns or start_and_end(table) is not None
-    if identity.index is not None and not (timed and _numbers_the_rows(ids, identity.index)):
+    hours = found.columns.get("hours")
+    lasting = hours is not None and "dur" not in headings.words_of(table.header[hours])  # an encounter lasts too
+    timed = lasting or start_and_end(table) is not None
+    # Where only its values speak for a column of IDs, a sheet with hours of effort may still be a log.
+    unheaded = identity.index in found.judged and not ids.headed and not ids.is_hinted(identity.index)
+    if identity.index is not None and not (timed and (unheaded or _numbers_the_rows(ids, identity.index))):
         also = (
             "The sheet also has times of effort, which were not imported. If it is a survey log as well, import it "
             "again as one (--as surveys)."
@@ -76,9 +85,12 @@ def _log(found: Recognised, ids: IdColumns, days: Sequence[str]) -> Guess:
         index
         for index in ids.unheaded()
         if ids.is_hinted(index)
+        or ids[index].convincing
         or (ids[index].content == "code" and (ids[index].returns or not ids[index].runs))
         or (several_a_day and ids[index].returns and _could_name(ids, index))
     ]
+    written = found.contents.holding("code", "word", "text")
+    suspects += [n for n in written if n not in suspects and _hides_whales(found, ids, n)]
     if suspects:
         names = listed(quoted(header[index]) for index in suspects)
         text = f"This looks like a survey log, but {names} could hold whale IDs. Which is it?"
@@ -90,6 +102,23 @@ def _log(found: Recognised, ids: IdColumns, days: Sequence[str]) -> Guess:
         note = f"The sheet was read as a survey log. If {listed(others, joiner='or')} names whales, choose it as the ID"
         return Guess("surveys", note=f"{note} of sightings instead (--map id={others[0]}).")
     return Guess("surveys")
+
+
+def _hides_whales(found: Recognised, ids: IdColumns, index: int) -> bool:
+    """Whether codes under a heading such as "Photo IDs", "Calf" or "Notes" may be whales, unlike those of trips."""
+    name = found.heading(index)
+    if _OF_THE_OUTING.search(headings.words_of(name)) or headings.field_named(name) not in (
+        None,
+        "id",
+        "notes",
+        "name",
+    ):
+        return False
+    if ids[index].content != "code":  # "Whales seen" may hold names, or only yes and no
+        return ids[index].in_catalogue or (
+            ids[index].distinct >= 3 and bool(_OF_WHALES.search(headings.words_of(name)))
+        )
+    return ids[index].convincing or ids[index].in_catalogue or bool(_OF_WHALES.search(headings.words_of(name)))
 
 
 def _could_name(ids: IdColumns, index: int) -> bool:

@@ -142,7 +142,8 @@ class Likeness:
         if self.distinct < 3 or not self.returns or not self._mingled:
             return False
         if self.numbered:
-            return self._padded or (self.distinct >= 10 and self.runs) or self._given_in_turn
+            long = {len(id) for id in self._days_of} in ({5}, {6}, {7}) and not self._clocks
+            return self._padded or long or (self.distinct >= 10 and self.runs) or self._given_in_turn
         return self.content == "code" and bool(self.prefix)
 
     def fixes(self, other: "Likeness") -> bool:
@@ -156,11 +157,14 @@ class Likeness:
         return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
 
     @property
+    def _clocks(self) -> bool:
+        return all(re.fullmatch(r"([01]?\d|2[0-3])[0-5]\d([0-5]\d)?", id) for id in self._days_of)
+
+    @property
     def _padded(self) -> bool:
-        """With leading zeros, and not all of them times like 0915."""
-        clocks = all(re.fullmatch(r"([01]\d|2[0-3])[0-5]\d(\d\d)?", id) for id in self._days_of)
+        """With leading zeros, and not all of them times or bearings."""
         bearings = all(len(id) == 3 for id in self._days_of) and max(self._numbers, default=0) <= 360
-        return not clocks and not bearings and any(re.match(r"0\d\d", id) for id in self._days_of)
+        return not self._clocks and not bearings and any(re.match(r"0\d\d", id) for id in self._days_of)
 
     @property
     def _mingled(self) -> bool:

@@ -26,6 +26,18 @@ _SIGNS: dict[str, tuple[Content, tuple[Content, ...]]] = {
     "longitude": ("degrees", ("decimal",)),
     "sex": ("sex", ()),
 }
+# French has "nombre" for a count, "Day" can head the days of the week, and "Location" a position or a file.
+_OTHER_SENSES = {"name": ("number", "file"), "day": ("word", "date"), "region": ("position", "degrees", "file")}
+# What is unmistakable, and cannot be under these headings whatever the other columns hold.
+_PLAIN: set[Content] = {"date", "time", "degrees", "file", "sex", "feature"}
+_NEVER = {
+    **dict.fromkeys(("date", "year", "day"), _PLAIN - {"date"}),
+    **dict.fromkeys(("latitude", "longitude"), _PLAIN - {"degrees"}),
+    "month": {*_PLAIN, "year"},
+    "time": _PLAIN - {"time", "date", "degrees"},  # a spreadsheet's time is a share of a day
+    "sex": _PLAIN - {"sex"},
+    "feature": _PLAIN - {"feature"},
+}
 _NEVER_AN_ID = ("time", "degrees", "position", "sex", "feature", "file")
 _NOT_THE_START = re.compile(r"\b(end|stop|finish|off|fin|fim|final|utc|gmt|dive|surface)\b")
 
@@ -34,7 +46,8 @@ _NOT_THE_START = re.compile(r"\b(end|stop|finish|off|fin|fim|final|utc|gmt|dive|
 class Recognised:
     """`rivals` holds, best first, every column that could be a field's; `chosen` are the user's own.
 
-    `judged` are the columns that were known by their values alone. `misheaded` says that no heading is to be believed.
+    `judged` are the columns that were known by their values alone. `misheaded` says that no heading is to be believed,
+    and `doubted` that one was wrong, so that others may be.
     """
 
     contents: Contents
@@ -43,6 +56,7 @@ class Recognised:
     rivals: dict[str, list[int]] = field(default_factory=dict)
     judged: set[int] = field(default_factory=set)
     misheaded: bool = False
+    doubted: bool = False
     questions: list[Question] = field(default_factory=list)
 
     def heading(self, index: int) -> str:
@@ -92,20 +106,21 @@ def _check_headings(found: Recognised) -> None:
     """A heading misfits if its column lacks what another has. Two misfits mean that the header has slipped."""
     contents, rivals = found.contents, found.rivals
     misfits = [name for name in _SIGNS if name in rivals and _misfits(found, name)]
-    # Under "Date", a day alone goes with a year and a month.
-    if "date" in misfits and "year" in rivals and "year" not in misfits and contents.within(rivals["date"][0], 1, 366):
+    if "date" in misfits and "year" in rivals and "year" not in misfits and _lacks_year(contents, rivals["date"][0]):
         misfits.remove("date")
+    misfits += [name for name in _NEVER if name in rivals and all(contents[n] in _NEVER[name] for n in rivals[name])]
     ids = [n for n in rivals.get("id", ()) if headings.is_known_name(found.heading(n))]
     misplaced = [n for n in ids[:1] if contents[n] in ("date", *_NEVER_AN_ID)]
     if misplaced and "date" in rivals and contents[rivals["date"][0]] == "nothing" and len(contents.table.rows) > 2:
         misfits.append("date")
-    no_months = "month" in rivals and "date" not in rivals and contents[rivals["month"][0]] == "number"
-    if no_months and len(contents.table.rows) > 9 and not _mostly_months(contents.sample(rivals["month"][0])):
-        misfits += ["month", "day"]
+    if "month" in rivals and len(contents.table.rows) > 9 and not _mostly_months(contents.sample(rivals["month"][0])):
+        misfits += ["month"] if "date" in rivals else ["month", "day"]
     if len({name.replace("longitude", "latitude") for name in misfits}) + len(misplaced) >= 2:
         found.misheaded = True
         rivals.clear()
-    for name in misfits:
+    found.doubted = bool(misfits or misplaced) and len(contents.table.rows) > 2
+    # Any small numbers fit under "Month", so after one misfit the values must bear such headings out.
+    for name in (*misfits, *(DATE_PARTS if found.doubted else ())):
         rivals.pop(name, None)
     _free_the_undated(found)
     for name, indexes in rivals.items():
@@ -113,9 +128,8 @@ def _check_headings(found: Recognised) -> None:
             continue
         # An empty column gives way to a full one, and a region's name is worth more than its number.
         indexes.sort(key=lambda n: (contents[n] == "nothing", name == "region" and contents[n] == "number"))
-    # French has "nombre" for a count, Spanish "longitud" for a length, and "Day" can head the days of the week.
-    for name, content in (("name", "number"), ("day", "word"), ("day", "date")):
-        if name in rivals and contents[rivals[name][0]] == content:
+    for name, other_things in _OTHER_SENSES.items():
+        if name in rivals and contents[rivals[name][0]] in other_things:
             del rivals[name]
 
 
@@ -125,12 +139,23 @@ def _free_the_undated(found: Recognised) -> None:
     if all(headings.names_another_time(found.heading(n)) for n in contents.holding("date")):
         return
     if "date" in rivals:
-        rivals["date"] = [n for n in rivals["date"] if contents[n] not in ("number", "code") or _is_serial(contents, n)]
+        rivals["date"] = [
+            n
+            for n in rivals["date"]
+            if contents[n] not in ("number", "code")
+            or _is_serial(contents, n)
+            or (contents[n] == "code" and _lacks_year(contents, n))
+        ]
     for name, most in (("month", 12), ("day", 31)):
         if name in rivals and contents[rivals[name][0]] == "number" and not contents.within(rivals[name][0], 1, most):
             del rivals[name]
     if rivals.get("date") == []:
         del rivals["date"]
+
+
+def _lacks_year(contents: Contents, index: int) -> bool:
+    """Under "Date" may stand only the day, or the day and the month."""
+    return contents.within(index, 1, 366) or any(is_date(f"{cell} 2000") for cell in contents.sample(index)[:20])
 
 
 def _is_serial(contents: Contents, index: int) -> bool:
@@ -139,7 +164,9 @@ def _is_serial(contents: Contents, index: int) -> bool:
 
 
 def _mostly_months(cells: list[str]) -> bool:
-    return sum(not cell.isdecimal() or not 12 < int(cell) < 99 for cell in cells) > 0.8 * len(cells)
+    return sum(not cell.isdecimal() or not (len(cell) < 6 and 12 < int(cell) != 99) for cell in cells) >= 0.8 * len(
+        cells
+    )
 
 
 def _misfits(found: Recognised, name: str) -> bool:
@@ -152,7 +179,14 @@ def _misfits(found: Recognised, name: str) -> bool:
     if name == "date" and (_is_serial(contents, index) or any(map(is_date, contents.sample(index)))):
         return False
     elsewhere = [n for n in contents.holding(sign) if not headings.names_another_time(found.heading(n))]
+    if name not in ("date", "year"):  # the length of a dive is no time of day, and a calf's sex not its mother's
+        elsewhere = [n for n in elsewhere if not _names_something_else(found.heading(n))]
     return contents[index] != "nothing" and bool(elsewhere) and len(contents.table.rows) > 2
+
+
+def _names_something_else(heading: str) -> bool:
+    finer = re.search(r"(min|minutes?|sec|seconds?)s?\b|^(lat|lon|long) ?[ms]$", headings.words_of(heading))
+    return bool(finer) or headings.names_another_thing(heading) or headings.names_a_measure(heading)
 
 
 def _by_letters(found: Recognised) -> None:
@@ -188,7 +222,7 @@ def _find_dates(found: Recognised) -> None:
         found.judged.update(dated)
     if not found.rivals.get("date") and not found.chosen & set(DATE_PARTS) and not set(DATE_PARTS) <= columns.keys():
         headed = {part: columns[part] for part in DATE_PARTS if part in columns}
-        unnamed = [n for n in free if not headings.names_a_measure(found.heading(n))]
+        unnamed = [n for n in free if found.doubted or not headings.names_a_measure(found.heading(n))]
         parts = find_date_parts(contents, [*unnamed, *headed.values()])
         if headed.items() <= parts.items():
             for part in parts.keys() - headed.keys():
@@ -201,9 +235,8 @@ def _unnamed(found: Recognised, content: Content) -> list[int]:
         index
         for index in found.free
         if found.contents[index] == content
-        and not headings.names_another_thing(name := found.heading(index))
-        and not headings.names_another_time(name)
-        and (content == "age_class" or not headings.names_a_measure(name))
+        and not headings.names_another_time(name := found.heading(index))
+        and not (headings.names_another_thing if content == "age_class" else _names_something_else)(name)
     ]
 
 
@@ -214,7 +247,11 @@ def _find_position(found: Recognised) -> None:
         return
     pair = [*known.values(), *_unnamed(found, "degrees")]
     if len(pair) != 2:
-        if not known and len(both := _unnamed(found, "position")) == 1 and "position" not in found.chosen:
+        if (
+            not known
+            and len(both := [n for n in found.free if found.contents[n] == "position"]) == 1
+            and "position" not in found.chosen
+        ):
             found.judge("position", both[0])
         return
     if known:

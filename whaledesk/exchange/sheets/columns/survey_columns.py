@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from whaledesk._words import listed, quoted
-from whaledesk.exchange.sheets.cells.dates import read_time
+from whaledesk.exchange.sheets.cells.dates import read_date, read_time
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words, read_amount
 from whaledesk.exchange.sheets.columns.date_column import read_each
 from whaledesk.exchange.sheets.columns.headings import words_of
@@ -62,7 +62,9 @@ def complete_effort(table: Table, columns: dict[str, int], fields: dict[str, lis
 
 def _read_clock(text: str) -> str | None:
     """A time, with or without its date."""
-    return read_time(re.sub(r"^\d{1,4}[-/.]\w{1,9}[-/.]\d{2,4}[ T]+", "", text))
+    if re.fullmatch(r"\d{5}[.,]\d+", text):  # a spreadsheet's count of days
+        return read_date(text).time
+    return read_time(re.sub(r"^.{6,}?(\s+|(?<=\d)T)(?=\d\d?[:h]\d\d)", "", text))
 
 
 def _hours(start: str | Unreadable | None, end: str | Unreadable | None) -> float | Unreadable | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.formats.rmark_table import history_column
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words
 from whaledesk.exchange.sheets.columns.column_notes import judged_note, unused_note
 from whaledesk.exchange.sheets.columns.date_choice import choose_dates
@@ -36,13 +37,17 @@ from whaledesk.exchange.sheets.tables.table import Table
 
 def open_table(path: Path, options: ImportOptions) -> Table:
     if path.suffix.lower() == ".inp":
-        raise WhaledeskError(
-            f"{path.name} is a MARK file, with no dates or IDs to import. Analyse it directly: choose it as the "
-            "source under Analysis, or give it to fit, gof or report."
-        )
+        raise _only_for_analysis(f"{path.name} is a MARK file, with no dates or IDs")
     named = {plain_words(column) for column in options.mapping.values() if not column.isdecimal()} - {""}
     return read_any_table(
         path, lambda cell: is_known_name(cell) or plain_words(cell) in named, options.sheet, options.encoding
+    )
+
+
+def _only_for_analysis(cause: str) -> WhaledeskError:
+    return WhaledeskError(
+        f"{cause} to import. Analyse it directly: choose it as the source under Analysis, "
+        "or give it to fit, gof or report."
     )
 
 
@@ -53,6 +58,8 @@ def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()
             f"{table.name} is a table of effort by season, not a log of survey days. "
             "Choose it as the effort file under Analysis, or give it with --effort."
         )
+    if not options.mapping and options.kind != "whales" and history_column(table) is not None:
+        raise _only_for_analysis(f"{table.name} is a table of capture histories for RMark, with no dates")
     found = recognise(table, options.mapping)
     dates = choose_dates(table, found, options.date_order)
     days = dates.days(table) if dates else None
@@ -71,6 +78,7 @@ def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()
     if kind == "sightings":
         dates = _settle_sightings(sheet, found, ids, identity, dates)
     elif kind == "genotypes":
+        sheet.questions += [identity.question] if identity.question and found.doubted and ids.headed else []
         dates = _settle_genotypes(sheet, dates)
     if dates is None or dates.question:
         # IDs are judged against the dates, so a question of their order comes first.
@@ -144,11 +152,16 @@ def _date_question(sheet: Sheet, found: Recognised, dates: DateColumn | None) ->
     if likely := [header[index] for index in contents.holding("date")]:
         text = f"Which column is the date of the record: {listed(map(quoted, likely), 12, 'or')}?"
         question = Question.of_column(text, "date", likely if sheet.kind == "sightings" else [])
-    elif contents.holding("year"):
+    elif (years := contents.holding("year")) and not contents.holding("number"):
+        text = f"No column holds full dates. Is {listed((quoted(header[n]) for n in years), joiner='or')} the year?"
+        question = Question.of_column(text, "year", [header[n] for n in years] if sheet.kind == "sightings" else [])
+    elif years:
         text = f"Which columns are the year, the month and the day: {listed(map(quoted, header), 12, 'or')}?"
-        question = replace(
-            Question.of_column(text, "year", []), usage="--map year=COLUMN, and the same for any month and day"
-        )
+        usage = "--map year=COLUMN, and the same for any month and day"
+        question = replace(Question.of_column(text, "year", []), usage=usage)
+    elif "month" in found.columns:
+        text = "The sheet has months but no year. Add a column headed Year, or say which column holds it."
+        question = Question.of_column(text, "year", [])
     else:
         text = f"No column holds dates that could be read. Which is the date: {listed(map(quoted, header), 12, 'or')}?"
         question = Question.of_column(text, "date", [])

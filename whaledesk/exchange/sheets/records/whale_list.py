@@ -8,12 +8,12 @@ from whaledesk.exchange.sheets.cells.values import (
     Unreadable,
     is_blank,
     plain_words,
-    read_id,
     read_label,
     read_sex,
     tidy,
 )
 from whaledesk.exchange.sheets.columns.headings import names_another_time
+from whaledesk.exchange.sheets.columns.id_column import read_typed_id
 from whaledesk.exchange.sheets.tables.table import Table
 
 _BETWEEN_ALIASES = re.compile(r"[,;()]|\b(?:old|was|formerly|aka)\b", re.IGNORECASE)
@@ -59,7 +59,7 @@ def read_whales(
         try:
             if len(row) > len(table.header):
                 raise Unreadable("The row has more cells than the header. Look for a separator inside a value.")
-            whale, certain = read_id(cells["id"])
+            whale, certain = read_typed_id(cells["id"])
             if not certain:
                 raise Unreadable(f"{quoted(cells['id'])} is doubtful. A list of whales takes only certain IDs.")
         except Unreadable as error:

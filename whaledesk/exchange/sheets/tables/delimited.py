@@ -73,7 +73,7 @@ def _delimiter(sample: str, recognises: Recogniser) -> str:
     best = max(",;\t|", key=lambda each: _plausibility(sample, each, recognises))
     known, evenness, _ = _plausibility(sample, best, recognises)
     sample = re.sub(r" +(?=[\r\n]|$)", "", sample)
-    top, _, body = sample.partition("\n")
+    top, _, body = sample.replace("\r", "\n").lstrip("\n").partition("\n")
     _, even, width = _plausibility(body, " ", recognises)
     if known >= 2 or even <= 0.9 or not (headed := len(next(iter(_reader(top, " ")), []))):
         return best

@@ -29,6 +29,7 @@ def as_history_table(table: Table) -> Table | None:
     """The same table with a row for each sighting, numbered as the animal's row is."""
     occasions = {n: found[1] for n, name in enumerate(table.header) if (found := _OCCASION.fullmatch(name))}
     if len(occasions) < _FEWEST_OCCASIONS:
+        _refuse_undated(table)
         return None
     others = [n for n in range(len(table.header)) if n not in occasions and any(table.column(n))]
     header = [table.header[n] for n in others]
@@ -83,6 +84,18 @@ def as_history_table(table: Table) -> Table | None:
         notes=(*table.notes, *notes),
         occasions=tuple(occasions.values()),
     )
+
+
+def _refuse_undated(table: Table) -> None:
+    """Nearly nothing but ones and zeros are histories, though no heading says when."""
+    top, width = table.rows[:200], len(table.header)
+    marks = sum({row[n] for row in top} <= {"0", "1"} for n in range(width))
+    numbered = sum(bool(re.search(r"\d", name)) for name in table.header) >= marks  # unlike a list of whales' marks
+    if len(top) > 2 and marks >= max(3 if numbered else 20, width - 1):
+        raise WhaledeskError(
+            f"{table.name} looks like capture histories, but no dates or years head its columns of 1 and 0. "
+            "Put a header row above them with the date or the year of each."
+        )
 
 
 def _names_rows(cells: list[str]) -> bool:
