@@ -44,6 +44,26 @@ def sketch_fluke(
     return picture.point(lambda level: round(255 * (level / 255) ** (1 + 1.6 * faults.dark) * (1 - 0.6 * faults.dark)))
 
 
+def sketch_back(whale: int, arch: float, shot: int = 0, width: int = 900) -> Image.Image:
+    """A back with its dorsal fin, which rises as `arch` goes from 0 to 1."""
+    own, rng = np.random.default_rng([whale, 2]), np.random.default_rng([whale, shot, 3])
+    picture = sketch_sea(whale, width)
+    x = np.linspace(-1.3, 1.3, width, dtype=np.float32) + rng.uniform(-0.04, 0.04)
+    y = np.linspace(0, 1, picture.height, dtype=np.float32)[:, None]
+    place, tall = own.uniform(0.0, 0.3), own.uniform(0.05, 0.08)
+    fin = tall * np.exp(-(((x - place) / np.where(x < place, 0.16, 0.035)) ** 2))
+    top, waterline = 0.66 - (0.12 + 0.1 * arch) * (1 - x**2) - fin, 0.66 + 0.006 * np.sin(31 * x)
+    skin = _BLACK * (1.5 + 0.12 * _noise(own, 30, 40, picture.size) - 3 * (y - top))[..., None]
+    inside = np.clip(np.minimum(y - top, waterline - y) * picture.height / 1.5, 0, 1)
+    body = Image.fromarray(np.clip(skin, 0, 255).astype(np.uint8))
+    picture.paste(body, mask=Image.fromarray((255 * inside).astype(np.uint8)))
+    return picture
+
+
+def sketch_sea(shot: int, width: int = 900) -> Image.Image:
+    return _sea(np.random.default_rng([shot, 4]), width, round(width * _HEIGHT / _WIDTH))
+
+
 def _noise(rng: np.random.Generator, across: int, down: int, size: tuple[int, int]) -> np.ndarray:
     coarse = Image.fromarray(rng.normal(size=(down, across)).astype(np.float32))
     return np.asarray(coarse.resize(size, Image.Resampling.BICUBIC))

@@ -68,6 +68,11 @@ def level_fluke(
     return (fluke, replace(silhouette, to_image=to_image, points=silhouette.points + origin)) if fluke else None
 
 
+def level_found(image: np.ndarray, silhouette: Silhouette) -> LevelFluke | None:
+    """A fluke that has been segmented already."""
+    return _levelled(image, np.zeros(2), silhouette, _finding.tilt(silhouette), (None, None, None))
+
+
 def _cropped(image: np.ndarray, outline: Outline) -> tuple[np.ndarray, np.ndarray]:
     limit = np.array(image.shape[1::-1])
     for point in (outline.left_tip, outline.notch, outline.right_tip):

@@ -7,7 +7,7 @@ import numpy as np
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching._describing import lobes as _lobes
 from whaledesk.matching._describing.aligning import LevelFluke, level_fluke
-from whaledesk.matching._describing.description import LOBE, TRACE_POINTS_PER_CELL, Description, Outline
+from whaledesk.matching._describing.description import LOBE, TRACE_POINTS_PER_CELL, Description, Measures, Outline
 from whaledesk.matching._describing.geometry import transformed
 from whaledesk.matching._describing.readings import is_awkward, other_readings
 from whaledesk.matching._model import Model
@@ -24,6 +24,12 @@ def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> 
     measures, readings = measure(fluke), [(fluke, 0), (fluke, 1)]
     if is_awkward(fluke, measures):
         readings += other_readings(image, silhouette)
+    return description_of(fluke, measures, readings, image.shape, model)
+
+
+def description_of(
+    fluke: LevelFluke, measures: Measures, readings: list[tuple[LevelFluke, int]], shape: tuple[int, ...], model: Model
+) -> Description:
     lobes = np.array([embed(*reading, model) for reading in readings])
     likeness = [model.cohort.likeness(lobe) for lobe in lobes]
     lobes["commonness"] = [commonness(each) for each in likeness]
@@ -33,7 +39,7 @@ def describe_image(image: np.ndarray, outline: Outline | None, model: Model) -> 
     border = transformed(
         fluke.to_image, np.c_[np.r_[columns, columns], np.r_[fluke.edge[columns], fluke.floor[columns]]]
     )
-    box = np.clip([border.min(axis=0), border.max(axis=0)], 0, image.shape[1::-1]).ravel()
+    box = np.clip([border.min(axis=0), border.max(axis=0)], 0, shape[1::-1]).ravel()
     landmarks = np.array([point or (np.nan, np.nan) for point in fluke.landmarks])
     return Description.of(model.version, measures, lobes, box=box, landmarks=landmarks)
 

@@ -42,7 +42,7 @@ def find_fluke(image: np.ndarray, segmenter: Network) -> Silhouette | None:
     longest = max(image.shape[:2])
     best: Silhouette | None = None
     for size in _FRAME_SIZES:
-        for candidate in _scan(image, longest / size, segmenter)[:_CANDIDATES]:
+        for candidate in scan(image, longest / size, segmenter)[:_CANDIDATES]:
             closer = look_closer(image, candidate.points, 0.0, segmenter)
             if closer and not 0.8 < closer.span / max(candidate.span, 1) < 1.15:
                 closer = look_closer(image, closer.points, 0.0, segmenter)
@@ -70,6 +70,16 @@ def look_closer(
     image: np.ndarray, points: np.ndarray, angle: float, segmenter: Network, both_ways: bool = False
 ) -> Silhouette | None:
     """Segment the region of `points`, turned level from `angle`. `both_ways` averages in its mirror image."""
+    picture, to_image = close_view(image, points, angle)
+    logits = _segment(picture, segmenter)
+    if both_ways:
+        mirrored = _segment(picture[:, ::-1], segmenter)[:, :, ::-1]
+        logits = np.stack([logits[0] + mirrored[0], logits[1] - mirrored[1]]) / 2
+    return largest(logits, to_image, image.shape)
+
+
+def close_view(image: np.ndarray, points: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:
+    """The region of `points` at the size that the segmenter knows best, and the map from it to the image."""
     level = points @ rotation(angle)
     low, high = level.min(axis=0), level.max(axis=0)
     width, height = np.maximum(high - low, 8)
@@ -77,13 +87,11 @@ def look_closer(
     down = max(height / (0.84 * _HEIGHT), across / 1.2)
     linear = rotation(angle) * (across, down)
     to_image = np.c_[linear, rotation(angle) @ (low + high) / 2 - linear @ (_WIDTH / 2, _HEIGHT / 2)]
-    picture = view(image, to_image, _WIDTH, _HEIGHT)
-    logits = _segment(picture, segmenter)
-    if both_ways:
-        mirrored = _segment(picture[:, ::-1], segmenter)[:, :, ::-1]
-        logits = np.stack([logits[0] + mirrored[0], logits[1] - mirrored[1]]) / 2
-    found = _silhouettes(logits, to_image, image.shape, reach=9)
-    return max(found, key=lambda one: len(one.points), default=None)
+    return view(image, to_image, _WIDTH, _HEIGHT), to_image
+
+
+def largest(logits: np.ndarray, to_image: np.ndarray, shape: tuple[int, ...]) -> Silhouette | None:
+    return max(_silhouettes(logits, to_image, shape, reach=9), key=lambda one: len(one.points), default=None)
 
 
 def tips(silhouette: Silhouette, angle: float) -> np.ndarray:
@@ -112,7 +120,7 @@ def tilt(silhouette: Silhouette) -> float:
     return float(-outwards * (rise - np.clip(rise, np.radians(3), np.radians(30))))
 
 
-def _scan(image: np.ndarray, step: float, segmenter: Network) -> list[Silhouette]:
+def scan(image: np.ndarray, step: float, segmenter: Network) -> list[Silhouette]:
     width, height = (16 * max(int(np.ceil(side / step / 16)), 2) for side in image.shape[1::-1])
     to_image = np.array([[step, 0, 0], [0, step, 0]])
     logits = _segment(view(image, to_image, width, height), segmenter)
@@ -121,7 +129,14 @@ def _scan(image: np.ndarray, step: float, segmenter: Network) -> list[Silhouette
 
 
 def _segment(picture: np.ndarray, segmenter: Network) -> np.ndarray:
-    return segmenter(image=picture.transpose(2, 0, 1)[None].astype(np.float32) / 127.5 - 1)[0]
+    return segmenter(image=segmenter_input(picture))[0]
+
+
+def segmenter_input(picture: np.ndarray) -> np.ndarray:
+    planes = np.ascontiguousarray(picture.transpose(2, 0, 1)).astype(np.float32)
+    planes /= 127.5
+    planes -= 1
+    return planes[None]
 
 
 def _silhouettes(logits: np.ndarray, to_image: np.ndarray, shape: tuple[int, ...], reach: int) -> list[Silhouette]:

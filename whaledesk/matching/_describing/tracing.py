@@ -32,9 +32,10 @@ def _best_path(reward: np.ndarray) -> np.ndarray:
     rows = np.arange(len(reward))
     steps = np.abs(rows[:, None] - rows)
     cost = np.where(steps <= _LONGEST_STEP, _STEP_COST * steps**1.5, np.inf)
-    totals = reward.T.astype(float, order="C")
-    for column in range(1, len(totals)):
-        totals[column] += (totals[column - 1] - cost).max(axis=1)
+    totals, options = reward.T.astype(float, order="C"), np.empty(cost.shape)
+    # The cost is symmetrical, and a maximum down the columns is several times quicker than one along the rows.
+    for before, here in zip(totals[:-1, :, None], totals[1:], strict=True):
+        here += np.maximum.reduce(np.subtract(before, cost, out=options))
     path = np.empty(len(totals), int)
     path[-1] = totals[-1].argmax()
     for column in range(len(totals) - 1, 0, -1):

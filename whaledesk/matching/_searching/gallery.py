@@ -1,7 +1,8 @@
 """The photos that a query is searched against, and the rankings that come back."""
 
+import itertools
 import threading
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -16,6 +17,7 @@ from whaledesk.matching._searching.calibration import log_chances
 Photo = TypeVar("Photo", bound=Hashable)
 Whale = TypeVar("Whale", bound=Hashable)
 _NO_WHALE = -1
+_PRIOR_KNOWN = 0.5
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Gallery(Generic[Photo, Whale]):
         self._numbers: dict[Whale, int] = {}
         self._whales: list[Whale] = []
         self._poor: set[Photo] = set()
+        self._stamps: list[int] = []  # each row's, never used twice: what a kept search knows its scores by
+        self._next_stamp = itertools.count()
 
     def __len__(self) -> int:
         return len(self._photos)
@@ -77,7 +81,8 @@ class Gallery(Generic[Photo, Whale]):
             if row == len(self):
                 self._photos.append(photo)
                 self._whale_numbers.append(_NO_WHALE)
-            self._index[row] = packed
+                self._stamps.append(0)
+            self._index[row], self._stamps[row] = packed, next(self._next_stamp)
             (self._poor.discard if suggest_quality(description).acceptable else self._poor.add)(photo)
             self.assign(photo, whale)
 
@@ -97,10 +102,10 @@ class Gallery(Generic[Photo, Whale]):
             if row is None:
                 return
             self._poor.discard(photo)
-            last, number = self._photos.pop(), self._whale_numbers.pop()
+            last, number, stamp = self._photos.pop(), self._whale_numbers.pop(), self._stamps.pop()
             if row < len(self):
                 self._photos[row], self._whale_numbers[row], self._rows[last] = last, number, row
-                self._index[row] = self._index[len(self)]
+                self._index[row], self._stamps[row] = self._index[len(self)], stamp
             self._index.drop_last()
 
     def rank(
@@ -121,7 +126,12 @@ class Gallery(Generic[Photo, Whale]):
         if not packed:
             raise ValueError("rank needs at least one description")
         with self._lock:
-            plain = self._scores(packed, exclude)
+            return self._ranking(self._scores(packed, exclude), queries, top, prior_known)
+
+    def _ranking(
+        self, plain: np.ndarray, queries: Sequence[Description], top: int, prior_known: float
+    ) -> Ranking[Photo, Whale]:
+        with self._lock:
             scores = self._allowing_for_quality(plain, queries)
             best = scores.max(axis=0)
             rows = best_of_each(best, np.array(self._whale_numbers, int))
@@ -183,6 +193,41 @@ class Gallery(Generic[Photo, Whale]):
     def _scores(self, packed: Sequence[np.ndarray], exclude: Iterable[Photo]) -> np.ndarray:
         scores = self.model.calibration.score(*self._index.similarities([_index.with_mirror(one) for one in packed]))
         scores[:, [self._rows[photo] for photo in exclude if photo in self]] = -np.inf
+        return scores
+
+
+class KeptSearch(Generic[Photo, Whale]):
+    """Queries that are ranked again whenever the gallery has changed. Only photos added since are compared anew."""
+
+    def __init__(
+        self, gallery: Gallery[Photo, Whale], queries: Sequence[Description], earlier: "KeptSearch | None" = None
+    ) -> None:
+        """What an `earlier` search knows of any of these queries is taken over."""
+        self._gallery, self._queries = gallery, queries
+        # For each query, the stamps of the rows that it has been compared with, and its scores.
+        self._known: dict[Description, tuple[np.ndarray, np.ndarray]] = {
+            query: earlier._known[query] for query in queries if earlier and query in earlier._known
+        }
+
+    def rank(self, eligible: Container[Photo], top: int) -> Ranking[Photo, Whale]:
+        gallery = self._gallery
+        with gallery._lock:
+            stamps = np.array(gallery._stamps, int)
+            scores = np.array([self._scores(query, stamps) for query in self._queries])
+            scores[:, [row for row, photo in enumerate(gallery._photos) if photo not in eligible]] = -np.inf
+            return gallery._ranking(scores, self._queries, top, _PRIOR_KNOWN)
+
+    def _scores(self, query: Description, stamps: np.ndarray) -> np.ndarray:
+        gallery, (seen, earlier) = self._gallery, self._known.get(query, (stamps[:0], np.zeros(0, np.float32)))
+        scores = np.full(len(stamps), np.nan, np.float32)
+        _, rows, places = np.intersect1d(stamps, seen, assume_unique=True, return_indices=True)
+        scores[rows] = earlier[places]
+        if len(fresh := np.flatnonzero(np.isnan(scores))):
+            few = len(fresh) <= len(stamps) // 4
+            index = _index.Index(gallery._index[row] for row in fresh.tolist()) if few else gallery._index
+            similarities = index.similarities([_index.with_mirror(gallery._packed(query))])
+            scores[fresh if few else slice(None)] = gallery.model.calibration.score(*similarities)[0]
+        self._known[query] = stamps, scores
         return scores
 
 

@@ -36,6 +36,18 @@ def read_labels(path: Path, folder: Path) -> dict[str, str]:
     return labels
 
 
+def read_individuals(path: Path, folder: Path) -> dict[str, str]:
+    """Each photo's animal, by file name. It is blank where the animal is not known."""
+    header, *rows = _rows(path) or [[]]
+    if not {"file", "individual"} <= set(header):
+        raise WhaledeskError(f'{path} needs a first row that names the columns "file" and "individual".')
+    named = (dict(zip(header, cells, strict=False)) for cells in rows)
+    animals = {row["file"]: row.get("individual", "") for row in named if row.get("file")}
+    if missing := [name for name in animals if not (folder / name).is_file()]:
+        raise WhaledeskError(f"{folder} lacks {listed(missing)}. Add the photos, or remove their rows from {path}.")
+    return animals
+
+
 def read_outlines(path: Path) -> dict[str, np.ndarray]:
     """Points around each fluke, from rows of: file, x, y, x, y, …"""
     outlines = {}

@@ -34,7 +34,7 @@ def scene(photos: Sequence[MaskedPhoto], rng: np.random.Generator) -> MaskedPhot
         placed = _blend(placed, _water(source, rng), covered)
     if rng.random() < 0.04:
         placed, lobes = _water(photo, rng), np.zeros_like(lobes)
-    return MaskedPhoto(_relit(placed, rng), lobes)
+    return MaskedPhoto(relit(placed, rng), lobes)
 
 
 def _placement(lobes: np.ndarray, span: float, rng: np.random.Generator) -> np.ndarray:
@@ -86,7 +86,7 @@ def _blend(front: np.ndarray, back: np.ndarray, opacity: np.ndarray) -> np.ndarr
     return cv2.blendLinear(front, back, share, 1 - share)
 
 
-def _relit(image: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def relit(image: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     if rng.random() < 0.3:
         image = cv2.cvtColor(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
     if rng.random() < 0.15:
