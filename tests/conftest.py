@@ -5,10 +5,14 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.days import bring_in
+from whaledesk._files import write_whole
 from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+from whaledesk.catalogue.review.policy import change_policy
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.cli import main
-from whaledesk.demo import open_demo
+from whaledesk.demo import SEED, open_demo
+from whaledesk.demo.card import card_files
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -39,6 +43,30 @@ def pristine_demo(tmp_path_factory):
 @pytest.fixture
 def demo(tmp_path, pristine_demo):
     return Catalogue(shutil.copytree(pristine_demo, tmp_path / "demo"), author="tester")
+
+
+@pytest.fixture(scope="session")
+def demo_card(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pristine") / "card"
+    for name, content in card_files(SEED).items():
+        if name.endswith(".jpg"):
+            write_whole(folder / name, content)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def pristine_day(tmp_path_factory, pristine_demo, demo_card):
+    made = Catalogue(shutil.copytree(pristine_demo, tmp_path_factory.mktemp("pristine") / "day"), author="tester")
+    change_policy(made, alone=True)
+    bring_in(made, demo_card)
+    FlukeIndex(made).update()
+    return made.folder
+
+
+@pytest.fixture
+def day(tmp_path, pristine_day):
+    """The demo with its card imported and stacked, as tests/days.py describes it, for someone who works alone."""
+    return Catalogue(shutil.copytree(pristine_day, tmp_path / "day"), author="tester")
 
 
 @pytest.fixture

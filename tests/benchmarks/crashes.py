@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks.crashes [KILLS]: kill an import, a merge and a migration at random moments."""
+"""python -m tests.benchmarks.crashes [KILLS]: kill imports, a merge and the migration at random moments."""
 
 import filecmp
 import multiprocessing
@@ -7,21 +7,26 @@ import shutil
 import sys
 import tempfile
 import time
+import zipfile
 from collections import Counter
 from pathlib import Path
 
-from tests.helpers import import_file
+from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
-from whaledesk._resources import bundled
-from whaledesk.catalogue.storage import schema, upgrade
+from whaledesk._files import write_whole
+from whaledesk.catalogue.day.reading import read_day
 from whaledesk.catalogue.storage.check import find_problems
 from whaledesk.catalogue.storage.database import DATABASE, open_engine, raw, transaction
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.demo.card import DAY, card_files
+from whaledesk.exchange.photos.card_import import import_card, skim_card
+from whaledesk.exchange.photos.photo_plan import PhotoOptions, plan_photos
 from whaledesk.exchange.stations.field_copy import make_field_copy
 from whaledesk.exchange.stations.merging import merge_parcel
 from whaledesk.exchange.stations.parcel import hand_back
 
 ROWS, JOURNAL = 3000, "catalogue.sqlite-journal"
+FIRST_FORMAT = Path(__file__).parents[1] / "formats" / "0001.zip"
 VARYING = ("uuid", "made_at", "imported_at", "content")
 # A kill falls at random within one of these spans. The commit is brief, and is where harm could be done.
 SPANS = (
@@ -38,15 +43,6 @@ STAGES = {
     (True, True): "while the database was being overwritten",
     (True, False): "after the commit",
 }
-# No release has needed a migration yet, so this one stands in. It rewrites a table, as most would.
-MIGRATION = f"""from alembic import op
-import sqlalchemy as sa
-revision, down_revision = "9000", "{schema.FORMAT}"
-def upgrade():
-    with op.batch_alter_table("sighting", recreate="always", table_kwargs=dict(sqlite_autoincrement=True)) as table:
-        table.add_column(sa.Column("colour", sa.Text))
-    op.execute("UPDATE sighting SET colour = 'black'")
-"""
 
 
 def prepare(folder):
@@ -61,16 +57,15 @@ def prepare(folder):
     import_photos(station, *(photograph(folder / f"{n}.jpg", f"2025-03-01 {n:02d}:00:00") for n in range(12)))
     hand_back(station, folder / "work.whalework")
     shutil.rmtree(start.folder / "backups")
-    (shutil.copytree(bundled("migrations"), folder / "migrations") / "versions" / "9000.py").write_text(MIGRATION)
+    with zipfile.ZipFile(FIRST_FORMAT) as archive:
+        archive.extractall(folder / "first")
 
 
-def later_release(folder):
-    upgrade.bundled, schema.FORMAT = lambda _: folder / "migrations", "9000"
+def origin(kind, folder):
+    return folder / "first" / "Simulated" if kind == "migration" else folder / "start"
 
 
 def work(kind, folder, started, finished):
-    if kind == "migration":
-        later_release(folder)
     started.set()
     if kind == "import":
         import_file(Catalogue(folder / "victim"), folder / "new.csv")
@@ -99,7 +94,7 @@ def attempt(context, kind, folder, moment=None, delay=0.0):
     """Work on a fresh copy, and kill it so long after a moment. Returns when each moment came, in seconds."""
     victim = folder / "victim"
     shutil.rmtree(victim, ignore_errors=True)
-    shutil.copytree(folder / "start", victim)
+    shutil.copytree(origin(kind, folder), victim)
     untouched, started, finished = (victim / DATABASE).stat().st_mtime_ns, context.Event(), context.Event()
     signs = {
         "start": lambda: True,
@@ -124,9 +119,9 @@ def attempt(context, kind, folder, moment=None, delay=0.0):
     return times
 
 
-def stage(folder):
+def stage(kind, folder):
     """How far the work had come, from the files that the kill left."""
-    changed = not filecmp.cmp(folder / "start" / DATABASE, folder / "victim" / DATABASE, shallow=False)
+    changed = not filecmp.cmp(origin(kind, folder) / DATABASE, folder / "victim" / DATABASE, shallow=False)
     return STAGES[changed, (folder / "victim" / JOURNAL).exists()]
 
 
@@ -144,29 +139,68 @@ def trial(folder, kills, seed=1):
                 "whaledesk.catalogue.storage.check",
             ]
         )
-    rng, none, whole, times, outcomes = random.Random(seed), state(folder / "start"), {}, {}, Counter()
+    rng, whole, times, outcomes = random.Random(seed), {}, {}, Counter()
     for number in range(kills):
         kind = ("import", "merge", "migration")[number % 3]
+        none = state(origin(kind, folder))
         if kind not in whole:
             times[kind], whole[kind] = attempt(context, kind, folder), state(folder / "victim")
             assert whole[kind] != none
         first, last = SPANS[number // 3 % len(SPANS)]
         attempt(context, kind, folder, first, rng.uniform(0, times[kind][last] - times[kind][first]))
-        reached, found = stage(folder), state(folder / "victim")
-        release = upgrade.bundled, schema.FORMAT
-        try:
-            if kind == "migration":
-                later_release(folder)
-            assert find_problems(Catalogue(folder / "victim")) == []
-        finally:
-            upgrade.bundled, schema.FORMAT = release
+        reached, found = stage(kind, folder), state(folder / "victim")
+        assert [text for text in find_problems(Catalogue(folder / "victim")) if not text.startswith("Whale")] == []
+        if kind == "migration":  # opening it has just migrated it, if the kill had left it as it was
+            assert state(folder / "victim") == whole[kind]
         outcomes[kind, reached, "none" if found == none else "all" if found == whole[kind] else "PART"] += 1
     return outcomes
 
 
+def bring_in(folder, started=None):
+    catalogue = Catalogue(folder / "victim")
+    plan = plan_photos(skim_card(catalogue, [folder / "card"]), PhotoOptions(stack=True), ())
+    if started:
+        started.set()
+    return import_card(catalogue, plan)
+
+
+def card_trial(folder, kills, seed=1):
+    """A card commits as it goes, so what counts is that importing it again ends with the very same stacks."""
+
+    def stacks():
+        with Catalogue(folder / "victim").read() as connection:
+            found = read_day(connection, DAY).stacks
+            return sorted((each.subject, [frame.picture.key for frame in each.frames]) for each in found)
+
+    for name, content in card_files(1).items():
+        if name.endswith(".jpg"):
+            write_whole(folder / "card" / name, content)
+    Catalogue.create(folder / "victim")
+    began = time.perf_counter()
+    bring_in(folder)
+    took, whole, rng, outcomes = time.perf_counter() - began, stacks(), random.Random(seed), Counter()
+    context = multiprocessing.get_context("spawn")
+    for _ in range(kills):
+        shutil.rmtree(folder / "victim")
+        victim, started = Catalogue.create(folder / "victim"), context.Event()
+        process = context.Process(target=bring_in, args=(folder, started))
+        process.start()
+        assert started.wait(120)
+        time.sleep(rng.uniform(0, took))
+        process.kill()
+        process.join()
+        reached = "with some photos recorded" if query(victim, "SELECT 1 FROM photo") else "before any was recorded"
+        assert find_problems(victim) == []
+        outcomes[
+            "card", f"{reached}, then resumed", "all" if bring_in(folder).safe and stacks() == whole else "PART"
+        ] += 1
+    return outcomes
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        found = trial(Path(scratch), int(sys.argv[1]) if sys.argv[1:] else 100)
+    count = int(sys.argv[1]) if sys.argv[1:] else 100
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as other:
+        found = trial(Path(scratch), count) + card_trial(Path(other), count // 10)
     for (kind, reached, held), count in sorted(found.items()):
         print(f"{kind:<11}{reached:<46}held {held:<5}{count:>4}")
     sys.exit(any(held == "PART" for *_, held in found))

@@ -51,7 +51,7 @@ def open_window():
     return application, window
 
 
-def settle(application, window, until=None):
+def settle(application, window, until=None, rest=0.002):
     """Run the event loop until the window's work is done. Returns its longest pause, in seconds."""
     longest, last = 0.0, time.perf_counter()
     while True:
@@ -60,7 +60,7 @@ def settle(application, window, until=None):
         longest, last = max(longest, now - last), now
         if until() if until else window.workspaces.context.tasks.idle:
             return longest
-        time.sleep(0.002)
+        time.sleep(rest)
 
 
 def close_window(application, window):

@@ -16,7 +16,7 @@ from whaledesk.demo.samples import write_samples
 from whaledesk.ui.manual.pages import Page, anchors, folder, linked_page, read_pages, search
 from whaledesk.ui.manual.typesetting import runs
 from whaledesk.ui.shell.help import TOPICS, WALK_THROUGHS
-from whaledesk.ui.shell.screens import WORKSPACES
+from whaledesk.ui.shell.screens import SIDEBAR
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = {page.name: page for page in read_pages()}
@@ -67,7 +67,7 @@ def test_every_link_in_the_window_leads_to_a_page_that_it_shows():
     for name, anchor in (each for each in addresses if not each[0].startswith("images/")):
         assert name in PAGES, f"{name} is not carried by the program: name it in the text, without a link"
         assert has_section(PAGES[name].markdown, anchor), f"{name}#{anchor}"
-    assert set(TOPICS) == set(WORKSPACES)
+    assert set(TOPICS) == set(SIDEBAR)
 
 
 def test_the_wheel_carries_the_windows_pages_and_none_about_the_code():

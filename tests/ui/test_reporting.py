@@ -176,8 +176,8 @@ def test_a_plot_gives_values_on_hover_and_exports(user, demo, tmp_path):
 def test_every_workspace_is_reached_by_keyboard_and_fits_a_small_laptop(user, demo, look):
     user.window.theme.choose(look)
     user.open(demo)
-    for number, name in enumerate(WORKSPACES, 1):
-        user.press(f"Ctrl+{number % 10}")
+    for key, name in zip("D1234567890", ["Day", *WORKSPACES], strict=True):
+        user.press(f"Ctrl+{key}")
         assert user.window.workspaces.current == name
         least = user.window.centralWidget().minimumSizeHint()
         assert least.width() <= 1366

@@ -4,8 +4,8 @@ import math
 import shutil
 
 import pytest
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QTabBar
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QTabBar
 
 from tests import pictures
 from tests.helpers import pdf_text, query
@@ -76,16 +76,34 @@ def test_a_day_at_a_field_station(user, reader, samples, in_demo):
     reader.menu("Open a catalogue")
     assert "Field copy: Reef" in user.texts()
 
-    user.will_pick(samples / "Simulated photos")
+    user.will_pick(samples / "Simulated card")
     reader.menu("Import photos")
-    user.click("Import 4 photos")
-    reader.wait_for_the_index()
-    photos = user.go("Photos")
-    user.click_cell(photos.view, 1)
-    user.press("Shift+Right", photos.view)
-    reader.picture("station-photos")
-    user.click("Same animal")
-    assert "now one sighting" in user.notice
+    user.click("Import 45 photos")
+    day = user.window.workspaces.workspace("Day")
+    assert "the card is safe to format" in day.banner.text
+    assert "4 stacks of flukes, 4 to decide" in user.texts()
+    reader.mouse(day.alone, LEFT, pos=QPoint(8, day.alone.height() // 2))
+    reader.picture("station-match")
+    user.press("Return")
+    assert "Confirmed as whale SIM-0894" in user.texts()
+    user.press("Space")
+    reader.picture("station-stack")
+    user.press("Space")
+    assert "Probably a new whale" in user.texts()
+    user.press("N")
+    assert "Reef P0001" in user.texts()
+    user.press("Return")
+    user.press("Return")
+    assert day.tally.headline.text() == "4 whales: 3 known and 1 new."
+    reader.picture("station-new")
+    user.click("Log the survey from the track")
+    assert user.top.fields["Hours"].text() == "7"
+    user.click("Log it")
+
+    user.click("Back to the stacks")
+    user.click_cell(day.board.list, 2)
+    user.press("L")
+    assert day.board.reviewer.standing(day.board.stack)[0] == "Left dorsal of SIM-0894"
 
     user.will_pick(samples / "Simulated day.csv")
     reader.menu("Import a sheet")
@@ -96,36 +114,17 @@ def test_a_day_at_a_field_station(user, reader, samples, in_demo):
     user.click("Mend")
     user.fill(Date="2024-05-28")
     user.click("Import the row")
-    surveys = user.go("Surveys")
-    user.click("Add survey")
-    user.fill(Date="2024-05-28", Hours="7")
-    user.click("Add")
 
-    user.go("Review")
-    user.click("Rules")
-    (alone,) = [box for box in user.top.findChildren(QCheckBox) if box.text().startswith("I work alone")]
-    user.press("Space", alone)
-    user.click("Save")
-    reader.tab("Matches")
-    reader.picture("station-match")
-    user.press("S")
-    assert "Confirmed as whale SIM-0894" in user.texts()
-    user.press("N")
-    user.press("N")
-    assert "Reef P0001" in user.texts()
-    user.press("S")
-    assert "Confirmed as whale SIM-0896" in user.texts()
-
-    user.go("Surveys")
-    user.click_cell(surveys.view, 0)
-    user.click("Who was seen")
-    before = dict(zip(cells(sightings.table, "Whale"), cells(sightings.table, "Seen before"), strict=True))
-    assert (len(before), [whale for whale in before if before[whale] == "new"]) == (6, ["Reef P0001"])
-    reader.picture("station-new", 312)
+    user.go("Day")
+    user.menu("Disk", "Keep only the best")
+    user.click("Remove the rest")
+    user.menu("Disk", "Free the space")
+    user.click("Delete for good")
+    assert "Freed" in user.notice
 
     user.will_pick(samples / "day.whalework")
     reader.menu("Hand back new work")
-    assert "6 new sightings and 4 photos" in user.notice
+    assert "7 new sightings and 12 photos" in user.notice
     reader.menu("Open the simulated demo")
     reader.menu("Merge a station's work")
     user.click("Merge")

@@ -40,11 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from whaledesk.catalogue.photos import crops
+    from whaledesk.catalogue.day.glances import Glances
+    from whaledesk.catalogue.photos import crops, removal
     from whaledesk.catalogue.queries import positions
     from whaledesk.catalogue.records import imports
     from whaledesk.catalogue.storage.store import open_or_create
-    from whaledesk.exchange.photos.photo_import import apply_photos, import_tracks
+    from whaledesk.exchange.photos.copying import require_room
+    from whaledesk.exchange.photos.photo_import import apply_photos, import_tracks, require_zone
     from whaledesk.exchange.photos.photo_plan import PhotoOptions, plan_photos, read_shift, read_zone
     from whaledesk.exchange.photos.photo_scan import is_photo_source, scan_photos
     from whaledesk.exchange.photos.track_files import read_tracks
@@ -67,20 +69,35 @@ def run(arguments: argparse.Namespace) -> None:
         ids_from=arguments.ids_from,
     )
     tense = "would be imported" if arguments.dry_run else "imported"
-    with open_or_create(arguments.catalogue, keep=not arguments.dry_run) as catalogue, progress_line() as progress:
-        with catalogue.read() as connection:
-            known, numbers = crops.known_hashes(connection), imports.known_whales(connection)
-            new = len(positions.new_tracks(connection, options.tracks))
-        plan = (
-            plan_photos(scan_photos(sources, known, portion(progress, 0, 0.6)), options, numbers) if sources else None
-        )
+    plan = receipt = None
+    with progress_line() as progress:
+        with open_or_create(arguments.catalogue, keep=not arguments.dry_run) as catalogue:
+            with catalogue.read() as connection:
+                known, numbers = crops.known_hashes(connection), imports.known_whales(connection)
+                new, removed = len(positions.new_tracks(connection, options.tracks)), removal.removed_hashes(connection)
+            # Each frame is looked at while it is decoded anyway, so that sorting the day need not decode it again.
+            glances = Glances(catalogue.folder)
+            look = None if arguments.dry_run or options.ids_from or options.feature != "fluke" else glances.take
+            if sources:
+                scan = scan_photos(sources, known, portion(progress, 0, 0.8), removed=removed, look=look)
+                plan = plan_photos(scan, options, numbers)
+            if plan and not arguments.dry_run:
+                require_zone(plan)
+                require_room(catalogue.folder, plan.scan.photos)
+        # From here on a new catalogue stays whatever happens, so that the same command goes on where it stopped.
         if not arguments.dry_run:
             if plan:
-                apply_photos(catalogue, plan, portion(progress, 0.6, 1))
+                glances.save()
+                receipt = apply_photos(catalogue, plan, portion(progress, 0.8, 1))
+                plan = receipt.plan
             import_tracks(catalogue, options.tracks)
     skipped, warnings = (plan.scan.skipped, plan.warnings) if plan else ([], [])
     warnings = [*warnings, *(note for _, notes in logs for note in notes)]
-    imported, duplicates = (len(plan.scan.photos), len(plan.scan.copies)) if plan else (new, len(options.tracks) - new)
+    imported, duplicates = (
+        (len(plan.scan.photos), len(plan.scan.copies) + len(plan.scan.removed))
+        if plan
+        else (new, len(options.tracks) - new)
+    )
     if arguments.json:
         print_json(
             {
@@ -90,6 +107,7 @@ def run(arguments: argparse.Namespace) -> None:
                 "set_aside": [{"row": number, "reason": reason, "file": name} for number, name, reason in skipped],
                 "encounters": len(plan.encounters) if plan else 0,
                 "tracks": new,
+                "safe_to_format": bool(receipt and receipt.safe),
                 "warnings": warnings,
             }
         )
@@ -97,4 +115,6 @@ def run(arguments: argparse.Namespace) -> None:
     print(plan.outcome(tense) if plan else f"{counted(new, 'track')} {tense}, {counted(duplicates, 'duplicate')}.")
     for *_, reason in skipped:
         print(reason)
+    if receipt and receipt.advice:
+        print(receipt.advice)
     print_warnings(warnings)

@@ -57,11 +57,9 @@ def _describe(
     folder: Path, known: "dict[bytes, Description | None]", warnings: list[str], progress: Progress
 ) -> _Described:
     """Each photo of a folder by its name. One that was described already, by its content, is not described again."""
-    import os
-    from concurrent.futures import ThreadPoolExecutor
-
     import numpy as np
 
+    from whaledesk._threads import in_parallel
     from whaledesk.catalogue.photos.originals import DETAIL
     from whaledesk.exchange.photos.photo_scan import files_under
     from whaledesk.imaging.decoding import SUFFIXES, BadPhoto, decode, read_photo_bytes
@@ -80,12 +78,9 @@ def _describe(
     if not files:
         raise WhaledeskError(f"{folder} holds no photos. whaledesk reads JPEG, PNG, TIFF, HEIC and RAW files.")
     found: _Described = {}
-    workers = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
-    try:
-        for name, result in zip(files, workers.map(read, files.values()), strict=True):
+    with in_parallel(read, files.values()) as results:
+        for name, result in zip(files, results, strict=True):
             progress(len(found) / len(files), f"Describing {name}")
             warnings += [f"{name} {result}"] if isinstance(result, str) else []
             found[name] = None if isinstance(result, str) else result
-    finally:
-        workers.shutdown(cancel_futures=True)
     return found

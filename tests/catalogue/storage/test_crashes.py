@@ -1,11 +1,21 @@
 import shutil
 
-from tests.benchmarks.crashes import MIGRATION, trial
+from tests.benchmarks.crashes import trial
 from tests.helpers import import_file, query
 from whaledesk._resources import bundled
 from whaledesk.catalogue.records import sightings
 from whaledesk.catalogue.storage import schema, upgrade
 from whaledesk.catalogue.storage.store import Catalogue
+
+# No migration has had to rewrite a table yet, so this one stands in.
+MIGRATION = f"""from alembic import op
+import sqlalchemy as sa
+revision, down_revision = "9000", "{schema.FORMAT}"
+def upgrade():
+    with op.batch_alter_table("sighting", recreate="always", table_kwargs=dict(sqlite_autoincrement=True)) as table:
+        table.add_column(sa.Column("colour", sa.Text))
+    op.execute("UPDATE sighting SET colour = 'black'")
+"""
 
 
 def test_a_killed_import_merge_or_migration_leaves_all_of_it_or_none(tmp_path):

@@ -9,11 +9,11 @@ from sqlalchemy import Connection, select
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
 from whaledesk.catalogue.photos.originals import Picture
-from whaledesk.catalogue.records.linking import open_review, prune_reviews, remove_evidence, remove_sightings
+from whaledesk.catalogue.records.linking import open_review, prune_reviews, remove_bare_sightings, remove_evidence
 from whaledesk.catalogue.records.sightings import insert_sightings
 from whaledesk.catalogue.records.values import SightingRecord
 from whaledesk.catalogue.storage import schema
-from whaledesk.catalogue.storage.editor import Editor
+from whaledesk.catalogue.storage.editor import Editor, new_uuids
 from whaledesk.catalogue.storage.lookups import as_json, existing, ids_where
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.imaging.decoding import Crop
@@ -48,7 +48,24 @@ def insert_photos(
     identified: set[int],
 ) -> range:
     """Add photos as evidence of these sightings, and return the evidence's ids. Those not `identified` go to review."""
-    ids = editor.add_many(
+    ids = insert_photo_rows(editor, photos, source_id)
+    features = [photo.feature for photo in photos]
+    reviews = list(dict.fromkeys(zip(sighting_ids, features, strict=True)))
+    editor.add_many(
+        schema.review,
+        sighting_id=[sighting for sighting, _ in reviews],
+        feature=[feature for _, feature in reviews],
+        state=["settled" if sighting in identified else "first" for sighting, _ in reviews],
+        mark=[0 if sighting in identified else None for sighting, _ in reviews],
+    )
+    return editor.add_many(schema.evidence, sighting_id=sighting_ids, photo_id=ids, feature=features)
+
+
+def insert_photo_rows(editor: Editor, photos: Sequence[PhotoRecord], source_id: int | None) -> range:
+    """Add photos in which no animal is marked yet."""
+    removed = schema.removed_photo
+    editor.delete(removed, ids_where(editor.connection, removed.c.sha256, [photo.picture.sha256 for photo in photos]))
+    return editor.add_many(
         schema.photo,
         **{name: [getattr(p.picture, name) for p in photos] for name in ("sha256", "suffix", "file_name")},
         **{
@@ -62,16 +79,6 @@ def insert_photos(
         keywords=[as_json(list(p.keywords)) if p.keywords else None for p in photos],
         source_id=[source_id] * len(photos),
     )
-    features = [photo.feature for photo in photos]
-    reviews = list(dict.fromkeys(zip(sighting_ids, features, strict=True)))
-    editor.add_many(
-        schema.review,
-        sighting_id=[sighting for sighting, _ in reviews],
-        feature=[feature for _, feature in reviews],
-        state=["settled" if sighting in identified else "first" for sighting, _ in reviews],
-        mark=[0 if sighting in identified else None for sighting, _ in reviews],
-    )
-    return editor.add_many(schema.evidence, sighting_id=sighting_ids, photo_id=ids, feature=features)
 
 
 def add_crop(catalogue: Catalogue, photo_id: int, feature: str, crop: Crop | None) -> int:
@@ -116,9 +123,13 @@ def drop_evidence(catalogue: Catalogue, ids: Sequence[int]) -> None:
     with catalogue.edit(f"Unmark the animal in {counted(len(ids), 'photo')}") as editor:
         connection = editor.connection
         sightings = {existing(connection, schema.evidence, id).sighting_id for id in ids}
+        marked = ids_where(connection, schema.frame.c.evidence_id, ids)
+        nothing = (new_uuids(1)[0], "none", None, False, editor.author)
+        editor.update_many(
+            schema.frame, ["stack", "subject", "crop", "best", "sorted_by"], dict.fromkeys(marked, nothing)
+        )
         remove_evidence(editor, ids)
-        bare = [id for id in sorted(sightings) if not ids_where(connection, schema.evidence.c.sighting_id, [id])]
-        remove_sightings(editor, [id for id in bare if existing(connection, schema.sighting, id).whale_id is None])
+        remove_bare_sightings(editor, sightings)
 
 
 def _packed(crop: Crop | None) -> str | None:

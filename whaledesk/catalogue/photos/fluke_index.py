@@ -2,10 +2,9 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 import msgspec
 import numpy as np
@@ -17,15 +16,24 @@ from whaledesk.catalogue.photos.evidence import Evidence
 from whaledesk.catalogue.photos.originals import DETAIL, Picture
 from whaledesk.catalogue.review.candidates import key_of
 from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.layout import open_cache
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.imaging.decoding import read_photo_bytes
+from whaledesk.imaging.previews import close_up
+from whaledesk.matching.sorting import KeptSearch
 
 LANDMARKS = ("left_tip", "notch", "right_tip")
 _WORTH_WAITING_FOR = 40
 
-# Those waiting for review come first, then the newest.
+# Pixels across a close crop that the matcher has a use for.
+_CLOSE_CROP = 900
+# A small crop needs the whole frame at its full size, which takes 100 MB. One at a time is enough.
+_DECODING = threading.Lock()
+_CACHED = "fluke (key TEXT PRIMARY KEY, width INTEGER, height INTEGER, data BLOB)"
+# Known whales come first, since every search needs them, and the newest first among those.
 _FLUKES = """SELECT v.id, s.whale_id, s.id, p.sha256, p.suffix, p.file_name, v.crop, v.landmarks
     FROM evidence v JOIN photo p ON p.id = v.photo_id JOIN sighting s ON s.id = v.sighting_id
-    WHERE v.feature = 'fluke' ORDER BY s.whale_id NOT NULL, v.id DESC"""
+    WHERE v.feature = 'fluke' AND (s.whale_id NOT NULL OR ?) ORDER BY s.whale_id IS NULL, v.id DESC"""
 
 
 @dataclass(frozen=True)
@@ -40,21 +48,34 @@ class Fluke:
 
 
 @dataclass(frozen=True)
-class Proposal:
-    """The matcher's candidates as (evidence id, chance), best first."""
+class Coverage:
+    """How many flukes a search should take in, and how many of them it could not."""
 
-    photos: list[tuple[int, float]]
-    chance_new: float
-    probably_new: bool
+    total: int = 0
+    waiting: int = 0
+    unreadable: int = 0
+
+    @property
+    def warning(self) -> str:
+        if self.waiting:
+            searched = self.total - self.waiting - self.unreadable
+            return f"Only {searched:,} of {self.total:,} flukes have been searched so far. The rest are being indexed."
+        if self.unreadable:
+            return (
+                f"{self.unreadable:,} of {self.total:,} flukes could not be searched, because their originals cannot "
+                "be read. Connect their drive."
+            )
+        return ""
 
 
 class FlukeIndex:
     """Safe to search on one thread while another brings it up to date."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+    def __init__(self, catalogue: Catalogue, *, unmatched: bool = True) -> None:
+        """Without `unmatched`, it holds only the flukes of numbered whales."""
+        self._catalogue, self._unmatched = catalogue, unmatched
+        self._unreadable: set[int] = set()
         self.gallery: matching.Gallery[int, int] = matching.Gallery()
-        self.done = self.total = 0
         self._version = matching.bundled_model().version
         self._held: dict[int, str] = {}
         self._lock, self._loaded = threading.Lock(), threading.Event()
@@ -62,18 +83,22 @@ class FlukeIndex:
     def update(self, progress: Progress = silent) -> None:
         """Follow the catalogue's flukes: first those that the cache has, then the rest."""
         try:
-            self._update(progress)
+            self._update(progress, describe=True)
         finally:
             self._loaded.set()
+
+    def refresh(self, progress: Progress = silent) -> None:
+        """Follow the catalogue as far as the cache allows, describing nothing. It is quick once the index is loaded."""
+        self._update(progress, describe=False)
 
     def wait_until_loaded(self, progress: Progress) -> None:
         """Wait for the cached flukes, and for the rest if they are only a few."""
         while not self._loaded.wait(0.05):
             progress(0.0, "Reading the fluke index")
 
-    def _update(self, progress: Progress) -> None:
+    def _update(self, progress: Progress, *, describe: bool) -> None:
         with self._catalogue.read() as connection:
-            rows = raw(connection).execute(_FLUKES).fetchall()
+            rows = raw(connection).execute(_FLUKES, [self._unmatched]).fetchall()
         with self._lock:
             for gone in self._held.keys() - {row[0] for row in rows}:
                 self.gallery.remove(gone)
@@ -90,14 +115,13 @@ class FlukeIndex:
                 if self._held.get(id) != self._key(*job[2:]):
                     missing += [] if self._file(cache, *job, describe=False) else [job]
                 elif id in filed and filed[id] != job[1]:
-                    self.gallery.assign(id, job[1])
-            self.done, self.total = len(rows) - len(missing), len(rows)
-            for job in missing:
-                if self.total - self.done > _WORTH_WAITING_FOR:
+                    with suppress(KeyError):  # another thread has just removed it
+                        self.gallery.assign(id, job[1])
+            for done, job in enumerate(missing if describe else (), len(rows) - len(missing)):
+                if len(rows) - done > _WORTH_WAITING_FOR:
                     self._loaded.set()
-                progress(self.done / self.total, f"Indexing flukes: {self.done:,} of {self.total:,}")
+                progress(done / len(rows), f"Indexing flukes: {done:,} of {len(rows):,}")
                 self._file(cache, *job, describe=True)
-                self.done += 1
 
     def fluke(self, evidence: Evidence, *, describe: bool = True) -> Fluke | None:
         """None where no fluke was found or, without `describe`, where it has not been looked for."""
@@ -106,15 +130,24 @@ class FlukeIndex:
         with closing(self._cache()) as cache:
             return self._fetch(cache, evidence.picture, evidence.landmarks, describe)[1]
 
-    def propose(self, own: Sequence[Evidence], eligible: Iterable[int], top: int = 8) -> Proposal | None:
-        """Rank the eligible photos' animals against all of a sighting's photos."""
-        queries = [found.description for each in own if (found := self.fluke(each))]
-        if not queries:
-            return None
-        ranking = self.gallery.rank(queries, self.gallery.photos().keys() - set(eligible), top)
-        return Proposal(
-            [(each.photo, each.chance) for each in ranking.candidates], ranking.chance_new, ranking.probably_new
-        )
+    def fluke_in(self, picture: Picture, landmarks: dict | None = None) -> Fluke | None:
+        """For a frame of a stack, which is cropped close and need not be evidence."""
+        with closing(self._cache()) as cache:
+            return self._fetch(cache, picture, landmarks, True, close=True)[1]
+
+    def search(
+        self, own: Iterable[Fluke | None], earlier: KeptSearch[int, int] | None = None
+    ) -> KeptSearch[int, int] | None:
+        """For ranking against all of a sighting's photos together. None where none of them shows a fluke."""
+        queries = [each.description for each in own if each]
+        return KeptSearch(self.gallery, queries, earlier) if queries else None
+
+    def coverage(self, eligible: Collection[int]) -> Coverage:
+        """Ask before ranking: the index may grow meanwhile, and a ranking must not claim more than it searched."""
+        with self._lock:
+            left_out = set(eligible) - self._held.keys()
+        unreadable = len(left_out & self._unreadable)
+        return Coverage(len(eligible), len(left_out) - unreadable, unreadable)
 
     def _drop_outdated(self, cache: sqlite3.Connection) -> None:
         """Another version's descriptions only take up room. People's crops and marks are in the catalogue, not here."""
@@ -139,10 +172,20 @@ class FlukeIndex:
                 self.gallery.remove(id)
             if known:
                 self._held[id] = self._key(picture, landmarks)
+            else:
+                self._held.pop(id, None)
+                if describe:
+                    self._unreadable.add(id)
         return known
 
     def _fetch(
-        self, cache: sqlite3.Connection, picture: Picture, landmarks: dict | None, describe: bool
+        self,
+        cache: sqlite3.Connection,
+        picture: Picture,
+        landmarks: dict | None,
+        describe: bool,
+        *,
+        close: bool = False,
     ) -> tuple[bool, Fluke | None]:
         """Whether the picture has been looked at, and the fluke in it."""
         key = self._key(picture, landmarks)
@@ -154,44 +197,30 @@ class FlukeIndex:
         if not describe:
             return False, None
         try:
-            image = picture.decoded(self._catalogue.folder, DETAIL)
+            pixels = self._pixels(picture, close)
         except WhaledeskError:
             return False, None  # the check of the catalogue reports a missing original
-        description = matching.describe(np.asarray(image), _outline(landmarks, picture, image.size))
+        size = pixels.shape[1], pixels.shape[0]
+        description = matching.describe(pixels, _outline(landmarks, picture, size))
         with suppress(sqlite3.Error), cache:
             cache.execute(
                 "INSERT OR REPLACE INTO fluke VALUES (?, ?, ?, ?)",
-                [key, *image.size, description and description.to_bytes()],
+                [key, *size, description and description.to_bytes()],
             )
-        return True, Fluke(description, image.size) if description else None
+        return True, Fluke(description, size) if description else None
+
+    def _pixels(self, picture: Picture, close: bool) -> np.ndarray:
+        folder = self._catalogue.folder
+        if close and picture.crop:
+            with _DECODING:
+                return close_up(read_photo_bytes(picture.original(folder)), picture.suffix, picture.crop, _CLOSE_CROP)
+        return np.asarray(picture.decoded(folder, DETAIL))
 
     def _key(self, picture: Picture, landmarks: dict | None) -> str:
         return f"{self._version} {picture.key} {landmarks or ''}"
 
     def _cache(self) -> sqlite3.Connection:
-        """A cache that is damaged or cannot be written costs only time."""
-        file = self._catalogue.folder / "cache" / "flukes.sqlite"
-        try:
-            file.parent.mkdir(exist_ok=True)
-            return _open(file)
-        except (OSError, sqlite3.Error) as error:
-            if getattr(error, "sqlite_errorname", "") in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
-                with suppress(OSError):
-                    file.unlink()
-            return _open(":memory:")
-
-
-def _open(file: Path | str) -> sqlite3.Connection:
-    cache = sqlite3.connect(file, timeout=10)
-    try:
-        cache.execute("PRAGMA synchronous=OFF")
-        cache.execute(
-            "CREATE TABLE IF NOT EXISTS fluke (key TEXT PRIMARY KEY, width INTEGER, height INTEGER, data BLOB)"
-        )
-    except sqlite3.Error:
-        cache.close()
-        raise
-    return cache
+        return open_cache(self._catalogue.folder, "flukes", _CACHED)
 
 
 def _outline(landmarks: dict | None, picture: Picture, size: tuple[int, int]) -> matching.Outline | None:

@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
 from whaledesk.catalogue.storage.database import raw
+from whaledesk.catalogue.storage.layout import original_path
 from whaledesk.imaging.decoding import BadPhoto, Crop, decode, read_photo_bytes
 
 THUMBNAIL, PREVIEW, DETAIL = 320, 1800, 4500
@@ -31,7 +32,7 @@ class Picture:
         return self.sha256 + ("-" + "-".join(f"{round(edge * 10_000):05d}" for edge in self.crop) if self.crop else "")
 
     def original(self, folder: Path) -> Path:
-        return folder / "photos" / self.sha256[:2] / f"{self.sha256}{self.suffix}"
+        return original_path(folder, self.sha256, self.suffix)
 
     def decoded(self, folder: Path, longest: int | None) -> Image.Image:
         try:

@@ -189,6 +189,11 @@ _IN_PHOTO = (
     "v.photo_id = t.id"
 )
 
+# A frame that is not among the best of its stack is evidence of nothing, but still shows the stack's whale.
+_OF_ITS_STACK = """(SELECT group_concat(CASE f.subject WHEN 'back' THEN 'a back' ELSE 'spare of ' || coalesce((
+        SELECT w.number FROM frame best JOIN evidence v ON v.id = best.evidence_id
+        JOIN sighting s ON s.id = v.sighting_id JOIN whale w ON w.id = s.whale_id WHERE best.stack = f.stack
+    ), 'a stack') END, ', ') FROM frame f WHERE f.photo_id = t.id AND f.subject != 'none')"""
 PHOTOS = Listing(
     "photo t",
     {
@@ -198,7 +203,8 @@ PHOTOS = Listing(
         },
         **{name: f"t.{name}" for name in ("width", "height", "latitude", "longitude")},
         "keywords": "(SELECT group_concat(value, ', ') FROM json_each(t.keywords))",
-        "animals": f"coalesce((SELECT group_concat(coalesce(w.number, 'unmatched'), ', ') {_IN_PHOTO}), 'no animal')",
+        "animals": f"coalesce((SELECT group_concat(coalesce(w.number, 'unmatched'), ', ') {_IN_PHOTO}), "
+        f"{_OF_ITS_STACK}, 'no animal')",
         "features": f"(SELECT group_concat(DISTINCT v.feature) {_IN_PHOTO})",
         "sighting": f"(SELECT min(s.id) {_IN_PHOTO})",
     },

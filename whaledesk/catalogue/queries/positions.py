@@ -43,8 +43,9 @@ def sighting_positions(connection: Connection) -> Positions:
     return Positions(ids.astype(np.int64), longitudes, latitudes, regions.astype(np.int64))
 
 
-def stored_tracks(connection: Connection) -> list[Track]:
-    rows = connection.execute(select(*schema.track.c["name", "points"]).order_by(schema.track.c.date))
+def stored_tracks(connection: Connection, date: str | None = None) -> list[Track]:
+    query = select(*schema.track.c["name", "points"]).order_by(schema.track.c.date)
+    rows = connection.execute(query.where(schema.track.c.date == date) if date else query)
     return [Track(name, np.array(msgspec.json.decode(points))) for name, points in rows]
 
 

@@ -44,8 +44,8 @@ def remove_evidence(editor: Editor, ids: Sequence[int]) -> None:
     relying = select(_decision.c.sighting_id).where(among(_decision.c.other_evidence_id, ids), _decision.c.concludes)
     waiting = select(_review.c.id).where(_review.c.state == "waiting", _review.c.sighting_id.in_(relying))
     editor.update_many(_review, ["state"], dict.fromkeys(connection.scalars(waiting), ("consensus",)))
-    for column in (_decision.c.evidence_id, _decision.c.other_evidence_id):
-        editor.update_many(_decision, [column.name], dict.fromkeys(ids_where(connection, column, ids), (None,)))
+    for column in (_decision.c.evidence_id, _decision.c.other_evidence_id, schema.frame.c.evidence_id):
+        editor.update_many(column.table, [column.name], dict.fromkeys(ids_where(connection, column, ids), (None,)))
     editor.delete(schema.score, ids_where(connection, schema.score.c.evidence_id, ids))
     editor.delete(_evidence, ids)
     prune_reviews(editor, sightings)
@@ -59,6 +59,13 @@ def remove_sightings(editor: Editor, ids: Sequence[int]) -> None:
     editor.delete(_sighting, ids)
     occupied = connection.scalars(select(_sighting.c.encounter_id).where(among(_sighting.c.encounter_id, encounters)))
     editor.delete(schema.encounter, encounters - set(occupied))
+
+
+def remove_bare_sightings(editor: Editor, ids: Iterable[int]) -> None:
+    """Those that have neither evidence nor a whale."""
+    shown = select(_evidence.c.id).where(_evidence.c.sighting_id == _sighting.c.id).exists()
+    bare = select(_sighting.c.id).where(among(_sighting.c.id, ids), _sighting.c.whale_id.is_(None), ~shown)
+    remove_sightings(editor, editor.connection.scalars(bare).all())
 
 
 def absorb_sighting(editor: Editor, kept_id: int, other_id: int) -> None:

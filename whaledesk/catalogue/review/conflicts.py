@@ -12,6 +12,7 @@ import msgspec
 from sqlalchemy import Connection
 
 from whaledesk._progress import Progress, silent
+from whaledesk.catalogue.photos.evidence import Evidence
 from whaledesk.catalogue.storage.changes import AMONG, id_list
 from whaledesk.catalogue.storage.database import raw
 from whaledesk.genetics import NEAR, differences
@@ -24,6 +25,15 @@ _EVENTS = """SELECT s.whale_id, s.id, s.encounter_id, e.date, e.time, e.latitude
     FROM sighting s JOIN encounter e ON e.id = s.encounter_id"""
 _WHALES = """SELECT w.id, w.number, w.sex, w.died,
     EXISTS (SELECT 1 FROM whale c WHERE c.mother_id = w.id AND NOT c.retired) FROM whale w"""
+
+
+# A photo that shows both a sighting and a whale, or another sighting, whether as evidence or as a frame of its stack.
+_SIDE_BY_SIDE = """WITH marked AS (
+        SELECT v.id, v.photo_id, s.id = ?1 AS own FROM sighting s JOIN evidence v ON v.sighting_id = s.id
+        WHERE s.id IN (?1, ?3) OR s.whale_id = ?2),
+    shown AS (SELECT photo_id, own FROM marked UNION SELECT other.photo_id, own FROM marked
+        JOIN frame f ON f.evidence_id = marked.id JOIN frame other ON other.stack = f.stack)
+    SELECT p.file_name FROM shown JOIN photo p ON p.id = shown.photo_id GROUP BY p.id HAVING count(*) > 1"""
 
 
 class _Event(NamedTuple):
@@ -68,7 +78,7 @@ def all_conflicts(connection: Connection, progress: Progress = silent) -> list[C
 
 
 def conflicts_if_one(
-    connection: Connection, whale_ids: Iterable[int | None], sighting_ids: Iterable[int] = ()
+    connection: Connection, whale_ids: Iterable[int | None], sighting_ids: Iterable[int] = (), *, twice: bool = True
 ) -> list[str]:
     """What would be impossible if these whales and sightings were one animal, and is not so already."""
     ask, chosen = raw(connection).execute, id_list(filter(None, whale_ids))
@@ -77,11 +87,26 @@ def conflicts_if_one(
         f"{_EVENTS} WHERE s.whale_id IN {AMONG} UNION {_EVENTS} WHERE s.id IN {AMONG}", [chosen, id_list(sighting_ids)]
     )
     events = list(map(_Event._make, rows))
-    judge = _Judge(connection, [event.id for event in events])
+    judge = _Judge(connection, [event.id for event in events], twice=twice)
     apart = {
         text for whale in whales for text in judge.conflicts([whale], [e for e in events if e.whale_id == whale.id])
     }
     return [text for text in judge.conflicts(whales, events) if text not in apart]
+
+
+def conflicts_if_matched(connection: Connection, own: Evidence, key: int) -> list[str]:
+    """For a review. `key` is a whale's id, or minus that of a sighting with no whale.
+
+    A whale that is in the encounter already is no conflict: the two become one sighting, unless they share a frame.
+    """
+    whale_id, other = max(key, 0), max(-key, 0)
+    shared = raw(connection).execute(_SIDE_BY_SIDE, [own.sighting_id, whale_id, other]).fetchone()
+    found = conflicts_if_one(connection, [own.whale_id, whale_id], [own.sighting_id, other], twice=bool(own.whale_id))
+    if shared:
+        found.insert(0, f"They are side by side in {shared[0]}, so the whale would be there twice.")
+    if whale_id and own.whale_id not in (None, whale_id):
+        found.append(f"This sighting is already whale {own.whale}, so the two whales would be merged.")
+    return found
 
 
 def conflicts_of(connection: Connection, whale_id: int) -> list[str]:
@@ -92,8 +117,8 @@ def conflicts_of(connection: Connection, whale_id: int) -> list[str]:
 
 
 class _Judge:
-    def __init__(self, connection: Connection, sighting_ids: list[int] | None) -> None:
-        self._ask = raw(connection).execute
+    def __init__(self, connection: Connection, sighting_ids: list[int] | None, *, twice: bool = True) -> None:
+        self._ask, self._minds_twice = raw(connection).execute, twice
         which, values = (
             (f"AND sighting_id IN {AMONG}", [id_list(sighting_ids)]) if sighting_ids is not None else ("", [])
         )
@@ -106,7 +131,7 @@ class _Judge:
     def conflicts(self, whales: Sequence[_Whale], events: list[_Event]) -> list[str]:
         events = sorted(events, key=lambda event: (event.date or "", event.time or "", event.id))
         found = [
-            *self._twice(events),
+            *(self._twice(events) if self._minds_twice else ()),
             *_too_fast(events),
             *_sexes(whales, events),
             *_after_death(whales, events),

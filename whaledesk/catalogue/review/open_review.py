@@ -10,7 +10,7 @@ from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
 from whaledesk.catalogue.photos.scoring import scores_of
 from whaledesk.catalogue.records.genotypes import similar_samples
 from whaledesk.catalogue.review.candidates import Candidates, Pool, key_of
-from whaledesk.catalogue.review.conflicts import conflicts_if_one
+from whaledesk.catalogue.review.conflicts import conflicts_if_matched
 from whaledesk.catalogue.review.matches import Opinion, opinions
 from whaledesk.catalogue.review.policy import current_protocol
 from whaledesk.catalogue.storage import schema
@@ -118,12 +118,9 @@ def candidate_at(connection: Connection, case: Case, position: int) -> Candidate
     evidence = sorted(
         (each for each in evidence if each.sighting_id != own.sighting_id), key=lambda each: each.id != best
     )
-    conflicts = conflicts_if_one(connection, [own.whale_id, max(key, 0)], [own.sighting_id, max(-key, 0)])
     unnumbered = f"{evidence[0].title if evidence else 'A sighting'}, with no number yet"
     name = f"Whale {existing(connection, schema.whale, key).number}" if key > 0 else unnumbered
-    if key > 0 and own.whale_id not in (None, key):
-        conflicts.append(f"This sighting is already whale {own.whale}, so the two whales would be merged.")
-    return Candidate(key, name, evidence, conflicts)
+    return Candidate(key, name, evidence, conflicts_if_matched(connection, own, key))
 
 
 def _genetic(connection: Connection, own: Evidence) -> Candidates:

@@ -87,7 +87,7 @@ class Change:
 AMONG = "(SELECT value FROM json_each(?))"
 
 
-def id_list(ids: Iterable[int]) -> str:
+def id_list(ids: Iterable[int | str]) -> str:
     """Any number of ids as the one parameter of `AMONG`."""
     return msgspec.json.encode(list(ids)).decode()
 

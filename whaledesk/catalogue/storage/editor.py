@@ -12,7 +12,8 @@ from typing import Any
 from sqlalchemy import Connection, Table
 
 from whaledesk.catalogue.records.placement import Placer
-from whaledesk.catalogue.storage.changes import Change, fetch
+from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import AMONG, Change, fetch, id_list
 from whaledesk.catalogue.storage.database import raw
 
 # A large insert is made and logged in blocks of rows, which bounds its memory.
@@ -72,6 +73,10 @@ class Editor:
         self._do(Change(table.name, names, before, [(row[0], *values[row[0]]) for row in before]))
 
     def delete(self, table: Table, ids: Iterable[int]) -> None:
+        if table is schema.photo:
+            ids = list(ids)
+            frames = raw(self.connection).execute(f"SELECT id FROM frame WHERE photo_id IN {AMONG}", [id_list(ids)])
+            self.delete(schema.frame, [id for (id,) in frames])
         names = [column.name for column in table.columns]
         self._do(Change(table.name, names, fetch(raw(self.connection), table.name, names, ids), None))
 

@@ -3,6 +3,7 @@
 import hashlib
 import sqlite3
 from dataclasses import dataclass
+from pathlib import Path
 
 from sqlalchemy import Connection, func, insert, select, update
 
@@ -13,10 +14,11 @@ from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.changes import Change, Conflict
 from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.editor import Editor, new_uuids, now
+from whaledesk.catalogue.storage.layout import original_path
 
 _log = schema.operation
 # Editing these cannot change an estimate.
-_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol", "parcel", "dispute"}
+_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol", "parcel", "dispute", "frame"}
 
 
 class Blocked(WhaledeskError):
@@ -29,14 +31,22 @@ class Step:
     description: str
 
 
-def record(editor: Editor) -> None:
-    """Log a finished edit, unless it changed nothing."""
+def record(editor: Editor, continuing: Step | None = None) -> Step | None:
+    """Log a finished edit, unless it changed nothing, and return its step.
+
+    A long import commits as it goes, each part `continuing` the first, so that it is one step to undo and does not
+    come between a person's own edits.
+    """
     if not editor.packed:
-        return
+        return continuing
     editor.placer.refresh()
     alters_data = any(table not in _BOOKKEEPING for table, _ in editor.packed)
-    id = _enter(editor.connection, "edit", editor.description, editor.author, alters_data=alters_data)
-    editor.connection.execute(update(_log).where(_log.c.id == id).values(last_step=id))
+    if continuing:
+        id, values = continuing.id, {"description": editor.description, "alters_data": _log.c.alters_data | alters_data}
+    else:
+        id = _enter(editor.connection, "edit", editor.description, editor.author, alters_data=alters_data)
+        values = {"last_step": id}
+    editor.connection.execute(update(_log).where(_log.c.id == id).values(values))
     editor.connection.execute(
         insert(schema.change),
         [
@@ -44,6 +54,13 @@ def record(editor: Editor) -> None:
             for uuid, (table, content) in zip(new_uuids(len(editor.packed)), editor.packed, strict=True)
         ],
     )
+    return Step(id, editor.description)
+
+
+def require_standing(connection: Connection, step: Step | None) -> None:
+    """Before continuing a step."""
+    if step and connection.scalar(select(_log.c.undone).where(_log.c.id == step.id)):
+        raise WhaledeskError(f"{quoted(step.description)} was undone while it was under way, and has stopped.")
 
 
 def next_undo(connection: Connection) -> Step | None:
@@ -71,6 +88,11 @@ def replay(connection: Connection, id: int, author: str, *, undo: bool) -> Step:
         raise WhaledeskError(f"There is nothing to {action} there. Choose another entry in the history.")
     changes, placer = changes_of(connection, id), Placer(connection)
     for change in [change.inverse() for change in reversed(changes)] if undo else changes:
+        if lost := _freed(connection, change):
+            raise Blocked(
+                f"{quoted(edit.description)} cannot be {action}ne, because the space of its photos has been freed "
+                f"({listed(lost, 3)}). If you have copies, import those files instead. Nothing was changed."
+            )
         try:
             change.check(raw(connection))
             change.apply(raw(connection))
@@ -95,6 +117,21 @@ def changes_of(connection: Connection, id: int, table: str | None = None) -> lis
     if table is not None:
         query = query.where(stored.c.table_name == table)
     return [Change.unpack(*row) for row in connection.execute(query)]
+
+
+def _freed(connection: Connection, change: Change) -> list[str]:
+    """The photos that a change would put back without their originals."""
+    if change.table != schema.photo.name or change.before is not None:
+        return []
+    freed = set(connection.scalars(select(schema.freed_photo.c.sha256)))
+    folder = Path(raw(connection).execute("PRAGMA database_list").fetchone()[2]).parent
+    places = [change.columns.index(name) for name in ("sha256", "suffix", "file_name")]
+    photos = ([row[place] for place in places] for row in change.rows)
+    return [
+        name
+        for sha256, suffix, name in photos
+        if sha256 in freed and not original_path(folder, sha256, suffix).exists()
+    ]
 
 
 def _enter(connection: Connection, action: str, description: str, author: str, **more: object) -> int:

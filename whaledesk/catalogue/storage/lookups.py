@@ -12,7 +12,7 @@ from whaledesk.catalogue.storage.changes import id_list
 from whaledesk.catalogue.storage.editor import Editor
 
 
-def among(column: ColumnElement[Any], ids: Iterable[int]) -> ColumnElement[bool]:
+def among(column: ColumnElement[Any], ids: Iterable[int | str]) -> ColumnElement[bool]:
     """Like IN, without SQLite's limit on the number of parameters."""
     return column.in_(select(func.json_each(id_list(ids)).table_valued("value").c.value))
 
@@ -28,7 +28,7 @@ def existing(connection: Connection, table: Table, id: int) -> Row[Any]:
     return row
 
 
-def ids_where(connection: Connection, column: ColumnElement[Any], values: Iterable[int]) -> list[int]:
+def ids_where(connection: Connection, column: ColumnElement[Any], values: Iterable[int | str]) -> list[int]:
     """The rows of a column's table in which it has one of these values."""
     return list(connection.scalars(select(column.table.c.id).where(among(column, values))))
 

@@ -17,7 +17,7 @@ from sqlalchemy import (
     text,
 )
 
-FORMAT = "0001"
+FORMAT = "0002"
 
 metadata = MetaData(
     naming_convention={
@@ -149,7 +149,8 @@ photo = _table(
     *_texts("file_name", "suffix", required=True),
     Column("width", Integer, nullable=False),
     Column("height", Integer, nullable=False),
-    *_texts("taken_at", "camera_time", "camera", "photographer", "keywords"),  # taken_at is camera_time, corrected
+    Column("taken_at", Text, index=True),  # camera_time, corrected
+    *_texts("camera_time", "camera", "photographer", "keywords"),
     Column("latitude", Float),
     Column("longitude", Float),
     Column("rating", Integer),
@@ -166,6 +167,26 @@ evidence = _table(
     Column("distinctiveness", Integer),
     *_texts("sample", "genotype", "haplotype"),
 )
+
+# An animal in a photo, or a photo with none. Frames that share a `stack` show one whale in one encounter.
+# Only a stack's best frames become evidence, so the rest need no score and are never matched.
+frame = _table(
+    "frame",
+    _link("photo_id", "photo", required=True),
+    Column("stack", Text, nullable=False, index=True),
+    Column("subject", Text, nullable=False),  # fluke, back or none
+    Column("crop", Text),
+    Column("merit", Float),
+    _flag("best"),
+    _link("evidence_id", "evidence"),
+    Column("sorted_by", Text),  # the person who arranged the stack; nobody, where it is the matcher's proposal
+)
+
+# So that importing a card again does not bring back what was culled from it.
+removed_photo = _table("removed_photo", Column("sha256", Text, nullable=False, index=True), Column("exposure", Text))
+
+# Originals that were deleted to free their space. That cannot be taken back, so it is not logged.
+freed_photo = Table("freed_photo", metadata, Column("sha256", Text, primary_key=True))
 
 protocol = _table("protocol", Column("name", Text, nullable=False, unique=True), *_texts("value", required=True))
 

@@ -1,6 +1,5 @@
 """From scanned photos to proposed encounters, with the clock corrected and positions filled in from a track."""
 
-import itertools
 import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
@@ -9,32 +8,33 @@ from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from whaledesk._words import counted, listed, quoted
+from whaledesk.catalogue.day.encounters import GAP_MINUTES, across_cameras, by_camera
 from whaledesk.catalogue.photos.crops import PhotoRecord
 from whaledesk.catalogue.records.values import PHOTO_FEATURES
 from whaledesk.exchange.photos.photo_scan import FoundPhoto, Scan
 from whaledesk.exchange.sheets.cells.dates import compose
 from whaledesk.exchange.sheets.cells.values import Unreadable, read_feature, read_id
-from whaledesk.geography.distance import kilometres
 from whaledesk.geography.tracks import Track
 
-_SAME_GROUP_KM = 3
+_MOST_NOTES = 3
 
 
 @dataclass(frozen=True)
 class PhotoOptions:
     """`clock` is the seconds to add for each camera, or under None for all. `utc_offset` is in minutes.
 
-    `date`, `feature` and `photographer` fill in for photos that do not say.
+    `date`, `feature` and `photographer` fill in for photos that do not say. Without `stack`, each photo is a sighting.
     """
 
     clock: Mapping[str | None, int] = field(default_factory=dict)
     utc_offset: int | None = None
     tracks: Sequence[Track] = ()
-    gap_minutes: float = 10
+    gap_minutes: float = GAP_MINUTES
     feature: str = "fluke"
     date: str | None = None
     photographer: str | None = None
     ids_from: Literal["folder", "file", "keyword"] | None = None
+    stack: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,14 @@ class PlannedPhoto:
     record: PhotoRecord
     taken: datetime | None
     whale: str | None
+
+    @property
+    def camera(self) -> str | None:
+        return self.record.camera
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        return self.record.position
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,7 @@ def plan_photos(scan: Scan, options: PhotoOptions, numbers: Collection[str]) -> 
     planned = [_plan(photo, options, numbers) for photo in scan.photos]
     warnings = []
     zoneless = [p for p in planned if p.taken and not p.record.position and _zone(p.found, options) is None]
-    if undated := [p for p in planned if p.taken is None and options.date is None]:
+    if undated := [p for p in planned if p.record.taken_at is None]:
         names = listed((p.record.picture.file_name for p in undated), 3)
         warnings.append(
             f"{counted(len(undated), 'photo has', 'photos have')} no believable date ({names}). Estimates need one."
@@ -94,19 +102,37 @@ def plan_photos(scan: Scan, options: PhotoOptions, numbers: Collection[str]) -> 
         )
     if options.ids_from and (nameless := sum(p.whale is None for p in planned)):
         warnings.append(f"{counted(nameless, 'photo has', 'photos have')} no single whale ID, and will go to review.")
-    if scan.other_files:
+    warnings += _notes(scan)
+    if scan.removed:
         warnings.append(
-            f"{counted(scan.other_files, 'file is not a photo', 'files are not photos')}, and will be left out."
+            f"{counted(len(scan.removed), 'photo was', 'photos were')} removed from the catalogue earlier, and will be "
+            "left out. To bring one back, import that file by itself."
         )
-    return PhotoPlan(
-        scan, options, _encounters(planned, options.gap_minutes), warnings, bool(options.tracks and zoneless)
-    )
+    if others := [path for path in scan.others if path.name not in {track.name for track in options.tracks}]:
+        warnings.append(f"{counted(len(others), 'file is not a photo', 'files are not photos')}, and will be left out.")
+    encounters = (across_cameras if options.stack else by_camera)(planned, options.gap_minutes)
+    return PhotoPlan(scan, options, encounters, warnings, bool(options.tracks and zoneless))
+
+
+def _notes(scan: Scan) -> list[str]:
+    """Where a photo's sources of time or position disagree. A whole card may say the same, so a few stand for all."""
+    noted = [photo for photo in scan.photos if photo.metadata.notes]
+    notes = [f"{photo.picture.file_name}: {' '.join(photo.metadata.notes)}" for photo in noted[:_MOST_NOTES]]
+    if rest := [photo.picture.file_name for photo in noted[_MOST_NOTES:]]:
+        notes.append(
+            f"The sources of a time or a position disagree in {counted(len(rest), 'more photo')} ({listed(rest, 3)})."
+        )
+    return notes
 
 
 def _plan(photo: FoundPhoto, options: PhotoOptions, numbers: Collection[str]) -> PlannedPhoto:
     facts, taken, position = photo.metadata, None, photo.metadata.position
+    date = options.date
     with suppress(Unreadable, OverflowError):
-        if facts.taken:
+        if facts.date_only:  # a slide has no clock to correct
+            year, month, day = [*map(int, facts.date_only.split("-")), 0, 0][:3]
+            date = compose("", year, month, day)
+        elif facts.taken:
             corrected = facts.taken + timedelta(seconds=_shift(photo, options))
             compose("", corrected.year, corrected.month, corrected.day)
             taken = corrected
@@ -123,7 +149,7 @@ def _plan(photo: FoundPhoto, options: PhotoOptions, numbers: Collection[str]) ->
         picture=photo.picture,
         size=photo.size,
         feature=(features.pop() if len(features) == 1 else None) or options.feature,
-        taken_at=taken.isoformat(" ") if taken else options.date,
+        taken_at=taken.isoformat(" ") if taken else date,
         camera_time=facts.taken.isoformat(" ") if facts.taken else None,
         position=position,
         camera=facts.camera,
@@ -156,21 +182,3 @@ def _whale(photo: FoundPhoto, options: PhotoOptions, numbers: Collection[str]) -
         if len(words) == 1 and (found := read_id(words[0]))[1]:
             return found[0]
     return None
-
-
-def _encounters(photos: list[PlannedPhoto], gap_minutes: float) -> list[list[PlannedPhoto]]:
-    """Each camera's photos are cut at a pause, a leap in position, or midnight."""
-    timed = sorted((p for p in photos if p.taken), key=lambda p: (p.record.camera or "", p.taken))
-    groups = [timed[:1]] if timed else []
-    for before, after in itertools.pairwise(timed):
-        assert before.taken and after.taken
-        here, there = before.record.position, after.record.position
-        if (
-            before.record.camera != after.record.camera
-            or before.taken.date() != after.taken.date()
-            or after.taken - before.taken > timedelta(minutes=gap_minutes)
-            or (here and there and kilometres(here, there) > _SAME_GROUP_KM)
-        ):
-            groups.append([])
-        groups[-1].append(after)
-    return sorted(groups, key=lambda group: group[0].record.taken_at or "") + [[p] for p in photos if not p.taken]

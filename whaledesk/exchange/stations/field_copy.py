@@ -20,7 +20,7 @@ from whaledesk.catalogue.storage.lookups import write_setting
 from whaledesk.catalogue.storage.store import Catalogue
 
 _LONGEST_NAME = 30
-_CURATORS_OWN = ("dispute", "parcel", "change", "operation", "run", "set_aside")
+_CURATORS_OWN = ("dispute", "parcel", "change", "operation", "run", "set_aside", "removed_photo", "freed_photo")
 _NOT_FOR_REFERENCE = f"""SELECT id FROM (
     SELECT v.id, v.photo_id, r.state, row_number() OVER (
         PARTITION BY s.whale_id, v.feature ORDER BY r.state != 'settled', {BEST_FIRST}) AS place
@@ -74,6 +74,7 @@ def _fill(catalogue: Catalogue, folder: Path, name: str, photos_each: int, progr
     with Catalogue(folder).write() as connection:
         editor, ask = Editor(connection, "", catalogue.author), raw(connection).execute
         origin = ask("SELECT uuid FROM operation ORDER BY id LIMIT 1").fetchone()
+        ask("DELETE FROM frame")
         # The curator's queue stays with the curator, so that no sighting is decided in two places.
         remove_sightings(editor, [id for (id,) in ask("SELECT id FROM sighting WHERE whale_id IS NULL")])
         remove_evidence(editor, [id for (id,) in ask(_NOT_FOR_REFERENCE, [photos_each])])

@@ -13,7 +13,7 @@ from whaledesk.exchange.stations.parcel import Parcel
 from whaledesk.exchange.stations.work import TABLES, Row
 
 # Changes to these only ever follow from changes to other tables.
-_CONSEQUENT = (schema.review, schema.decision)
+_CONSEQUENT = (schema.review, schema.decision, schema.frame)
 
 
 class Questions:

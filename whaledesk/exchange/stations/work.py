@@ -19,7 +19,7 @@ TABLES: tuple[Table, ...] = tuple(
     schema.metadata.tables[name]
     for name in (
         "source", "set_aside", "region", "track", "survey", "encounter", "whale", "alias", "sighting", "photo",
-        "evidence", "protocol", "score", "review", "decision",
+        "evidence", "frame", "protocol", "score", "review", "decision",
     )
 )  # fmt: skip
 

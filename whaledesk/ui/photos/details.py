@@ -14,6 +14,7 @@ from whaledesk.catalogue.records.values import PARTS, PHOTO_FEATURES
 from whaledesk.catalogue.review import identity
 from whaledesk.imaging.decoding import Crop
 from whaledesk.ui.photos.crop_view import CropView
+from whaledesk.ui.photos.taking_away import take_away
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, choice, column, holding, label, pick, row, set_options, tooltip
 
@@ -161,7 +162,7 @@ class PhotoDetails(QWidget):
 
     def _unmark(self) -> None:
         if current := self.current:
-            self._context.edit(lambda catalogue: crops.drop_evidence(catalogue, [current.id]))
+            take_away(self._context, self, [current], None)
 
 
 def _facts(record: dict[str, Any]) -> str:

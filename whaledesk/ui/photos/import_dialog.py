@@ -1,5 +1,6 @@
 """The preview of a photo import: the clock, the track, and the encounters that they lead to."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,19 +11,33 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
 from whaledesk._tables import Table
 from whaledesk._words import counted, listed
-from whaledesk.catalogue.photos import crops
 from whaledesk.catalogue.records import imports
 from whaledesk.catalogue.records.values import PHOTO_FEATURES
 from whaledesk.exchange.formats.gpx import read_gpx
+from whaledesk.exchange.photos.card_import import skim_card
+from whaledesk.exchange.photos.copying import Receipt, require_room
 from whaledesk.exchange.photos.photo_import import apply_photos
 from whaledesk.exchange.photos.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
-from whaledesk.exchange.photos.photo_scan import Scan, scan_photos
+from whaledesk.exchange.photos.photo_scan import Scan
 from whaledesk.exchange.photos.track_files import OpenQuestion, read_tracks
 from whaledesk.exchange.sheets.cells.dates import read_date
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.geography.tracks import Track
+from whaledesk.ui.services.cards import report_of
 from whaledesk.ui.services.context import Context, explain
-from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, row, scrolling, tooltip, unmnemonic
+from whaledesk.ui.widgets.basics import (
+    button,
+    card,
+    choice,
+    column,
+    form,
+    label,
+    row,
+    scrolling,
+    tick_box,
+    tooltip,
+    unmnemonic,
+)
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_open
 from whaledesk.ui.widgets.notice import Notice
@@ -55,6 +70,8 @@ class PhotoImportDialog(QDialog):
         )
         self.gap = QSpinBox(minimum=1, maximum=1440, value=10, suffix=" minutes")
         self.feature, self.ids_from = choice((name.capitalize(), name) for name in PHOTO_FEATURES), choice(_ID_SOURCES)
+        self.stack = tick_box("Sort bursts into stacks, a whale each", True)
+        self.stack.setToolTip(tooltip("Without this, each photo is a sighting of its own, and goes to Review."))
         self._track_button = button("Choose a track…", self._choose_track)
         self._clock_lines, lines = form(), form()
         for heading, fields in (
@@ -69,7 +86,9 @@ class PhotoImportDialog(QDialog):
             for name, widget in fields.items():
                 lines.addRow(label(name), widget)
                 widget.setAccessibleName(name)
+        lines.insertRow(4, self.stack)
         for signal in (
+            self.stack.toggled,
             self.zone.textChanged, self.date.textChanged, self.photographer.textChanged,
             self.gap.valueChanged, self.feature.currentIndexChanged, self.ids_from.currentIndexChanged,
         ):  # fmt: skip
@@ -91,14 +110,16 @@ class PhotoImportDialog(QDialog):
         self.finished.connect(lambda: context.tasks.cancel(self._track_button))
         context.tasks.progressed.connect(self._show_progress)
         self._read(paths)
+        context.indexer.start()  # so that the known flukes are at hand by the time that the first stack is
 
     def _read(self, paths: list[Path]) -> None:
         def work(progress: Progress) -> tuple[Scan, set[str], list[Track]]:
             with self._context.catalogue.read() as connection:
-                known, numbers = crops.known_hashes(connection), set(imports.known_whales(connection))
+                numbers = set(imports.known_whales(connection))
             gpx = [path for path in paths if path.suffix.lower() == ".gpx"]
             tracks = [track for path in gpx for track in read_gpx(path)]
-            return scan_photos([path for path in paths if path not in gpx], known, progress), numbers, tracks
+            scan = skim_card(self._context.catalogue, [path for path in paths if path not in gpx], progress)
+            return scan, numbers, tracks or _tracks_among(scan)
 
         self._context.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
 
@@ -152,13 +173,17 @@ class PhotoImportDialog(QDialog):
             date=read_date(self.date.text().strip()).date if self.date.text().strip() else None,
             photographer=self.photographer.text().strip() or None,
             ids_from=self.ids_from.currentData(),
+            stack=self.stack.isEnabled() and self.stack.isChecked(),
         )
 
     def _replan(self) -> None:
         if self._scan is None:
             return
+        self.stack.setEnabled(self.ids_from.currentData() is None and self.feature.currentData() == "fluke")
         try:
             self.plan = plan = plan_photos(self._scan, self._options(), self._numbers)
+            self.view.show_table(_encounter_table(plan))
+            require_room(self._context.catalogue.folder, plan.scan.photos)
         except WhaledeskError as error:
             self._refuse(error)
             return
@@ -173,10 +198,9 @@ class PhotoImportDialog(QDialog):
             else []
         )
         self.warnings.say("\n".join([*skipped[:4], *more, *plan.warnings, *self._track_notes]))
-        self.view.show_table(_encounter_table(plan))
         self.outcome.setText(plan.outcome("to import"))
         self.ok.setText(f"Import {counted(len(plan.scan.photos), 'photo')}" if plan.scan.photos else "Check the copies")
-        self.ok.setEnabled(bool(plan.scan.photos or plan.scan.copies) and not plan.needs_zone)
+        self.ok.setEnabled(bool(plan.scan.photos or plan.scan.copies or plan.scan.removed) and not plan.needs_zone)
 
     def _refuse(self, error: Exception) -> None:
         self.plan = None
@@ -185,20 +209,39 @@ class PhotoImportDialog(QDialog):
         self.outcome.setText("")
 
     def _import(self) -> None:
-        if (plan := self.plan) is not None:
-            context = self._context
+        if (plan := self.plan) is None:
+            return
+        context = self._context
+        try:
+            context.cards.require_idle()
+        except WhaledeskError as error:
+            self.problem.say(str(error), "insufficient")
+            return
 
-            def outcome(_: None) -> str:
-                context.indexer.start()
-                return plan.outcome()
+        def outcome(receipt: Receipt) -> str:
+            context.indexer.start()
+            return report_of(receipt)[0]
 
+        self.accept()
+        if plan.options.stack:
+            context.cards.bring_in(plan)
+            context.go.emit("Day", (plan.encounters[0][0].record.taken_at or "")[:10] if plan.encounters else None)
+        else:
             context.edit_slowly(
                 "Importing photos",
                 lambda catalogue, progress: apply_photos(catalogue, plan, progress),
                 outcome,
                 cancellable=True,
             )
-            self.accept()
+
+
+def _tracks_among(scan: Scan) -> list[Track]:
+    """A track that was saved with the photos, provided that they say their time zone, so that it asks nothing."""
+    tracks: list[Track] = []
+    for path in (each for each in scan.others if each.suffix.lower() == ".gpx"):
+        with suppress(WhaledeskError):
+            tracks += read_gpx(path)
+    return [] if tracks and plan_photos(scan, PhotoOptions(tracks=tracks), ()).needs_zone else tracks
 
 
 def _encounter_table(plan: PhotoPlan) -> Table:

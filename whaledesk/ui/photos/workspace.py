@@ -6,12 +6,12 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QListView, QWidget
 
-from whaledesk.catalogue.photos import crops
 from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
 from whaledesk.catalogue.photos.originals import THUMBNAIL, Picture
 from whaledesk.catalogue.queries import listings
 from whaledesk.catalogue.review import identity
 from whaledesk.ui.photos.details import PhotoDetails
+from whaledesk.ui.photos.taking_away import take_away
 from whaledesk.ui.records.model import Column, RecordModel
 from whaledesk.ui.records.table import RecordBrowser
 from whaledesk.ui.services.context import Context
@@ -27,6 +27,8 @@ def _caption(record: dict[str, Any]) -> str:
 
 class _Tiles(RecordModel):
     def data(self, index: AnyIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role == Qt.ItemDataRole.SizeHintRole:
+            return _TILE + QSize(10, 48)
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignHCenter
         if role not in (Qt.ItemDataRole.DecorationRole, Qt.ItemDataRole.ToolTipRole) or not (
@@ -67,7 +69,8 @@ class Photos(RecordBrowser):
         self.body.addWidget(self._side, 1)
         join = self.add_button("Same animal", "link-variant", self._join, needs_rows=True, key=Qt.Key.Key_G)
         join.setToolTip(tooltip("Makes one sighting of the chosen photos, so that they are reviewed together. Key: G"))
-        self.add_button("No animal", "image-off-outline", self._unmark, needs_rows=True, key=Qt.Key.Key_Delete)
+        self.add_button("No animal", "image-off-outline", self._unmark, needs_rows=True)
+        self.add_button("Remove", "trash-can-outline", self._remove, needs_rows=True, key=Qt.Key.Key_Delete)
         self.add_button("Import photos…", "plus", context.photos_wanted.emit)
         self.selection_changed.connect(self._show_current)
         context.pictures.loaded.connect(grid.viewport().update)
@@ -104,7 +107,10 @@ class Photos(RecordBrowser):
             self.context.notice.emit(f"These {len(chosen)} photos are now one sighting.", "sound")
 
     def _unmark(self) -> None:
-        self.context.edit(lambda catalogue: crops.drop_evidence(catalogue, [each.id for each in self._chosen()]))
+        take_away(self.context, self, self._chosen(), None)
+
+    def _remove(self) -> None:
+        take_away(self.context, self, self._chosen(), self.selected_ids())
 
 
 def _grid() -> QListView:

@@ -69,7 +69,7 @@ class Audit(Workspace):
             self.comparison.compare_with(other)
             self.status.setText(
                 f"{counted(len(findings), 'pair')} to look at{f' with {other.name}' if other else ''}, "
-                f"from {counted(index.total, 'fluke')}."
+                f"from {counted(len(index.gallery), 'fluke')}."
             )
             self.list.clear()
             for each in findings:

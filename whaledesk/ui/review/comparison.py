@@ -15,14 +15,23 @@ from whaledesk.genetics import Locus, differences, probability_of_identity
 from whaledesk.ui.review.proposals import close_up, markings
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.services.pictures import Pictures
+from whaledesk.ui.services.theme import icon
 from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
 from whaledesk.ui.widgets.tables import TableView
 
 
+def _symbol(name: str, meaning: str) -> QWidget:
+    widget = label()
+    widget.setPixmap(icon(name).pixmap(16, 16))
+    widget.setToolTip(tooltip(meaning))
+    return widget
+
+
 class Comparison(QWidget):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, captions: tuple[QWidget, QWidget] | None = None) -> None:
+        """With `captions`, the photos are one above the other, each under its own, which suits a narrow panel."""
         super().__init__()
         self._context = context
         self._pair: tuple[Evidence, Evidence | None, str] | None = None
@@ -43,22 +52,27 @@ class Comparison(QWidget):
         self.overlay.toggled.connect(self._overlay)
         for slider, name in ((self.brightness, "Brightness"), (self.contrast, "Contrast")):
             slider.setRange(-10, 10)
-            slider.setFixedWidth(110)
+            slider.setFixedWidth(60 if captions else 110)
             slider.setAccessibleName(name)
             slider.valueChanged.connect(
                 lambda: self.viewpoint.adjust(self.brightness.value() / 10, self.contrast.value() / 10)
             )
         self.tools = row(
-            label("Brightness ([ ])"),
+            _symbol("brightness-6", "Brightness ([ ])") if captions else label("Brightness ([ ])"),
             self.brightness,
-            label("Contrast (, .)"),
+            _symbol("contrast-box", "Contrast (, .)") if captions else label("Contrast (, .)"),
             self.contrast,
             self.overlay,
             self.evidence,
         )
         self.loci, self.chance = TableView(), label(wrap=True)
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(holding(column((row((self.left, 1), (self.right, 1), spacing=6), 1), self.tools)))
+        photos = (
+            column(captions[0], (self.left, 1), captions[1], (self.right, 1), spacing=3)
+            if captions
+            else row((self.left, 1), (self.right, 1), spacing=6)
+        )
+        self._pages.addWidget(holding(column((photos, 1), self.tools)))
         self._pages.addWidget(holding(column(self.chance, (self.loci, 1))))
 
     def bind_keys(self, panel: QWidget) -> None:

@@ -1,5 +1,6 @@
 """The queue of matches to review."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -18,7 +19,7 @@ from whaledesk.catalogue.review.open_review import Candidate, Case, candidate_at
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.ui.review.comparison import Comparison
-from whaledesk.ui.review.proposals import Proposals, percent
+from whaledesk.ui.review.proposals import DOUBTFUL, UNDER_THE_FINGERS, Proposals, percent
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import (
     button,
@@ -65,6 +66,11 @@ class Matching(Workspace):
         self._proposals = Proposals(context)
         self._ahead = QTimer(self, singleShot=True, interval=150)
         self._ahead.timeout.connect(self._look_ahead)
+        self._growing = QTimer(self, interval=2000)
+        self._growing.timeout.connect(self._follow_the_index)
+        self._growing.start()
+        context.indexer.finished.connect(self._follow_the_index)
+        self._swapped_at = 0.0
         self._next_pair: list[Evidence] = []
         self._armed: matches.Verdict | None = None
         self._position = self._own_photo = self._their_photo = 0
@@ -199,7 +205,7 @@ class Matching(Workspace):
         if not queue or self._pool is None:
             return
         self._wanted = chosen = review_id if review_id is not None and review_id in queue else queue[0]
-        # The line-up is fixed before it is shown, so that it never changes under a reviewer's fingers.
+        # The line-up is fixed before it is shown, and changes only if it rests on a part of the catalogue.
         self.case = self._ready_case(chosen, lambda: self._open(chosen) if self._wanted == chosen else None)
         if self.case is None:
             self._pages.setCurrentIndex(2)
@@ -209,6 +215,33 @@ class Matching(Workspace):
         self._show(self.case.next_undecided())
         self.setFocus()
         self._ahead.start()
+        self._swapped_at = 0.0
+        self._follow_the_index()
+
+    def _follow_the_index(self) -> None:
+        if self.case and self._pool and self._proposals.coverage(review_id := self.case.review_id).waiting:
+            with self.context.catalogue.read() as connection:
+                if connection.scalar(select(schema.review.c.state).filter_by(id=review_id)) == self.case.state:
+                    self._proposals.search(connection, self._pool, review_id, partial(self._rank_again, review_id))
+
+    def _rank_again(self, review_id: int) -> None:
+        """Go back to the top if a likelier candidate has come in there, and otherwise stay on the one in view."""
+        old, shown, armed = self.case, self.candidate, self._armed
+        if old is None or old.review_id != review_id or (case := self._ready_case(review_id, lambda: None)) is None:
+            return
+        leaders = [each.candidates.keys[each.next_undecided() :][:1].tolist() for each in (old, case)]
+        kept = case.candidates.position(shown.key) if shown else len(case.candidates)
+        if shown and kept is None:  # brought in by its number
+            case.candidates, kept = case.candidates.placing(shown.key, 0, self._position), self._position
+        self.case, photo = case, self._their_photo
+        self._show(kept if kept is not None and leaders[0] == leaders[1] else case.next_undecided())
+        if (self.candidate and self.candidate.key) != (shown and shown.key):
+            self._swapped_at = time.monotonic()
+            return
+        self._turn(0, photo)
+        if armed and (objection := self._objection(armed)):
+            self._armed = armed
+            self.warning.say(objection, "insufficient")
 
     def _ready_case(self, review_id: int, later: Callable[[], None]) -> Case | None:
         assert self._pool is not None
@@ -304,12 +337,20 @@ class Matching(Workspace):
             widget.setToolTip(tooltip(text))
 
     def _objection(self, verdict: matches.Verdict) -> str:
-        assert self.case is not None
-        if verdict == "same" and self.candidate and self.candidate.conflicts:
-            return f"{' '.join(self.candidate.conflicts[:3])} Press S again if they are one whale despite that."
-        if verdict == "new" and self.case.state != "consensus" and (unseen := self.case.unseen):
-            return f"You have not ruled out {counted(unseen, 'candidate')}. Press N again to call this a new whale."
-        return ""
+        case, candidate = self.case, self.candidate
+        assert case is not None
+        reasons = ["The candidates have only just changed."] * (time.monotonic() - self._swapped_at < UNDER_THE_FINGERS)
+        if verdict == "same" and candidate:
+            reasons += candidate.conflicts[:3]
+            # One that the matcher did not propose has been found by eye, or by its number.
+            if (chance := case.chances.get(candidate.key, 1.0)) < DOUBTFUL and case.state != "consensus":
+                reasons.append(f"The matcher gives this candidate only {percent(chance)}.")
+        elif verdict == "new":
+            reasons += filter(None, [self._proposals.coverage(case.review_id).warning])
+            if case.state != "consensus" and case.unseen:
+                reasons.append(f"You have not ruled out {counted(case.unseen, 'candidate')}.")
+        meaning = {"same": "if they are one whale despite that", "new": "to call this a new whale"}.get(verdict)
+        return f"{' '.join(reasons)} Press {_VERDICTS[verdict][0]} again {meaning}." if reasons and meaning else ""
 
     def _decide(self, verdict: matches.Verdict) -> None:
         case, candidate = self.case, self.candidate

@@ -1,7 +1,7 @@
 """The matcher's part in a review: ranking ahead of the reviewer, and showing its evidence."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from PySide6.QtGui import QColor
@@ -10,25 +10,41 @@ from sqlalchemy import Connection
 from whaledesk import matching
 from whaledesk._progress import Progress
 from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
-from whaledesk.catalogue.photos.fluke_index import Fluke, Proposal
+from whaledesk.catalogue.photos.fluke_index import Coverage, Fluke
 from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.review.candidates import Candidates, Pool
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.lookups import existing
+from whaledesk.matching.sorting import KeptSearch
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.photo_view import Marking
 
 # Below this chance, a candidate is no better than the manual order.
 _WORTH_SHOWING = 0.002
+_MOST_PROPOSED = 8
+# Accepting a candidate below this chance takes a second press.
+DOUBTFUL = 0.5
+# For this many seconds after the ranking has changed the candidate on screen, a key may be meant for the one before.
+UNDER_THE_FINGERS = 1.0
 # A fluke narrower than this share of its picture is shown close up.
-_SMALL = 0.5
+_SMALL = 0.7
 _EDGE, _AGREES, _PATCH = QColor("#CCFFFFFF"), QColor("#F0E442"), QColor("#56B4E9")
+
+
+@dataclass(frozen=True)
+class _Proposal:
+    """The matcher's candidates as (evidence id, chance), best first, with its verdict in words."""
+
+    photos: list[tuple[int, float]] = field(default_factory=list)
+    remark: str = ""
+    coverage: Coverage = field(default_factory=Coverage)
+    search: KeptSearch[int, int] | None = None
 
 
 class Proposals:
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._found: dict[int, tuple[Proposal | None, str]] = {}
+        self._found: dict[int, _Proposal] = {}
         self._waiting: dict[int, Callable[[], None]] = {}
 
     def forget(self) -> None:
@@ -42,22 +58,19 @@ class Proposals:
             return True
         review = existing(connection, schema.review, review_id)
         if review.feature != "fluke":
-            remark = (
-                "" if review.feature == "genotype" else "Dorsal fins are matched by eye; the matcher knows only flukes."
-            )
-            self._found[review_id] = None, remark
+            by_eye = "Dorsal fins are matched by eye; the matcher knows only flukes."
+            self._found[review_id] = _Proposal(remark="" if review.feature == "genotype" else by_eye)
             return True
-        if review_id not in self._waiting:
-            own = evidence_by(connection, "sighting", [review.sighting_id], "fluke")
-            self._search(review_id, own, pool.eligible(own[0], review_id)[0].tolist())
-        self._waiting[review_id] = then
+        self.search(connection, pool, review_id, then)
         return False
+
+    def coverage(self, review_id: int) -> Coverage:
+        """How much of the catalogue the ranking on screen rests on."""
+        return self._found.get(review_id, _Proposal()).coverage
 
     def ranked(self, pool: Pool, own: Evidence, review_id: int) -> tuple[Candidates | None, dict[int, float], str]:
         """The candidates as they are filed now, each one's chance, and the matcher's verdict in words."""
-        proposal, remark = self._found[review_id]
-        if proposal is None:
-            return None, {}, remark
+        proposal = self._found[review_id]
         photos, keys = pool.eligible(own, review_id)
         best: dict[int, int] = {}
         chances: dict[int, float] = {}
@@ -65,37 +78,37 @@ class Proposals:
             for key in keys[photos == photo].tolist() if chance >= _WORTH_SHOWING else ():
                 best.setdefault(key, photo)
                 chances[key] = chances.get(key, 0.0) + chance
-        return (
-            Candidates(np.array(list(best), dtype=np.int64), np.array(list(best.values()), dtype=np.int64)),
-            chances,
-            remark,
-        )
+        ranked = Candidates(np.array(list(best), dtype=np.int64), np.array(list(best.values()), dtype=np.int64))
+        return ranked, chances, proposal.remark
 
-    def _search(self, review_id: int, own: list[Evidence], eligible: list[int]) -> None:
-        index = self._context.indexer.index
+    def search(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], None]) -> None:
+        """Rank a review, or rank it again now that the index has grown. The earlier ranking stands until then."""
+        under_way, self._waiting[review_id] = review_id in self._waiting, then
+        if under_way:
+            return
+        own = evidence_by(connection, "sighting", [existing(connection, schema.review, review_id).sighting_id], "fluke")
+        eligible, index = set(pool.eligible(own[0], review_id)[0].tolist()), self._context.indexer.index
+        kept = self._found.get(review_id, _Proposal()).search
 
-        def work(progress: Progress) -> tuple[Proposal | None, str]:
+        def work(progress: Progress) -> _Proposal:
             index.wait_until_loaded(progress)
-            partial = (
-                f" Only {index.done:,} of {index.total:,} flukes were indexed yet." if index.done < index.total else ""
-            )
-            proposal = index.propose(own, eligible)
-            if proposal is None:
-                return None, "The matcher found no fluke here. Crop it under Photos, or search by eye."
-            verdict = (
-                f"Probably a new whale ({percent(proposal.chance_new)}). Search by eye to be sure."
-                if proposal.probably_new
-                else ""
-            )
-            return proposal, (partial or verdict).strip()
+            search = kept or index.search(index.fluke(each) for each in own)
+            if search is None:
+                return _Proposal(remark="The matcher found no fluke here. Crop it under Photos, or search by eye.")
+            coverage = index.coverage(eligible)
+            ranking = search.rank(eligible, _MOST_PROPOSED)
+            verdict = f"Probably a new whale ({percent(ranking.chance_new)}). Search by eye to be sure."
+            remark = coverage.warning or (verdict if ranking.probably_new else "")
+            photos = [(each.photo, each.chance) for each in ranking.candidates]
+            return _Proposal(photos, remark, coverage, search if coverage.warning else None)
 
-        def done(result: tuple[Proposal | None, str]) -> None:
-            self._found[review_id] = result
+        def done(proposal: _Proposal) -> None:
+            self._found[review_id] = proposal
             self._waiting.pop(review_id)()
 
         def failed(error: Exception) -> None:
             self._context.complain(error)
-            done((None, "The matcher could not search. Search by eye."))
+            done(_Proposal(remark="The matcher could not search. Search by eye."))
 
         self._context.tasks.start((self, review_id), work, done, failed=failed)
 

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QListWidget, QStackedLayout, QToolButton
 from whaledesk import matching
 from whaledesk._progress import Progress
 from whaledesk._words import counted
+from whaledesk.catalogue.day.deciding import suggested_grades
 from whaledesk.catalogue.photos import scoring
 from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
 from whaledesk.catalogue.photos.fluke_index import Fluke
 from whaledesk.catalogue.photos.originals import PREVIEW
-from whaledesk.catalogue.photos.protocols import DEFAULT_PROTOCOL, Protocol, shipped_protocols
+from whaledesk.catalogue.photos.protocols import Protocol
 from whaledesk.catalogue.review import policy
 from whaledesk.ui.review import examples
 from whaledesk.ui.review.proposals import close_up
@@ -129,12 +130,7 @@ class Scoring(Workspace):
         if fluke is None or evidence is not self.evidence:
             return
         quality = matching.suggest_quality(fluke.description)
-        names = [criterion.name for criterion in shipped_protocols()[DEFAULT_PROTOCOL].criteria]
-        grades = (
-            dict(zip(names, quality.scores, strict=True))
-            if self._protocol and self._protocol.name == DEFAULT_PROTOCOL
-            else {}
-        )
+        grades = suggested_grades(self._protocol, quality) if self._protocol else {}
         found = (
             (n, quality.pigmentation if step.trait == "pigmentation" else grades.get(step.title))
             for n, step in enumerate(self._steps)

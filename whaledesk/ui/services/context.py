@@ -12,6 +12,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._files import user_folder
 from whaledesk._progress import Progress
 from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.ui.services.cards import Cards
 from whaledesk.ui.services.drive_copier import DriveCopier
 from whaledesk.ui.services.indexing import Indexer
 from whaledesk.ui.services.pictures import Pictures
@@ -53,6 +54,9 @@ class Context(QObject):
         self.pictures = Pictures(catalogue.folder, self.tasks, self)
         self.indexer = Indexer(catalogue, self)
         self.indexer.tasks.failed.connect(self.complain)
+        self.cards = Cards(catalogue, self.tasks, explain, self)
+        self.cards.grown.connect(self.changed)
+        self.cards.ended.connect(self.changed)
         self.changed.connect(self.indexer.follow)
         self.changed.connect(self.pictures.forget_failures)
         self.copier = DriveCopier(catalogue.folder, explain, self)

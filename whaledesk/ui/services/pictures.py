@@ -9,7 +9,7 @@ from PySide6.QtGui import QImage
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
-from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.photos.originals import THUMBNAIL, Picture
 from whaledesk.ui.services.tasks import Tasks
 
 _MOST_BYTES = 110_000_000
@@ -52,7 +52,9 @@ class Pictures(QObject):
         if key not in self._asked:
             self._asked.add(key)
             # The latest request comes first: what was scrolled past can wait, or be dropped.
-            self._waiting.insert(len(self._waiting) if urgent else 0, key)
+            # Only a large view, which is what the user is looking at, stays ahead of the thumbnails.
+            ahead = sum(size > THUMBNAIL for _, size in self._waiting[-2:]) if key[1] <= THUMBNAIL else 0
+            self._waiting.insert(len(self._waiting) - ahead if urgent else 0, key)
             if len(self._waiting) > _MOST_WAITING:
                 self._asked.discard(self._waiting.pop(0))
         self._start()

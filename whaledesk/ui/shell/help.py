@@ -25,6 +25,7 @@ WALK_THROUGHS = {
 # Where the manual describes each workspace.
 TOPICS = {
     "Overview": "index.md",
+    "Day": "day.md",
     "Whales": "curating.md#whales",
     "Sightings": "importing.md#sightings-sheets",
     "Surveys": "importing.md#effort",

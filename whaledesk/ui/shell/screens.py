@@ -11,6 +11,12 @@ def _overview(context: Context) -> Workspace:
     return Overview(context)
 
 
+def _day(context: Context) -> Workspace:
+    from whaledesk.ui.day.workspace import DayWorkspace
+
+    return DayWorkspace(context)
+
+
 def _whales(context: Context) -> Workspace:
     from whaledesk.ui.whales.workspace import Whales
 
@@ -66,8 +72,9 @@ def _history(context: Context) -> Workspace:
 
 
 # In the order of the sidebar, each with its icon.
-WORKSPACES: dict[str, tuple[str, Callable[[Context], Workspace]]] = {
+SIDEBAR: dict[str, tuple[str, Callable[[Context], Workspace]]] = {
     "Overview": ("view-dashboard-outline", _overview),
+    "Day": ("calendar-today", _day),
     "Whales": ("fingerprint", _whales),
     "Sightings": ("binoculars", _sightings),
     "Surveys": ("ferry", _surveys),
@@ -78,3 +85,6 @@ WORKSPACES: dict[str, tuple[str, Callable[[Context], Workspace]]] = {
     "Reports": ("file-chart-outline", _reports),
     "History": ("history", _history),
 }
+
+# Those that Ctrl and a digit lead to. There is one more than there are digits, so Day has Ctrl+D.
+WORKSPACES = [name for name in SIDEBAR if name != "Day"]

@@ -1,13 +1,14 @@
 """An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage.lookups import read_setting
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.services.theme import icon, program_icon
-from whaledesk.ui.shell.screens import WORKSPACES
+from whaledesk.ui.shell.screens import SIDEBAR
 from whaledesk.ui.widgets.basics import button, column, label, row, set_tone, tooltip, unmnemonic
 from whaledesk.ui.widgets.notice import Notice
 
@@ -24,18 +25,17 @@ class Workspaces(QWidget):
         self.sidebar.setAccessibleName("Workspaces")
         self.sidebar.setIconSize(QSize(20, 20))
         self.sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for name, (symbol, _) in WORKSPACES.items():
+        for name, (symbol, _) in SIDEBAR.items():
             self.sidebar.addItem(QListWidgetItem(icon(symbol, "#DCE8F1"), f" {name}"))
         self.simulated = label("Simulated data", "badge")
         self.field_copy = label(role="quiet", wrap=True)
         set_tone(self.simulated, "simulated")
         self.setLayout(row(self._panel(), (column(self._above, (self._stack, 1), spacing=0), 1), spacing=0))
 
-        self.sidebar.currentRowChanged.connect(
-            lambda n: self._stack.setCurrentWidget(self.workspace(list(WORKSPACES)[n]))
-        )
+        self.sidebar.currentRowChanged.connect(lambda n: self._stack.setCurrentWidget(self.workspace(list(SIDEBAR)[n])))
         self.sidebar.itemClicked.connect(self._enter)
         self.sidebar.itemActivated.connect(self._enter)
+        QShortcut(QKeySequence("Ctrl+D"), self, lambda: self.go("Day"))
         context.go.connect(self.go)
         context.notice.connect(self._say)
         context.changed.connect(self._show_state)
@@ -44,11 +44,11 @@ class Workspaces(QWidget):
 
     @property
     def current(self) -> str:
-        return list(WORKSPACES)[self.sidebar.currentRow()]
+        return list(SIDEBAR)[self.sidebar.currentRow()]
 
     def workspace(self, name: str) -> Workspace:
         if name not in self._built:
-            _, build = WORKSPACES[name]
+            _, build = SIDEBAR[name]
             self._built[name] = build(self.context)
             self._stack.addWidget(self._built[name])
         return self._built[name]
@@ -57,7 +57,7 @@ class Workspaces(QWidget):
         self.workspace(name).present(subject)
         # Left alone, focus would fall on the workspace's first button, whatever that does.
         self.sidebar.setFocus()
-        self.sidebar.setCurrentRow(list(WORKSPACES).index(name))
+        self.sidebar.setCurrentRow(list(SIDEBAR).index(name))
         if self.workspace(name).focusProxy():
             self.workspace(name).setFocus()
 
