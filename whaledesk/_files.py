@@ -118,10 +118,23 @@ def require_usable_name(path: Path) -> None:
 
 def long_path(path: Path) -> Path:
     """The same place, named so that Windows lifts its limit on the length of the paths in it."""
-    name = str(path.resolve()) if sys.platform == "win32" else ""
+    name = os.path.abspath(path) if sys.platform == "win32" else ""  # noqa: PTH100 - resolving can fail
     if len(name) < _LONG or name.startswith("\\\\?\\"):
         return path
     return Path("\\\\?\\" + ("UNC" + name[1:] if name.startswith("\\\\") else name))
+
+
+def real_path(path: Path) -> Path:
+    """With links followed, where the drive can tell: on Windows some cannot."""
+    with suppress(OSError):
+        path = path.resolve()
+    return long_path(path.absolute())
+
+
+def is_inside(path: Path, folder: Path) -> bool:
+    """Or is the folder itself, however either is spelt."""
+    path = real_path(path)
+    return folder.exists() and any(each.exists() and each.samefile(folder) for each in (path, *path.parents))
 
 
 def user_folder() -> Path:

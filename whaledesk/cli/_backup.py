@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._files import long_path
 from whaledesk.cli._output import print_json, print_warnings, progress_line
 
 
@@ -65,7 +66,6 @@ def _agrees(doubt: str) -> bool:
 
 def _folder(catalogue: Path) -> Path:
     """A catalogue that will not open still has its backups."""
-    from whaledesk._files import long_path
     from whaledesk.catalogue.storage.damage import DamagedCatalogue
     from whaledesk.catalogue.storage.store import Catalogue
 
@@ -118,11 +118,13 @@ def _copy(arguments: argparse.Namespace) -> _Result:
 
 def _restore(arguments: argparse.Namespace) -> _Result:
     from whaledesk.catalogue.storage import backups
-    from whaledesk.catalogue.storage.drive_copy.restoring import find_copy, is_state, restore_copy
+    from whaledesk.catalogue.storage.drive_copy.restoring import find_copy, is_state, photos_lacking, restore_copy
 
-    folder, source = arguments.catalogue, arguments.restore
+    folder, source = long_path(arguments.catalogue), arguments.restore
     if (named := folder / "backups" / source).is_file():
         source = named
+    elif long_path(source).exists():
+        source = long_path(source)
     if source.is_dir() or is_state(source) or not (source.exists() or folder.exists()):
         with progress_line() as progress:
             done = restore_copy(folder, *find_copy(folder, source), progress, insist=arguments.yes)
@@ -132,4 +134,5 @@ def _restore(arguments: argparse.Namespace) -> _Result:
     named = folder / "backups" / source
     kept = backups.restore(folder, named if named.is_file() else source, insist=arguments.yes)
     text = f"Restored {arguments.restore}.{f' What it replaced is kept as {kept}' if kept else ''}"
-    return _Result(text, {"replaced": kept and str(kept)})
+    warnings = photos_lacking(folder)
+    return _Result(text, {"replaced": kept and str(kept)} | ({"warnings": warnings} if warnings else {}))

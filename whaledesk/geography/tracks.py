@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -25,7 +25,8 @@ class Track:
     def date(self) -> str:
         """The day on which it starts, by the sun at its longitude."""
         seconds, _, longitude = self.points[0]
-        return datetime.fromtimestamp(seconds + 240 * longitude, UTC).date().isoformat()
+        # Not by fromtimestamp, which on Windows refuses any time before 1970.
+        return (datetime(1970, 1, 1) + timedelta(seconds=float(seconds + 240 * longitude))).date().isoformat()
 
     def position_at(self, seconds: float) -> tuple[float, float] | None:
         after = int(np.searchsorted(self.points[:, 0], seconds))

@@ -8,6 +8,7 @@ import pytest
 
 from tests.drive_copies import add_photos
 from tests.helpers import import_file, query
+from whaledesk.catalogue.photos.removal import free_space
 from whaledesk.catalogue.records import whales
 from whaledesk.catalogue.storage import backups, places
 from whaledesk.catalogue.storage.store import Catalogue
@@ -136,6 +137,17 @@ def test_restoring_another_catalogues_backup_asks_first(cli, catalogue, tmp_path
     assert query(catalogue, "SELECT number FROM whale") == [("A",)]
 
 
+def test_a_backup_from_before_photos_were_freed_says_so_and_the_copy_has_them(cli, catalogue, tmp_path):
+    add_photos(catalogue, 2, 1)
+    backup = backups.back_up(catalogue.folder, "manual")
+    cli.text("backup", catalogue.folder, "--to", tmp_path / "drive")
+    catalogue.undo()
+    free_space(catalogue)
+    assert "2 photos of this backup are no longer" in cli.text("backup", catalogue.folder, "--restore", backup)
+    cli.text("backup", catalogue.folder, "--restore", tmp_path / "drive")
+    assert cli.json("check", catalogue.folder) == {"problems": []}
+
+
 def test_a_field_copy_is_not_the_curators_catalogue(cli, catalogue, write, tmp_path):
     import_file(catalogue, write("id,date\nA,2020"))
     make_field_copy(catalogue, tmp_path / "reef", "Reef")
@@ -144,12 +156,13 @@ def test_a_field_copy_is_not_the_curators_catalogue(cli, catalogue, write, tmp_p
 
 
 def test_stray_files_leave_a_folder_empty(cli, tmp_path, write):
-    folders = [tmp_path / name for name in ("new", "copy", "restored")]
+    folders = [tmp_path / name for name in ("new", "copy", "restored", "field")]
     for folder in folders:
         (folder / "System Volume Information").mkdir(parents=True)
         for name in LITTER:
             (folder / name).touch()
     cli.text("import", folders[0], write("id,date\nA,2020"))
+    assert make_field_copy(Catalogue(folders[0]), folders[3], "Reef").whales == 1
     assert cli.json("backup", folders[0], "--to", folders[1])["copy"] == str(folders[1])
     cli.text("backup", folders[2], "--restore", folders[1])
-    assert [cli.json("summary", folders[n])["individuals"] for n in (0, 2)] == [1, 1]
+    assert [cli.json("summary", folders[n])["individuals"] for n in (0, 2, 3)] == [1, 1, 1]

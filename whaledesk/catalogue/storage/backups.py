@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import flush, flush_folder, rename
+from whaledesk._files import flush, flush_folder, is_inside, real_path, rename
 from whaledesk._progress import Progress, silent
 from whaledesk.catalogue.storage import lineage, schema
 from whaledesk.catalogue.storage.database import DATABASE, in_users_words, is_damage, open_engine, raw, transaction
@@ -122,9 +122,9 @@ def require_restorable(folder: Path, backup: Path, *, insist: bool) -> None:
     if insist or identity_of(folder) in (None, theirs := lineage.identity(backup)):
         return
     # The catalogue's own backup from before its first edit has nothing yet to be known by.
-    if theirs or not backup.resolve().is_relative_to(folder.resolve()):
+    if theirs or not is_inside(backup, folder):
         raise lineage.NeedsConsent(
-            f"{backup.name} is a backup of another catalogue ({describe(backup)}), not of {folder.resolve().name}. "
+            f"{backup.name} is a backup of another catalogue ({describe(backup)}), not of {real_path(folder).name}. "
             "Restoring it would replace all the records here, which would first be backed up."
         )
 

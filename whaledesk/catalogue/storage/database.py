@@ -34,7 +34,7 @@ _CURES = {
 def open_engine(file: Path, *, create: bool = False, foreign_keys: bool = True) -> Engine:
     """No connection outlives its transaction, so the folder can be copied or unplugged between edits."""
     # Quoting keeps a Windows path's backslashes, by which a network share and a long path are known.
-    address = f"file:{quote(os.fsencode(long_path(file.resolve())))}?mode={'rwc' if create else 'rw'}"
+    address = f"file:{quote(os.fsencode(long_path(file.absolute())))}?mode={'rwc' if create else 'rw'}"
 
     def connect() -> sqlite3.Connection:
         # The driver's own transactions would commit before each schema change.

@@ -8,6 +8,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from whaledesk._files import real_path
+
 # Each service by the name of the folder that it syncs: "OneDrive - Marine Lab", "Dropbox (Personal)".
 _SERVICES = {
     "OneDrive": r"OneDrive( ?-.*)?",
@@ -32,7 +34,7 @@ def default_place() -> Path:
 
 def warning_about(folder: Path) -> str | None:
     """Why a catalogue should not be kept here."""
-    folder = folder.resolve()
+    folder = real_path(folder)
     if service := synced_by(folder):
         risk = f"is synced by {service}, which can damage a catalogue while it is open, or split it into two versions"
     elif _is_on_network(folder):
@@ -64,7 +66,7 @@ def synced_by(folder: Path) -> str | None:
         # A Mac leaves these two where they were, and shows them in iCloud Drive as well.
         cloud = Path.home() / "Library" / "Mobile Documents" / "com~apple~CloudDocs"
         for name in ("Documents", "Desktop"):
-            if folder.is_relative_to(Path.home().resolve() / name) and os.path.lexists(cloud / name):
+            if folder.is_relative_to(real_path(Path.home()) / name) and os.path.lexists(cloud / name):
                 return "iCloud"
         for top in (folder, *folder.parents):
             if marked := [service for mark, service in _MARKS.items() if (top / mark).exists()]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import flush_folder, is_vacant, long_path, rename, require_usable_name
+from whaledesk._files import flush_folder, is_vacant, long_path, real_path, rename, require_usable_name
 from whaledesk.catalogue.storage import history
 from whaledesk.catalogue.storage.backups import back_up_if_due
 from whaledesk.catalogue.storage.damage import DamagedCatalogue, has_remains
@@ -48,7 +48,7 @@ class Catalogue:
             raise WhaledeskError(
                 f"There is no catalogue at {folder}. Check the folder's name, or import a sheet to start one."
             )
-        self.folder = folder.resolve()
+        self.folder = real_path(folder)
         self.author = author or login_name()
         self.engine = open_engine(self.folder / DATABASE)
         try:

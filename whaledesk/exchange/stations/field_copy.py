@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._files import PARTIAL, is_vacant, long_path, rename, require_usable_name
 from whaledesk._progress import Progress, silent
 from whaledesk.catalogue.photos.evidence import BEST_FIRST
 from whaledesk.catalogue.photos.originals import Picture
@@ -45,16 +46,23 @@ def make_field_copy(
     with catalogue.read() as connection:
         if read_station(connection):
             raise WhaledeskError("This is a field copy itself. Make field copies from the curator's catalogue.")
-    partial = target.with_name(f".{target.name}.{new_uuids(1)[0][-8:]}.partial")
+    require_usable_name(target)
+    target = long_path(target.resolve())
+    # An existing folder may be the top of a drive, beside which nothing can be made.
+    beside = target if target.is_dir() else target.parent
+    partial = long_path(beside / f".whaledesk-{new_uuids(1)[0][-8:]}{PARTIAL}")
     try:
-        if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        if not is_vacant(target):
             raise WhaledeskError(f"{target} is in use. Name a new or empty folder.")
         partial.mkdir(parents=True)
         try:
             made = _fill(catalogue, partial, name, photos_each, progress)
             if target.exists():
-                target.rmdir()
-            partial.replace(target)
+                # The database goes last, since it is what makes the folder a catalogue.
+                for part in sorted(partial.iterdir(), key=lambda each: each.name == DATABASE):
+                    rename(part, target / part.name)
+            else:
+                rename(partial, target)
         finally:
             shutil.rmtree(partial, ignore_errors=True)
     except OSError as error:

@@ -16,7 +16,7 @@ from whaledesk.catalogue.storage import backups
 from whaledesk.catalogue.storage.conflicted import CONFLICTED, conflicted_files, put_aside
 from whaledesk.catalogue.storage.drive_copy.drives import known_drives
 from whaledesk.catalogue.storage.drive_copy.layout import Copy, State, copies_in
-from whaledesk.catalogue.storage.drive_copy.restoring import find_copy, restore_copy
+from whaledesk.catalogue.storage.drive_copy.restoring import find_copy, photos_lacking, restore_copy
 from whaledesk.catalogue.storage.lineage import NeedsConsent
 from whaledesk.ui.shell.starting import NameAndPlace
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -108,7 +108,8 @@ def _from_backup(folder: Path, file: Path, progress: Progress) -> tuple[str, str
     kept = backups.restore(folder, file, insist=True)
     if file.parent == folder:
         put_aside(file)
-    return f"Restored the backup.{f' What it replaced is at {kept}' if kept else ''}", "sound"
+    warnings, replaced = photos_lacking(folder), [f"What it replaced is at {kept}"] if kept else []
+    return " ".join(["Restored the backup.", *warnings, *replaced]), "caution" if warnings else "sound"
 
 
 def _from_copy(folder: Path, copy: Copy, state: State | None, insist: bool, progress: Progress) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import long_path, user_folder
+from whaledesk._files import real_path, user_folder
 from whaledesk._progress import Cancelled
 from whaledesk.catalogue.photos.originals import photos_are_away
 from whaledesk.catalogue.storage import backups
@@ -29,7 +29,7 @@ _PAUSE_MS, _RETRY_MS = 45_000, 900_000
 
 def claim(folder: Path) -> QLockFile:
     """The lock is kept on this computer, so a copied or unplugged catalogue is never left locked."""
-    name = hashlib.sha256(os.fsencode(os.path.normcase(long_path(folder.resolve())))).hexdigest()[:24]
+    name = hashlib.sha256(os.fsencode(os.path.normcase(real_path(folder)))).hexdigest()[:24]
     with suppress(OSError):
         user_folder().mkdir(parents=True, exist_ok=True)
     lock = QLockFile(str(user_folder() / f"{name}.lock"))

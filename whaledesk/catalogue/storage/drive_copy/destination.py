@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import is_vacant, long_path, require_usable_name
+from whaledesk._files import is_inside, is_vacant, long_path, real_path, require_usable_name
 from whaledesk.catalogue.storage import lineage
 from whaledesk.catalogue.storage.database import DATABASE
 from whaledesk.catalogue.storage.drive_copy.drives import known_drives, on_one_disk
@@ -32,8 +32,8 @@ are the originals. The database's table "photo" has the name that each one came 
 def destination(folder: Path, chosen: Path) -> Copy:
     """A new or empty folder becomes the copy. On a whole drive, or among other things, the copy gets its own."""
     require_usable_name(chosen)
-    chosen = long_path(chosen.resolve())
-    if any(each.exists() and each.samefile(folder) for each in (chosen, *chosen.parents)):
+    chosen = real_path(chosen)
+    if is_inside(chosen, folder):
         raise WhaledeskError(f"{chosen} is inside the catalogue, and would be lost with it. Choose another drive.")
     if (chosen / DATABASE).exists():
         raise WhaledeskError(f"{chosen} holds a catalogue. Choose another folder for the copy.")

@@ -32,6 +32,10 @@ class Drive(msgspec.Struct, frozen=True):
         except OSError:
             return False
 
+    def leads_to(self, copy: Copy) -> bool:
+        found = self.locate()
+        return found is not None and found.folder.samefile(copy.folder)
+
     def locate(self) -> Copy | None:
         """The copy, if its drive is connected."""
         for folder in (Path(self.folder), *(top / self.within for top in places.drives())):
@@ -66,14 +70,14 @@ def connected_copies(folder: Path) -> dict[Copy, bool]:
 
 
 def drive_for(folder: Path, copy: Copy) -> Drive | None:
-    return next((each for each in known_drives(folder) if each.locate() == copy), None)
+    return next((each for each in known_drives(folder) if each.leads_to(copy)), None)
 
 
 def remember(folder: Path, copy: Copy, copied_at: datetime, stamp: str, missing: int, checked_up_to: str = "") -> None:
     within = copy.folder.relative_to(places.drive_of(copy.folder)).as_posix()
     identity, same_disk = lineage.identity(folder / DATABASE), on_one_disk(folder, copy.folder)
     drive = Drive(str(copy.folder), within, identity, copied_at, stamp, missing, checked_up_to, same_disk)
-    others = [each for each in known_drives(folder) if each.folder != drive.folder and each.locate() != copy]
+    others = [each for each in known_drives(folder) if each.folder != drive.folder and not each.leads_to(copy)]
     with suppress(WhaledeskError):  # a read-only catalogue can be copied all the same
         _write(folder, [drive, *others])
 

@@ -19,7 +19,8 @@ from pathlib import Path
 import msgspec
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import flush, flush_folder, replacing
+from whaledesk._files import flush, flush_folder, long_path, replacing
+from whaledesk.catalogue.storage.layout import original_path
 from whaledesk.catalogue.storage.lineage import reading
 
 NOTE = "whaledesk copy.txt"
@@ -121,14 +122,14 @@ def copies_in(folder: Path) -> list[Copy]:
     if Copy(folder).exists:
         return [Copy(folder)]
     try:
-        return [copy for copy in map(Copy, sorted(folder.iterdir())) if copy.exists]
+        return [copy for copy in map(Copy, map(long_path, sorted(folder.iterdir()))) if copy.exists]
     except OSError:
         return []
 
 
 def photo_path(folder: Path, name: str) -> Path:
     """In a catalogue or in its copy."""
-    return folder / "photos" / name[:2] / name
+    return original_path(folder, name[:64], name[64:])
 
 
 def photos_named(database: Path) -> dict[str, str]:

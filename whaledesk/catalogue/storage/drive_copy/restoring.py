@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._files import PARTIAL, is_reserved, is_vacant, long_path, require_usable_name
+from whaledesk._files import PARTIAL, is_inside, is_reserved, is_vacant, real_path, require_usable_name
 from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted, listed
 from whaledesk.catalogue.storage import backups
@@ -58,7 +58,7 @@ class Restored:
 
 def find_copy(folder: Path, source: Path) -> tuple[Copy, State | None]:
     """The copy that `source` means: its folder, its drive, or one of its databases, which also names a state."""
-    source = long_path(source.resolve())
+    source = real_path(source)
     if source.is_file():
         copy = Copy(source.parents[1])
         return copy, next((state for state in copy.states() if copy.database(state) == source), None)
@@ -79,7 +79,8 @@ def find_copy(folder: Path, source: Path) -> tuple[Copy, State | None]:
 
 def is_state(file: Path) -> bool:
     """Whether a database file is one of a copy's."""
-    return file.is_file() and file.resolve().parent.name == "records" and Copy(file.resolve().parents[1]).exists
+    file = real_path(file)
+    return file.is_file() and file.parent.name == "records" and Copy(file.parents[1]).exists
 
 
 def restore_copy(
@@ -87,9 +88,9 @@ def restore_copy(
 ) -> Restored:
     """From the newest state that is whole, unless one is named. The database comes last."""
     require_usable_name(folder)
-    folder = long_path(folder.resolve())
+    folder = real_path(folder)
     try:
-        if copy.folder in (folder, *folder.parents):
+        if is_inside(folder, copy.folder):
             raise WhaledeskError(f"{folder} is inside the copy. Choose a folder on this computer.")
         was_catalogue = (folder / DATABASE).exists() or has_remains(folder)
         if not was_catalogue and not is_vacant(folder):
@@ -110,6 +111,14 @@ def restore_copy(
             "this computer has room. Restoring again goes on from where it stopped."
         ) from error
     return result
+
+
+def photos_lacking(folder: Path) -> list[str]:
+    """The warning, if any, after restoring a backup: it may name photos whose space has been freed since."""
+    lacking = len(photos_named(folder / DATABASE).keys() - photos_in(folder)[0])
+    cure = "Restore the copy on another drive, or import the files again."
+    subject = counted(lacking, "photo of this backup is", "photos of this backup are")
+    return [f"{subject} no longer in the catalogue's folder. {cure}"] if lacking else []
 
 
 def _whole_state(copy: Copy, wanted: State | None) -> tuple[State, Contents, int]:
