@@ -3,8 +3,10 @@
     python3 packaging/build.py                 dist/whaledesk, and an archive of it to hand out
     python3 packaging/build.py --no-archive    the folder alone
 
-The build has its own environment, in build/, with the versions that CI tests. Only making that needs a network.
+The build has its own environment, in build/, with the versions that CI tests. Only the first build needs a network.
 """
+
+from __future__ import annotations
 
 import argparse
 import os
@@ -13,11 +15,12 @@ import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tarfile
-import tomllib
 from pathlib import Path
 
 import launch
+import slimming
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGING, BUILD, DIST = ROOT / "packaging", ROOT / "build", ROOT / "dist"
@@ -31,11 +34,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--no-archive", action="store_true", help="leave out the archive, which is slow to compress")
     arguments = parser.parse_args()
+    launch.require_supported()
     # PyInstaller can bundle only the system libraries that it finds.
     launch.provide_qt_libraries(window=True)
-    if sys.platform == "linux" and not shutil.which("objdump"):
-        sys.exit("PyInstaller needs objdump. Install the package binutils, and run this again.")
+    if sys.platform == "linux":
+        provide_compiler()
     make_environment()
+    if sys.platform == "linux":
+        run(PYTHON, PACKAGING / "small_opencv.py", BUILD)
     run(PYTHON, PACKAGING / "icons.py", BUILD / "icons")
     options = ["--noconfirm", "--log-level", "WARN", "--workpath", str(BUILD), "--distpath", str(DIST)]
     run(PYTHON, "-m", "PyInstaller", *options, PACKAGING / "whaledesk.spec")
@@ -46,8 +52,20 @@ def main() -> None:
         print(archive())
 
 
+def provide_compiler() -> None:
+    if all(map(shutil.which, ("c++", "objdump"))) and Path(sysconfig.get_path("include"), "Python.h").is_file():
+        return
+    what = "a C++ compiler, binutils and Python's headers"
+    if not shutil.which("apt-get"):
+        sys.exit(f"The build needs {what}. Install them, and run this again.")
+    headers = f"python{sysconfig.get_python_version()}-dev"
+    launch.install_packages([["apt-get", "update"], ["apt-get", "install", "-y", "g++", "binutils", headers]], what)
+
+
 def make_environment() -> None:
     """Made afresh when the requirements change, so that nothing left over is bundled."""
+    import tomllib  # which a Python that is too old lacks
+
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
     requirements = [*project["dependencies"], *extras["raw"], *extras["build"]]
@@ -55,8 +73,8 @@ def make_environment() -> None:
     if stamp.is_file() and stamp.read_text() == wanted:
         return
     print(f"Installing the build's libraries into {ENVIRONMENT}.", file=sys.stderr, flush=True)
-    run(sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
-    options = ["--quiet", "--no-compile", "--disable-pip-version-check", "--constraint", str(PINS)]
+    launch.make_environment(ENVIRONMENT)
+    options = ["--quiet", "--no-compile", "--prefer-binary", "--disable-pip-version-check", "--constraint", str(PINS)]
     run(PYTHON, "-m", "pip", "install", *options, *requirements)
     stamp.write_text(wanted)
 
@@ -64,9 +82,7 @@ def make_environment() -> None:
 def furnish_for_linux(folder: Path) -> None:
     for file in (*(PACKAGING / "linux").iterdir(), ROOT / "resources" / "icons" / "whaledesk.svg"):
         shutil.copy(file, folder)
-    # Python's own libraries may hold debugging symbols. Those from wheels must be left alone: strip breaks some.
-    inside = folder / "_internal"
-    run("strip", "--strip-debug", *inside.glob("libpython*"), *inside.glob("python3*/lib-dynload/*.so"))
+    slimming.slim(folder / "_internal")
 
 
 def archive() -> Path:

@@ -14,15 +14,19 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import os
+import platform
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "Scripts" / "python.exe" if os.name == "nt" else VENV / "bin" / "python"
+# The newest that every library has a version for, and one that they have on every system.
+NEWEST_PYTHON, SAFE_PYTHON = (3, 14), "3.13"
 
 # What Qt needs from a Linux system: each library's package for apt-get, then for pacman.
 # dnf and zypper find a package by the library's name.
@@ -57,8 +61,7 @@ FOR_X11 = {
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036 - this file is what meets an old Python
-        sys.exit("whaledesk needs Python 3.11 or later. Install a newer Python, and run this with it.")
+    require_supported()
     command, rest = (arguments[0], arguments[1:]) if arguments else ("demo", [])
     if command in ("-h", "--help"):
         print(__doc__)
@@ -73,6 +76,38 @@ def main(arguments: list[str]) -> int:
     return subprocess.call([str(PYTHON), "-m", "whaledesk", *(rest if command == "open" else [command, *rest])])
 
 
+def require_supported() -> None:
+    if sys.platform == "darwin":
+        # An older Python is told "10.16" by every later macOS, unless it asks like this.
+        asked = ["/usr/bin/sw_vers", "-productVersion"]
+        release = subprocess.check_output(asked, env={**os.environ, "SYSTEM_VERSION_COMPAT": "0"}, text=True)
+    else:
+        release = platform.version() if sys.platform == "win32" else platform.libc_ver()[1]
+    processor = sysconfig.get_platform() if sys.platform == "win32" else platform.machine()
+    if reason := unsupported(sys.platform, release.strip(), processor, sys.version_info[:2]):
+        sys.exit(reason)
+
+
+def unsupported(system: str, release: str, processor: str, python: tuple[int, int]) -> str | None:
+    """Why the libraries cannot be installed here. pip would say so too, in words that help nobody."""
+    version = tuple(int(part) for part in release.split(".") if part.isdigit())
+    if system == "darwin" and version < (13,):
+        return f"whaledesk needs macOS 13 (Ventura) or later, and this Mac has macOS {release}. Update macOS first."
+    if system == "win32" and version < (10, 0, 17763):
+        return "whaledesk needs Windows 10, version 1809 or later, or Windows 11. Update Windows first."
+    if system == "linux" and version and version < (2, 34):
+        return f"whaledesk needs a Linux with glibc 2.34 or later, such as Ubuntu 22.04. This one has {release}."
+    ours = f"Python {python[0]}.{python[1]}"
+    cure = f"Install Python {SAFE_PYTHON} from python.org, and run this with it."
+    if python < (3, 11):
+        return f"whaledesk needs Python 3.11 or later, and this is {ours}. {cure}"
+    if system == "win32" and processor != "win-amd64":
+        return f'whaledesk needs the Python whose installer is marked "64-bit", not "32-bit" or "ARM64". {cure}'
+    if system == "darwin" and python > (3, 13) and (processor != "arm64" or version < (14,)):
+        return f"The fluke matcher has no version for {ours} on an Intel Mac or on macOS 13. {cure}"
+    return None
+
+
 def install(extra: str) -> None:
     """Install the project, unless this very definition of it is installed already."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
@@ -82,9 +117,13 @@ def install(extra: str) -> None:
     if not succeeds([str(PYTHON), "-m", "pip", "--version"]):
         make_environment(VENV)
     print("Installing whaledesk into .venv. This takes a minute or two, once.", file=sys.stderr, flush=True)
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    # On an older system the newest version of a library may come only as source, which takes hours to compile.
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--prefer-binary"]
     if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
-        sys.exit("whaledesk could not be installed; the reason is above. The first run needs a network.")
+        hint = "The first run needs a network."
+        if sys.version_info[:2] > NEWEST_PYTHON:
+            hint += f" Its libraries may not be ready for this Python: delete .venv, and use Python {SAFE_PYTHON}."
+        sys.exit(f"whaledesk could not be installed; the reason is above. {hint}")
     for stamp in stamps:
         stamp.write_text(wanted)
 

@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+import placeholders
+
 from whaledesk.cli import main
 
 # PyInstaller points the loader at our libraries. The PDF reader or file manager that we open must use the system's.
@@ -17,4 +19,5 @@ for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:
         setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
 
+placeholders.install()
 sys.exit(main())

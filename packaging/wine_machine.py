@@ -50,10 +50,13 @@ _ENVIRONMENT = {
     "PIP_CONSTRAINT": r"C:\station\whaledesk\.ci\constraints.txt",
     **{name: os.environ[name] for name in ("CI", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS") if name in os.environ},
 }
-# The mounts, and every process of Wine's, end with the namespaces that they are made in.
+# The mounts, the temporary files and every process of Wine's end with the namespaces that they are made in.
 _ENTER = """set -e
 system=$1 shared=$2; shift 2
 for name in proc sys dev; do mount --rbind "/$name" "$system/$name"; done
+for folder in "$system"/windows/drive_c/users/*/AppData/Local/Temp; do
+    if [ -d "$folder" ]; then mount -t tmpfs scratch "$folder"; fi
+done
 if [ -d "$shared" ]; then mount --bind -o ro "$shared" "$system/windows/drive_c/station/shared"; fi
 exec "$(PATH=$PATH:/usr/sbin command -v chroot)" "$system" "$@"
 """
@@ -64,6 +67,7 @@ def set_up() -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     extras = project["project"]["optional-dependencies"]
     libraries = [*project["project"]["dependencies"], *extras["test"], *extras["build"], *_ALSO_NEEDED]
+    libraries = [each for each in libraries if "linux" not in each]
     _once("Wine and Python", [*_DEBIAN_PACKAGES, _EMBEDDED_PYTHON, _C_RUNTIME], _make_machine)
     fetch = [*_FOR_WINDOWS, "--constraint", str(_PINS), *libraries]
     _once("the libraries", [*libraries, _PINS.read_text()], lambda: _download(DRIVE_C / "wheels", *fetch))

@@ -3,6 +3,8 @@
 AppName=whaledesk
 AppVersion={#Version}
 DefaultDirName={autopf}\whaledesk
+MinVersion=10.0.17763
+ArchitecturesAllowed=x64compatible
 PrivilegesRequired=lowest
 DisableProgramGroupPage=yes
 SourceDir=..\..

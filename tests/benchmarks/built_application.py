@@ -77,6 +77,10 @@ def check_commands(application):
     run("Import JPEG and HEIC photos", "import", "own", samples / "Simulated photos")
     assert len([file for file in (scratch / "own" / "photos").rglob("*") if file.is_file()]) == 5
 
+    assert run("Sort a day into stacks", "day", "own")["stacks"]
+    assert run("Copy it to another folder", "backup", "own", "--to", "drive")["photos"] == 5
+    assert run("Restore that", "backup", "restored", "--restore", "drive")["photos"] == 5
+
     kind = lay_out_pairs(scratch / "gallery", scratch / "queries")
     matches = run(f"Match {PAIRS} pairs of {kind}", "match", "--gallery", "gallery", "--queries", "queries")["matches"]
     right = sum(found[0]["file"] == name for name, found in matches.items() if found)
@@ -168,7 +172,7 @@ def check_window(application, folder):
             start = time.perf_counter()
             wait_until(lambda: any((application.scratch / "demo" / "reports").glob("*.pdf")))
             application.board.add("From the click to the demo's PDF", time.perf_counter() - start, "s")
-            for key in "1234567809":
+            for key in "d1234567809":
                 xdotool("sleep", "2", "key", f"ctrl+{key}")
             time.sleep(2)
             ImageGrab.grab(xdisplay=display["DISPLAY"]).save(folder / "window.png")
@@ -185,6 +189,24 @@ def check_window(application, folder):
     assert not log.exists(), log.read_text()
 
 
+def check_window_starts(application):
+    """The program that a user clicks, which on Windows is not the one that runs the commands."""
+    program = application.folder / "whaledesk.exe" if sys.platform == "win32" else application.command[-1]
+    environment = application.environment | {"QT_QPA_PLATFORM": "offscreen"}
+    with subprocess.Popen([program, "demo", "demo"], cwd=application.scratch, env=environment) as window:
+        try:
+            deadline = time.perf_counter() + 300
+            while not (application.scratch / "preferences.ini").exists():
+                assert window.poll() is None and time.perf_counter() < deadline, "The window ended, or stalled."
+                time.sleep(0.1)
+            time.sleep(20)  # for the Overview's charts
+            assert window.poll() is None
+        finally:
+            window.kill()
+    log = application.scratch / "whaledesk.log"
+    assert not log.exists(), log.read_text()
+
+
 def main():
     default = ROOT / "dist" / ("whaledesk.app" if sys.platform == "darwin" else "whaledesk")
     built = Path(sys.argv[1]) if sys.argv[1:] else default
@@ -196,9 +218,9 @@ def main():
         sys.exit(f"There is no {built}. Build it with: python3 packaging/build.py")
     with tempfile.TemporaryDirectory() as scratch:
         application = Application(built, Path(scratch))
-        print("The network is cut off." if application.offline else "The network could NOT be cut off here.")
+        print("The network is cut off." if application.offline else "This check could NOT cut the network off.")
         size = sum(file.lstat().st_size for file in built.rglob("*"))
-        application.board.add("Size", size / 1e6, "MB")
+        application.board.add("Size", size / 1e6, "MB", 450 if sys.platform == "linux" else None)
         check_commands(application)
         if sys.platform == "linux":
             print(f"It needs glibc 2.{check_libraries(application.folder)} or later, and no other library.")
@@ -206,7 +228,9 @@ def main():
             check_window(application, built.parent)
             print(f"Every workspace and the manual opened. See window.png and manual.png in {built.parent}")
         else:
-            print("The window was NOT tried: that needs Xvfb and xdotool.")
+            check_window_starts(application)
+            print("The window opened, off the screen. Its workspaces were NOT tried: that needs Xvfb and xdotool.")
+    application.board.finish()
 
 
 if __name__ == "__main__":
