@@ -256,8 +256,10 @@ def test_a_stopped_import_offers_to_resume_and_loose_photos_to_be_sorted(user, c
     assert "Do not format the card" in user.texts()
     user.click("Resume the import")
     assert "if card is the whole card, it is safe to format" in user.texts()
+    user.press("Ctrl+Z")
+    assert ("safe to format" in user.texts(), "Import the card again" in user.texts()) == (False, True)
+    user.press("Ctrl+Y")
     import_photos(catalogue, photograph(tmp_path / "b.jpg", f"{DAY} 09:03:00", image=sketch_fluke(1, 3, shot=1)))
-    user.click("Close")
     user.window.workspaces.context.changed.emit()
     user.click("Sort them into stacks")
     assert [len(each.frames) for each in stacks(catalogue)] == [2]

@@ -139,6 +139,17 @@ def test_the_days_list_keeps_a_first_verdict_from_the_second_reviewer(day, tmp_p
     assert all(words in printed for words in ("SIM-0896 #panic() *Star*", "New (1)", "Simulated data", "880 known"))
 
 
+def test_photos_with_no_date_have_a_list_too(day):
+    query(day, "UPDATE photo SET taken_at = NULL WHERE taken_at LIKE ?", f"{DAY}%")
+    query(day, "UPDATE encounter SET date = NULL WHERE date = ?", DAY)
+    known, *_, new = stacks(day, "fluke", None)
+    deciding.decide_stack(day, None, known.key, "same", {}, 8)
+    deciding.decide_stack(day, None, new.key, "new", {})
+    with day.read() as connection:
+        tally = tally_day(connection, read_day(connection, None), "tester")
+    assert ([each.title for each in (*tally.known, *tally.new)], len(tally.new)) == (["SIM-0894", "SIM-0901"], 1)
+
+
 def test_an_import_can_be_removed_and_a_field_copy_takes_no_stacks(day, tmp_path):
     accept(day, stack_with(day, 4))
     make_field_copy(day, tmp_path / "field", "Reef")

@@ -11,16 +11,17 @@ from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.queries.listings import natural
 from whaledesk.catalogue.queries.positions import stored_tracks
 from whaledesk.catalogue.records.values import SurveyRecord
+from whaledesk.catalogue.storage.changes import AMONG, id_list
 from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.lookups import read_setting
 from whaledesk.catalogue.storage.store import same_person
 from whaledesk.geography.distance import kilometres
 
-_SEEN = """SELECT w.id, w.number, w.name, group_concat(s.id), group_concat(substr(e.time, 1, 5)), min(s.confirmed)
+_SEEN = f"""SELECT w.id, w.number, w.name, group_concat(s.id), group_concat(substr(e.time, 1, 5)), min(s.confirmed)
     FROM sighting s JOIN encounter e ON e.id = s.encounter_id JOIN whale w ON w.id = s.whale_id
-    WHERE e.date = ? GROUP BY w.id"""
-_BEFORE = """SELECT count(*), max(e.date) FROM sighting s JOIN encounter e ON e.id = s.encounter_id
-    WHERE s.whale_id = ? AND coalesce(e.date, '') < ?"""
+    WHERE e.date = ? OR s.id IN {AMONG} GROUP BY w.id"""
+_BEFORE = f"""SELECT count(*), max(e.date) FROM sighting s JOIN encounter e ON e.id = s.encounter_id
+    WHERE s.whale_id = ? AND coalesce(e.date, '') < coalesce(?, '9') AND s.id NOT IN {AMONG}"""
 _UNPICTURED = """SELECT count(*) FROM whale w WHERE NOT retired AND NOT EXISTS (
     SELECT 1 FROM sighting s JOIN evidence v ON v.sighting_id = s.id WHERE s.whale_id = w.id AND v.feature = 'fluke')"""
 
@@ -55,10 +56,10 @@ def tally_day(connection: Connection, day: Day, reader: str) -> Tally:
     new: list[Seen] = []
     known: list[Seen] = []
     covers = {stack.sighting_id: stack.cover.picture for stack in day.stacks if stack.subject == "fluke"}
-    rows = sorted(ask(_SEEN, [day.date]).fetchall(), key=lambda row: natural(row[1]))
+    rows = sorted(ask(_SEEN, [day.date, id_list(filter(None, covers))]).fetchall(), key=lambda row: natural(row[1]))
     for id, number, name, sightings, times, confirmed in rows:
         ids = list(map(int, sightings.split(",")))
-        earlier, last = ask(_BEFORE, [id, day.date]).fetchone()
+        earlier, last = ask(_BEFORE, [id, day.date, id_list(ids)]).fetchone()
         photos = (each.picture for each in evidence_by(connection, "sighting", ids) if each.picture)
         picture = next((covers[each] for each in ids if each in covers), None) or next(photos, None)
         often = {1: "once", 2: "twice"}.get(earlier, f"{earlier:,} times")

@@ -23,6 +23,8 @@ from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import ask_to_save, show_outside
 
 _COLUMNS = 4
+# An old catalogue may have thousands of photos under one date.
+_MOST_SHOWN = 120
 
 
 class TallyPage(QWidget):
@@ -54,12 +56,16 @@ class TallyPage(QWidget):
         for title, whales in day_list.sections(tally):
             grid = QGridLayout()
             grid.setSpacing(8)
-            for number, seen in enumerate(whales):
+            for number, seen in enumerate(whales[:_MOST_SHOWN]):
                 grid.addWidget(self._card(seen), *divmod(number, _COLUMNS))
             for number in range(_COLUMNS):
                 grid.setColumnStretch(number, 1)
             self._body.addWidget(label(title, "heading"))
             self._body.addLayout(grid)
+            if len(whales) > _MOST_SHOWN:
+                self._body.addWidget(
+                    label(f"The PDF and the text have the other {len(whales) - _MOST_SHOWN:,}.", "quiet")
+                )
         self._body.addWidget(label(" ".join(day_list.cautions(tally)), "quiet", wrap=True))
         self._body.addStretch()
 

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
+from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.ui.services.tasks import Tasks
 
@@ -29,6 +30,7 @@ class Cards(QObject):
         super().__init__(parent)
         self._catalogue, self._tasks, self._explain = catalogue, tasks, explain
         self._was_busy = False
+        self._photos = 0
         self.report = ("", "")
         self._grown.connect(self.grown, Qt.ConnectionType.QueuedConnection)
         tasks.changed.connect(self._notice_the_end)
@@ -36,6 +38,17 @@ class Cards(QObject):
     @property
     def busy(self) -> bool:
         return self._tasks.is_running(self)
+
+    def recheck(self) -> None:
+        """A card is no longer safe to format once its import has been undone."""
+        if self.report[1] == "sound" and self._count_photos() < self._photos:
+            self.report = "An import has been taken back. Import the card again before you format it.", "caution"
+
+    def _count_photos(self) -> int:
+        """With those that were culled, which is a choice and no loss."""
+        with self._catalogue.read() as connection:
+            query = "SELECT (SELECT count(*) FROM photo) + (SELECT count(*) FROM removed_photo)"
+            return raw(connection).execute(query).fetchone()[0]
 
     def require_idle(self) -> None:
         if self.busy:
@@ -69,7 +82,7 @@ class Cards(QObject):
 
     def _start(self, work: Callable[[Progress], tuple[str, str]], title: str) -> None:
         def done(report: tuple[str, str]) -> None:
-            self.report = report
+            self.report, self._photos = report, self._count_photos()
 
         self.require_idle()
         self.report = ("", "")

@@ -57,6 +57,7 @@ class Context(QObject):
         self.cards = Cards(catalogue, self.tasks, explain, self)
         self.cards.grown.connect(self.changed)
         self.cards.ended.connect(self.changed)
+        self.changed.connect(self.cards.recheck)
         self.changed.connect(self.indexer.follow)
         self.changed.connect(self.pictures.forget_failures)
         self.copier = DriveCopier(catalogue.folder, explain, self)
