@@ -73,8 +73,10 @@ def check_commands(application):
     samples = write_samples(scratch, 1)
     imported = run("Import a workbook", "import", "own", samples / "Simulated ten years.xlsx")
     assert imported["imported"] == imported["rows"] > 600
-    shutil.copy(ROOT / "tests" / "imaging" / "turned.heic", samples / "Simulated photos")
-    run("Import JPEG and HEIC photos", "import", "own", samples / "Simulated photos")
+    for whale in range(4):
+        photograph(scratch / "card" / f"{whale}.jpg", f"2025-03-01 1{whale}:00:00", whale=whale)
+    shutil.copy(ROOT / "tests" / "imaging" / "turned.heic", scratch / "card")
+    run("Import JPEG and HEIC photos", "import", "own", "card")
     assert len([file for file in (scratch / "own" / "photos").rglob("*") if file.is_file()]) == 5
 
     assert run("Sort a day into stacks", "day", "own")["stacks"]
