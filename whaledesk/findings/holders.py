@@ -16,19 +16,26 @@ def verdict_of(findings: Iterable[Finding]) -> Verdict:
 
 
 @dataclass(frozen=True)
-class Warned:
-    """`warnings` follows from `findings`, except in what was stored without them, where it is the other way round."""
+class HasFindings:
+    """`warnings` follows from `findings`, except in what was made without them, where it is the other way round.
+
+    The library's results inherit this and declare `warnings` themselves, to keep its place among their arguments.
+    """
 
     findings: tuple[Finding, ...] = field(default=(), kw_only=True, repr=False)
-    warnings: tuple[str, ...] = field(default=(), init=False)
 
     def __post_init__(self) -> None:
-        findings = self.findings or from_sentences("note", self.warnings)
+        findings = self.findings or from_sentences("note", getattr(self, "warnings", ()))
         self._settle(findings=findings, warnings=texts(findings))
 
     def _settle(self, **fields: object) -> None:
         for name, value in fields.items():
             object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True)
+class Warned(HasFindings):
+    warnings: tuple[str, ...] = field(default=(), init=False)
 
 
 @dataclass(frozen=True)

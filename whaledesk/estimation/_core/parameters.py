@@ -13,6 +13,7 @@ from whaledesk.estimation._core.types import Z95, Estimate, Floats, make_estimat
 from whaledesk.findings import Finding, about_fits
 
 Status = Literal["estimated", "fixed", "boundary", "confounded", "uninformed"]
+FEW_RESIGHTINGS = 10
 
 
 @dataclass(frozen=True)

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from whaledesk.estimation._core.types import EstimationError, whole_numbers
-from whaledesk.findings import Warned, about_samples
+from whaledesk.findings import HasFindings, about_samples
 
 
 @dataclass(frozen=True)
-class CatalogueSize(Warned):
+class CatalogueSize(HasFindings):
     """For every calendar year, the animals catalogued so far and how many are expected to be alive."""
 
     years: tuple[int, ...]
     catalogued: tuple[int, ...]
     alive: tuple[float, ...]
     survival: float
+    warnings: tuple[str, ...] = ()
 
 
 def catalogue_size(new: Mapping[int, int], survival: float = 0.96) -> CatalogueSize:

@@ -7,14 +7,14 @@ import numpy as np
 
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.types import Z95, Estimate, EstimationError, make_estimate, whole_numbers
-from whaledesk.findings import Warned, about_samples
+from whaledesk.findings import HasFindings, about_samples
 
 _FEW_MATCHES = 7
 _FEW_OPPORTUNITIES = 30
 
 
 @dataclass(frozen=True)
-class Chapman(Warned):
+class Chapman(HasFindings):
     """`abundance` and the counts are corrected for missed matches; with an error rate of 0 nothing changes."""
 
     abundance: Estimate
@@ -23,24 +23,27 @@ class Chapman(Warned):
     n2: float
     m: float
     error_rate: float
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class DoubleMarks(Warned):
+class DoubleMarks(HasFindings):
     """The estimate by each of two features, and the first over the second."""
 
     first: Chapman
     second: Chapman
     ratio: float
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class FalseNegatives(Warned):
+class FalseNegatives(HasFindings):
     """The share of true matches that a feature missed, with Wilson's interval."""
 
     rate: Estimate
     missed: int
     opportunities: int
+    warnings: tuple[str, ...] = ()
 
 
 def chapman(

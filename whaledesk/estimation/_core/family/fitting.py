@@ -14,12 +14,19 @@ from whaledesk.estimation._core.family.blocks import Formulas, Layout
 from whaledesk.estimation._core.family.interface import Count, Family, Quantity, Real
 from whaledesk.estimation._core.family.results import ModelFit, Numbers, Scale, numbers, parameter, scale_of
 from whaledesk.estimation._core.family.solving import Solution, Surface, solve
-from whaledesk.estimation._core.fitted import FEW_RESIGHTINGS
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, Status, coefficients, fit_findings, probability, status_of
+from whaledesk.estimation._core.parameters import (
+    FEW_RESIGHTINGS,
+    Parameter,
+    Status,
+    coefficients,
+    fit_findings,
+    probability,
+    status_of,
+)
 from whaledesk.estimation._core.types import Bools, Floats
 from whaledesk.findings import Finding, about_estimates, about_evidence, about_fits
 

@@ -7,11 +7,10 @@ from typing import Literal
 import numpy as np
 
 from whaledesk.estimation._core.comparison import average, weighted
-from whaledesk.estimation._core.fitted import FittedModel
 from whaledesk.estimation._core.intervals import delta_interval
 from whaledesk.estimation._core.parameters import Parameter, Status
 from whaledesk.estimation._core.types import Z95, Estimate, EstimationError, Floats, make_estimate
-from whaledesk.findings import Finding, Warned, about_fits
+from whaledesk.findings import Finding, HasFindings, about_fits
 
 Scale = Literal["probability", "positive", "any"]
 
@@ -29,7 +28,7 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class ModelFit(FittedModel):
+class ModelFit(HasFindings):
     """One fitted model of any of the families beyond CJS and POPAN.
 
     `real` has the model's own parameters. `derived` has the same labels in every model of the family.
@@ -40,19 +39,29 @@ class ModelFit(FittedModel):
     family: str
     name: str
     formulas: Mapping[str, str]
+    neg2lnl: float
+    parameters: int
+    sample_size: int
+    aicc: float | None
+    converged: bool
+    c_hat: float
+    real: Mapping[str, tuple[Parameter, ...]]
     derived: Mapping[str, tuple[Parameter, ...]]
+    coefficients: Mapping[str, tuple[Parameter, ...]]
     total: Numbers
     groups: Mapping[str, Numbers]
     peaks: int
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class ModelAverage(Warned):
+class ModelAverage(HasFindings):
     """Estimates averaged over models by Akaike weight, with unconditional errors."""
 
     total: Numbers
     groups: Mapping[str, Numbers]
     derived: Mapping[str, tuple[Parameter, ...]]
+    warnings: tuple[str, ...] = ()
 
 
 def scale_of(name: str) -> Scale:

@@ -17,7 +17,7 @@ from whaledesk.estimation._models.cjs.bootstrap import Cohorts, bias_factors, pe
 from whaledesk.estimation._models.cjs.fitting import CJSFit, real_parameters
 from whaledesk.estimation._models.cjs.horvitz_thompson import COUNTS, SHARES, delta_method, derive
 from whaledesk.estimation._models.cjs.trend import FASTEST_GROWTH, Trend, fit_trend
-from whaledesk.findings import Finding, Warned, about_estimates, about_fits
+from whaledesk.findings import Finding, HasFindings, about_estimates, about_fits
 
 FEWEST_REPLICATES = 40  # with fewer, no replicate falls outside a 95 % interval
 MOST_REPLICATES = 100_000
@@ -40,7 +40,7 @@ class BootstrapCounts:
 
 
 @dataclass(frozen=True)
-class Abundance(Warned):
+class Abundance(HasFindings):
     """Estimates for every occasion.
 
     Standard errors are always the delta method's, unconditional where models are averaged.
@@ -60,6 +60,7 @@ class Abundance(Warned):
     real: Mapping[str, tuple[Parameter, ...]]
     trend: Trend | None
     bootstrap: BootstrapCounts | None
+    warnings: tuple[str, ...] = ()
     correction: tuple[float, ...] = ()
 
 
@@ -162,6 +163,7 @@ def _estimate(
         real=real,
         trend=fit_trend(times, np.where(usable, total, np.nan), variance, draws.get("total")),
         bootstrap=counts,
+        warnings=(),
         correction=tuple(correction.tolist()) if correct_bias else (),
         findings=(),
         **series,

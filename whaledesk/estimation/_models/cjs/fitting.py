@@ -7,7 +7,6 @@ import numpy as np
 
 from whaledesk._progress import Progress, silent
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion
-from whaledesk.estimation._core.fitted import FittedModel
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories, distinct_rows
 from whaledesk.estimation._core.optimiser import one_thread
@@ -16,18 +15,28 @@ from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import Floats
 from whaledesk.estimation._models.cjs.model import CJSModel
 from whaledesk.estimation._models.cjs.solution import CJSSolution, solve
+from whaledesk.findings import HasFindings
 
 _SURVIVAL_SET = ("1", "time", "transient", "time+transient", "time:transient")
 
 
 @dataclass(frozen=True)
-class CJSFit(FittedModel):
+class CJSFit(HasFindings):
     """One fitted model. `real` and `coefficients` map ``"phi"`` and ``"p"`` to their estimates."""
 
     phi: str
     p: str
+    neg2lnl: float
     deviance: float
-    _solution: CJSSolution = field(repr=False, compare=False)
+    parameters: int
+    sample_size: int
+    aicc: float | None
+    converged: bool
+    c_hat: float
+    real: Mapping[str, tuple[Parameter, ...]]
+    coefficients: Mapping[str, tuple[Parameter, ...]]
+    warnings: tuple[str, ...] = ()
+    _solution: CJSSolution = field(repr=False, compare=False, kw_only=True)
 
     @property
     def name(self) -> str:

@@ -14,7 +14,7 @@ from whaledesk._words import listed
 from whaledesk.estimation._core.optimiser import maximise, one_thread
 from whaledesk.estimation._core.types import Estimate, EstimationError, Floats, check_seed, make_estimate, whole_numbers
 from whaledesk.estimation._models.migration.likelihood import MigrationLikelihood
-from whaledesk.findings import Finding, Warned, about_places
+from whaledesk.findings import Finding, HasFindings, about_places
 
 Method = Literal["shortcut", "full"]
 
@@ -28,7 +28,7 @@ _PERIODS_AT_ONCE = 6
 
 
 @dataclass(frozen=True)
-class Migration(Warned):
+class Migration(HasFindings):
     """`transitions[origin][destination]` is the probability of that journey.
 
     `periods` counts those with a transition, the only ones that inform the fit. Unless the result is
@@ -41,6 +41,7 @@ class Migration(Warned):
     periods: int
     converged: bool
     identified: bool
+    warnings: tuple[str, ...] = ()
 
 
 def estimate_migration(

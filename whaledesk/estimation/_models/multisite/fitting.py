@@ -12,7 +12,7 @@ from whaledesk._words import counted, listed
 from whaledesk.estimation._core.optimiser import one_thread
 from whaledesk.estimation._core.types import Estimate, EstimationError, Floats, check_seed, whole_numbers
 from whaledesk.estimation._models.multisite.posterior import MonteCarlo, MultisitePriors, Posterior, Sample, sample
-from whaledesk.findings import Finding, Warned, about_places
+from whaledesk.findings import Finding, HasFindings, about_places
 
 Sites = TypeVar("Sites", bound=Collection[str])
 
@@ -48,7 +48,7 @@ class MultisiteSensitivity:
 
 
 @dataclass(frozen=True)
-class Multisite(Warned):
+class Multisite(HasFindings):
     """`abundance` holds the posterior mean, SD and 95 % highest-density interval.
 
     `posterior[i]` is the probability that N is `seen + i`; a negligible tail is left off. `shared`
@@ -68,6 +68,7 @@ class Multisite(Warned):
     max_n: int
     sensitivity: tuple[MultisiteSensitivity, ...]
     monte_carlo: MonteCarlo
+    warnings: tuple[str, ...] = ()
 
 
 def estimate_multisite(

@@ -9,12 +9,18 @@ from scipy.special import logit
 
 from whaledesk._progress import Progress, silent
 from whaledesk.estimation._core.comparison import check_c_hat, information_criterion, weighted
-from whaledesk.estimation._core.fitted import FEW_RESIGHTINGS, FittedModel
 from whaledesk.estimation._core.formula import parse_formula
 from whaledesk.estimation._core.histories import CaptureHistories
 from whaledesk.estimation._core.identifiability import BOUNDARY_LOGIT, moves_along
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.parameters import Parameter, coefficients, fit_findings, probability, status_of
+from whaledesk.estimation._core.parameters import (
+    FEW_RESIGHTINGS,
+    Parameter,
+    coefficients,
+    fit_findings,
+    probability,
+    status_of,
+)
 from whaledesk.estimation._core.strata import Strata, require_resightings
 from whaledesk.estimation._core.types import EstimationError
 from whaledesk.estimation._models.popan.model import POPANModel, POPANSolution, scout, solve
@@ -26,13 +32,13 @@ from whaledesk.estimation._models.popan.population import (
     is_nobody,
     populations,
 )
-from whaledesk.findings import Finding, Warned, about_estimates, about_evidence, about_fits
+from whaledesk.findings import Finding, HasFindings, about_estimates, about_evidence, about_fits
 
 _EIGHT_MODELS = tuple(itertools.product(("1", "time"), repeat=3))
 
 
 @dataclass(frozen=True)
-class POPANFit(FittedModel):
+class POPANFit(HasFindings):
     """One fitted model. `real` maps ``"phi"``, ``"p"`` and ``"pent"`` to their estimates.
 
     `confounded` says that the model cannot separate the super-population from detection.
@@ -43,17 +49,27 @@ class POPANFit(FittedModel):
     p: str
     pent: str
     n: str
+    neg2lnl: float
+    parameters: int
+    sample_size: int
+    aicc: float | None
+    converged: bool
     confounded: bool
+    c_hat: float
+    real: Mapping[str, tuple[Parameter, ...]]
+    coefficients: Mapping[str, tuple[Parameter, ...]]
     total: POPANPopulation
     groups: Mapping[str, POPANPopulation]
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
-class POPANAverage(Warned):
+class POPANAverage(HasFindings):
     """Numbers averaged over models by Akaike weight, with unconditional errors."""
 
     total: POPANPopulation
     groups: Mapping[str, POPANPopulation]
+    warnings: tuple[str, ...] = ()
 
 
 def fit_popan(
