@@ -178,4 +178,5 @@ def test_rmarks_files_are_fitted(cli, name, animals):
 def test_unnamed_groups_get_their_cure(cli):
     words = ["fit", "cjs", FILES / "unnamed_groups.inp", "--bootstrap", "0"]
     assert "--groups sex=A,B" in " ".join(cli.json(*words)["warnings"])
+    assert "add --groups sex=A,B" in cli.refusal(*words, "--phi", "sex")
     assert len(cli.json(*words, "--phi", "sex", "--groups", "sex=A,B")["real"]["phi"]) == 2

@@ -16,6 +16,10 @@ from whaledesk.estimation._core.types import Bools, EstimationError, Floats, Int
 _FIX = re.compile(r"\s*(\w+)\s*(?:\[(.*)\])?\s*")
 _MOST_ENTRIES = 30_000_000
 _HINTS = {
+    **{
+        name: f" If a MARK file has groups, they are pooled until you name them: add --groups {name}=A,B."
+        for name in ("sex", "group")
+    },
     "effort": " Give a survey log or an effort table to use effort.",
     "trap": " Trap response is a term of p in the CJS models with unequal detection.",
     "mixture": " A mixture is a term of p in closed models, the robust design and CJS with unequal detection.",

@@ -36,6 +36,15 @@ class Manuscript:
         return pages if isinstance(pages, list) else [pages]
 
     def _compile(self, **options: Any) -> Any:
+        try:
+            return self._typeset(**options)
+        except OSError as error:
+            raise WhaledeskError(
+                f"The PDF cannot be prepared in the temporary folder ({error.strerror}). "
+                "Free some space on the system's drive, and try again."
+            ) from error
+
+    def _typeset(self, **options: Any) -> Any:
         with tempfile.TemporaryDirectory(prefix="whaledesk-") as folder:
             main = Path(folder, "report.typ")
             main.write_bytes(resource("report", self.template).read_bytes())
