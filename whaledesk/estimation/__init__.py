@@ -30,6 +30,8 @@ from whaledesk.estimation._models.cjs.effort import standardised_effort
 from whaledesk.estimation._models.cjs.fitting import CJSFit, fit_cjs, fit_cjs_models, standard_models
 from whaledesk.estimation._models.cjs.trend import FASTEST_GROWTH, Trend, fit_trend
 from whaledesk.estimation._models.closed import CLOSED_MODELS, fit_closed, fit_closed_models
+from whaledesk.estimation._models.jolly_seber.fitting import JollySeberFit, fit_jolly_seber
+from whaledesk.estimation._models.jolly_seber.results import Change, Changes, Population
 from whaledesk.estimation._models.migration.fitting import Migration, estimate_migration
 from whaledesk.estimation._models.multisite.fitting import (
     Multisite,
@@ -49,6 +51,7 @@ from whaledesk.estimation._models.popan.fitting import (
 )
 from whaledesk.estimation._models.popan.population import POPANPopulation
 from whaledesk.estimation._models.pradel import fit_pradel, fit_pradel_models
+from whaledesk.estimation._models.removal import minimum_population, potential_removal
 from whaledesk.estimation._models.robust import fit_robust, fit_robust_models
 from whaledesk.estimation._models.unequal_detection import fit_unequal_detection, fit_unequal_detection_models
 from whaledesk.estimation._models.unmarked import include_unmarked, marked_share
@@ -63,6 +66,8 @@ __all__ = [
     "CJSFit",
     "CaptureHistories",
     "CatalogueSize",
+    "Change",
+    "Changes",
     "Chapman",
     "ChiSquare",
     "Component",
@@ -73,6 +78,7 @@ __all__ = [
     "Finding",
     "GoodnessOfFit",
     "Heterogeneity",
+    "JollySeberFit",
     "Migration",
     "ModelAverage",
     "ModelFit",
@@ -87,6 +93,7 @@ __all__ = [
     "POPANFit",
     "POPANPopulation",
     "Parameter",
+    "Population",
     "Rank",
     "SignedTest",
     "StateHistories",
@@ -107,6 +114,7 @@ __all__ = [
     "fit_cjs_models",
     "fit_closed",
     "fit_closed_models",
+    "fit_jolly_seber",
     "fit_multistate",
     "fit_multistate_models",
     "fit_popan",
@@ -122,7 +130,9 @@ __all__ = [
     "include_unmarked",
     "marked_share",
     "memory_test",
+    "minimum_population",
     "pool_sessions",
+    "potential_removal",
     "rank_models",
     "standard_models",
     "standardised_effort",
