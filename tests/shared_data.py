@@ -9,6 +9,7 @@ import pytest
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 REFERENCE = DATA / "reference"
 FIELD_FILES = DATA / "field-files"
+POPULATIONS = DATA / "populations"
 BERMUDA_SHEET = FIELD_FILES / "bermuda_humpback_ids.csv"
 BERMUDA_EFFORT = REFERENCE / "bermuda_2010_2017" / "effort.csv"
 

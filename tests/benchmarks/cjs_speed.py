@@ -1,16 +1,11 @@
 """python -m tests.benchmarks.cjs_speed: the CJS path beside a plain SciPy fit and the R peers."""
 
-import os
-import tempfile
-import time
-from pathlib import Path
-
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from tests.benchmarks.measuring import Scoreboard, close_window, median_seconds, open_window, peak_megabytes, settle
-from tests.shared_data import BERMUDA_SHEET, DATA
+from tests.benchmarks.measuring import Scoreboard, median_seconds, peak_megabytes
+from tests.shared_data import DATA
 from whaledesk.analysis.abundance.estimating import analyse
 from whaledesk.analysis.abundance.settings import Settings
 from whaledesk.analysis.selection.sources import Request, load_study
@@ -35,31 +30,9 @@ def plain_fit(data):
     return minimize(deviance, np.zeros(steps + 3), method="BFGS").fun
 
 
-def click_to_pdf(board):
-    from whaledesk.exchange.sheets.importing.plan import import_files
-    from whaledesk.exchange.sheets.options import ImportOptions
-
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["WHALEDESK_HOME"] = folder
-        import_files(Path(folder, "Bermuda"), [BERMUDA_SHEET], ImportOptions())
-        application, window = open_window()
-        for name, show in (
-            ("Bermuda sheet", lambda: window.open_folder(Path(folder, "Bermuda"))),
-            ("demo", window.open_demo),
-        ):
-            show()
-            settle(application, window)
-            start = time.perf_counter()
-            window.workspaces.workspace("Overview").report_button.click()
-            settle(application, window)
-            assert window.workspaces.workspace("Reports").file.stat().st_size
-            board.add(f"Click to PDF and its preview, {name}", time.perf_counter() - start, "s", 10)
-        close_window(application, window)
-
-
 def main():
     board, data = Scoreboard(), load_study(SIZED).histories
-    whole = median_seconds(lambda: analyse(load_study(SIZED), Settings()))
+    whole = median_seconds(lambda: analyse(load_study(SIZED), Settings(method="grove")))
     board.add("bermuda_sized: read, tests, models, 1,000 refits", whole, "CPU s", 1, "marked with TMB: about 360")
     fit = fit_cjs(data, "time:transient", "effort")
     one = median_seconds(lambda: fit_cjs(data, "time:transient", "effort"))
@@ -75,7 +48,6 @@ def main():
     )
     reached = fit_cjs(load_study(LARGE).histories, "time", "time").neg2lnl
     board.add("cjs_10000x36: read, fit, errors", large, "CPU s", 0.3, f"marked with TMB: 137; -2lnL {reached:.4f}")
-    click_to_pdf(board)
     board.add("Peak memory", peak_megabytes(), "MB", 500)
     board.finish()
 

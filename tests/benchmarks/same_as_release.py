@@ -75,7 +75,7 @@ _ONCE = (
     *(
         f"unmarked {source} --marked 120/150 --method {method}"
         for source in ("demo --months 12-5 --seasons 2020-2024", "bermuda --months 12-5 --seasons 2013-2017")
-        for method in ("report", "chapman", "popan", "closed", "robust", "pradel", "multistate", "detection")
+        for method in ("chapman", "popan", "closed", "robust", "pradel", "multistate", "detection")
     ),
     "unmarked demo --months 12-5 --seasons 2022-2024 --method popan",
     f"unmarked demo --months 12-5 --seasons 2024 --marked 0.8 --method multisite --sites {_SITES}",
@@ -121,7 +121,9 @@ def commands():
 def answers(checkout, folder, lines):
     environment = os.environ | {"PYTHONPATH": str(checkout), "WHALEDESK_HOME": str(folder / "home")}
     environment.setdefault("QT_QPA_PLATFORM", "offscreen")
-    given = json.dumps([shlex.split(line) for line in lines])
+    # A release without --method had only Grove's analysis.
+    grove = " --method grove" * (checkout == HERE)
+    given = json.dumps([shlex.split(line + grove * line.startswith("report")) for line in lines])
     done = subprocess.run(
         [sys.executable, "-c", _WORKER], input=given, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True
     )

@@ -22,7 +22,18 @@ def test_bermuda_from_sheet_to_report(cli, tmp_path):
     assert summary.items() >= wanted.items()
 
     result = cli.json(
-        "report", folder, "-o", report, "--months", "12-5", "--seasons", "2010-2017", "--effort", BERMUDA_EFFORT
+        "report",
+        folder,
+        "-o",
+        report,
+        "--months",
+        "12-5",
+        "--seasons",
+        "2010-2017",
+        "--effort",
+        BERMUDA_EFFORT,
+        "--method",
+        "grove",
     )
     assert (result["individuals"], result["seen"]) == (1113, [119, 137, 211, 202, 119, 233, 113, 157])
     peers = {
@@ -32,7 +43,8 @@ def test_bermuda_from_sheet_to_report(cli, tmp_path):
     assert {(m["phi"], m["p"]): m["neg2lnl"] for m in result["models"]} == pytest.approx(peers, abs=0.01)
     assert sum(model["weight"] for model in result["models"]) == pytest.approx(1)
     latest, text = result["abundance"][-1], pdf_text(report)
-    assert f"About {latest['estimate']:,.0f} whales in 2017" in text
+    assert f"About {round(latest['estimate'], -2):,.0f} whales in 2017" in text
+    assert f"An estimated {latest['estimate']:,.0f} whales" in text
     assert f"{latest['lower']:,.0f} to {latest['upper']:,.0f}" in text
     assert all(
         words in text for words in ("Methods", "1,000 bootstrap replicates", "Total so far", "1,361.44", "65.62")

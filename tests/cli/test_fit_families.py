@@ -79,7 +79,7 @@ def test_cjs_takes_trap_response_when_the_tests_call_for_it(cli, write):
         "11110 30;\n11000 25;\n01111 30;\n10010 4;\n10000 60;\n01000 50;\n00111 25;\n10001 12;\n01001 14;\n10011 9;",
         "a.inp",
     )
-    assert "add trap or mixture" in " ".join(cli.json("gof", path)["warnings"])
+    assert "find trap response" in " ".join(cli.json("gof", path)["warnings"])
     just_seen, otherwise = fit(cli, "cjs", path, "--p", "trap")["real"]["p"]
     assert just_seen["lower"] > otherwise["upper"]
 

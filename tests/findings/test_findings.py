@@ -70,7 +70,8 @@ def test_the_library_still_gives_plain_sentences():
         ("multisite {} --sites A,B,C,D,E --max-n 2000", "assumptions_untested"),
         ("unmarked {} --method chapman --marked 0.5", "share_taken_as_exact"),
         ("unmarked --abundance 200 --se 20 --marked 20/30", "few_examined"),
-        ("report {} -o {}.html --bootstrap 0", "trap_response"),
+        ("report {} -o {}.html --bootstrap 0 --method grove", "trap_response"),
+        ("report {} -o {}.html --bootstrap 0", "few_occasions"),
     ],
 )
 def test_every_sentence_of_a_command_is_a_finding(cli, write, words, kind):

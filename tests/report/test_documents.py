@@ -1,4 +1,5 @@
 import base64
+import errno
 import io
 import json
 import re
@@ -17,6 +18,7 @@ from pypdf import PdfReader
 from tests.helpers import import_file, pdf_text
 from tests.sheets import irish_sites, sheet, two_samples
 from tests.studies import Design, simulate_study
+from whaledesk._errors import WhaledeskError
 from whaledesk._tables import Table
 from whaledesk.cli import main
 from whaledesk.report.documents import pdf
@@ -66,12 +68,13 @@ def test_each_format_has_the_whole_report_with_names_as_typed(cli, study, tmp_pa
     text, total = text_of(path), found["abundance"][-1]
     assert AWKWARD in text
     parts = [
-        f"About {total['estimate']:.0f} whales in 2005", f"{total['lower']:.0f} to {total['upper']:.0f}", "The trend.",
-        "Verdict:", "Where the whales were identified", "What would change the answer", "standard error of 12 %",
+        f"About {round(total['estimate'], -1):.0f} whales in 2005", "Who came.", "The trend.",
+        "Verdict:", "Where the whales were identified", f"{total['lower']:.0f} to {total['upper']:.0f})", "N_min",
+        "What would change the answer", "standard error of 12 %",
         f"7 % a year would take about {found['plan']['years']} years", "What was left out", "40 bootstrap replicates",
         "Pradel R, Hines JE", "Appendix",
     ]  # fmt: skip
-    places = [text.index(part) for part in parts]
+    places = [text.index(part, text.index("Verdict:") * part.endswith(")")) for part in parts]
     assert places == sorted(places)
     assert "Durban" not in text, "only what was used is cited"
     assert not any("font" in warning for warning in found["warnings"])
@@ -87,7 +90,7 @@ def test_each_format_has_the_whole_report_with_names_as_typed(cli, study, tmp_pa
     if suffix == ".docx":
         file = docx.Document(path)
         assert "Methods" in [each.text for each in file.paragraphs if each.style.name == "Heading 1"]
-        assert ["Season", "Seen", "Total"] in [[cell.text for cell in t.rows[0].cells][:3] for t in file.tables]
+        assert ["Season", "Seen", "Known alive"] in [[cell.text for cell in t.rows[0].cells][:3] for t in file.tables]
 
 
 @settings(max_examples=15)
@@ -127,6 +130,7 @@ def test_a_bundle_gives_the_same_numbers_without_the_catalogue(cli, demo, tmp_pa
         "Feature",
         "Season",
         "Method",
+        "Missed matches",
         "Undecided matches",
     }
     demo.folder.rename(tmp_path / "gone")
@@ -140,7 +144,7 @@ def test_a_bundle_gives_the_same_numbers_without_the_catalogue(cli, demo, tmp_pa
     words = ["--effort", tmp_path / "effort.csv", "--bootstrap", 60, "--seed", 9]
     from_mark = cli.json("report", tmp_path / "histories.inp", "-o", tmp_path / "b.html", *words)
     for key in ("estimate", "lower", "upper"):
-        assert from_mark["abundance"][-1][key] == pytest.approx(made["abundance"][-1][key])
+        assert from_mark["grove"][-1][key] == pytest.approx(made["grove"][-1][key])
 
 
 @pytest.fixture
@@ -175,7 +179,7 @@ def test_a_bundle_that_was_unpacked_or_zipped_again_is_read(cli, altered, tmp_pa
 def test_an_edited_or_damaged_bundle_is_refused(cli, altered, write):
     assert "have been edited" in cli.refusal("reproduce", altered("histories.csv", b"11,10", b"11,20"))
     assert "have been edited" in cli.refusal("reproduce", altered("settings.json", b"1000", b"2000"))
-    assert "newer whaledesk" in cli.refusal("reproduce", altered("run.json", b'"format":1', b'"format":2'))
+    assert "newer whaledesk" in cli.refusal("reproduce", altered("run.json", b'"format":2', b'"format":3'))
     assert "is damaged" in cli.refusal("reproduce", altered("run.json", b'"inputs"', b'"imputs"'))
     assert "x.txt is not a report's bundle" in cli.refusal("reproduce", write("hello", "x.txt"))
     assert "cannot be read" in cli.refusal("reproduce", "absent.zip")
@@ -203,5 +207,14 @@ def test_a_mark_file_is_written_of_in_plain_english(cli, write, tmp_path):
     path = write("".join(f"{''.join(map(str, row))} 1;\n" for row in seen[seen.any(axis=1)].astype(int)), "a.inp")
     cli.json("report", path, "-o", tmp_path / "a.html", "--bootstrap", "0")
     text = text_of(tmp_path / "a.html")
-    assert "from occasion 2 to 5" in text
+    assert "from occasion 2 to occasion 5" in text
     assert re.findall(r"\ba (?:occasion|animal)", text) == []
+
+
+def test_a_full_temporary_folder_is_named_as_the_cause(monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(pdf.tempfile, "TemporaryDirectory", full)
+    with pytest.raises(WhaledeskError, match=r"temporary folder \(No space"):
+        prepare(Document("A title", "", "", []), ".pdf")()

@@ -87,18 +87,20 @@ def test_trap_response_is_offered_when_the_tests_find_it(user, catalogue, write)
     seen, present = trap_matrix(np.random.default_rng(1), 600, 0.7, 0.35, occasions=6)
     rows = [(f"W{n}", f"{2001 + t}-07-01") for n, t in np.argwhere(seen)]
     analysis = analysis_of(user, catalogue, write(sheets.sheet(rows, "id,date")))
+    user.choose(analysis.form.fields["abundance"].widgets["Model"], "Grove")
     user.choose(analysis.form.fields["abundance"].widgets["Intervals by"], "Delta")
     user.click("Run analysis")
     assert "find trap response" in analysis.results.offer.text
-    user.click("Fit models that allow for it")
-    result = analysis.results.run.result
-    assert ("trap" in result.best.formulas["p"], analysis.results.offer.isVisible()) == (True, False)
-    assert result.abundance[2005].lower < present[:, 4].sum() < result.abundance[2005].upper
+    user.click("Use the model that allows for it")
+    found = analysis.results.run
+    assert (found.method, analysis.results.offer.isVisible()) == ("jolly_seber", False)
+    assert dict(found.totals)[2005].lower < present[:, 4].sum() < dict(found.totals)[2005].upper
 
 
 def test_sensitivity_plan_averaged_models_and_fallbacks(user, demo):
     user.open(demo)
     analysis = user.go("Analysis")
+    user.choose(analysis.form.fields["abundance"].widgets["Model"], "Grove")
     user.choose(analysis.form.fields["abundance"].widgets["Intervals by"], "Delta")
     user.click("Run analysis")
     bar = analysis.results.tabs.tabBar()

@@ -10,6 +10,7 @@ from PySide6.QtGui import QImage
 from tests.helpers import import_file, pdf_text, query
 from tests.shared_data import BERMUDA_EFFORT, BERMUDA_SHEET, REFERENCE, expected, needs_shared
 from tests.sheets import sheet, two_samples
+from tests.studies import Design, simulate_study
 from whaledesk.catalogue.records import whales
 from whaledesk.ui.services import running
 from whaledesk.ui.shell.screens import WORKSPACES
@@ -90,7 +91,7 @@ def test_the_bermuda_report_from_an_empty_window(user, tmp_path):
     run = analysis.results.run
     peers = sorted(fit["neg2lnl"] for fit in expected("bermuda_2010_2017")["cjs"]["fits"])
     assert sorted(model.neg2lnl for model in run.models) == pytest.approx(peers, abs=0.01)
-    assert run.abundance.bootstrap.replicates == 1000
+    assert run.grove.bootstrap.replicates == 1000
     for tab in range(analysis.results.tabs.count()):
         analysis.results.tabs.setCurrentIndex(tab)
     assert 15 in [card.view.model().rowCount() for card in analysis.findChildren(TableCard)]
@@ -108,6 +109,7 @@ def test_a_mark_file_with_groups_and_own_formulas(user, catalogue):
     user.will_pick(REFERENCE / "dipper" / "histories.inp")
     user.choose(analysis.form.source, "A MARK file")
     fields = analysis.form.fields["abundance"].widgets
+    user.choose(fields["Model"], "Grove")
     user.choose(fields["Compare"], "My own")
     user.type(fields["Survival, φ"], "sex")
     user.type(fields["Detection, p"], "sex")
@@ -116,6 +118,32 @@ def test_a_mark_file_with_groups_and_own_formulas(user, catalogue):
     user.type(analysis.form.groups, "sex=Female,Male")
     user.click("Run analysis")
     assert analysis.results.run.models[0].neg2lnl == pytest.approx(666.152, abs=0.001)
+
+
+def test_the_usual_model_takes_an_error_rate_and_the_aims_give_the_removal(user, catalogue, write):
+    observations, truth, _ = simulate_study(Design(200, 0, 0.95, 0.4, (30, 34, 28, 36, 31), missed=0.1), 1)
+    frame = observations.sightings
+    import_file(catalogue, write(frame[["whale", "date"]].to_csv(index=False, header=["id", "date"])))
+    user.open(catalogue)
+    analysis = user.go("Analysis")
+    fields = analysis.form.fields["abundance"].widgets
+    assert [name for name, widget in fields.items() if widget.isVisible()] == ["Model", "Missed matches", "Seed"]
+    user.choose(fields["Missed matches"], "At a known rate")
+    user.type(fields["Error rate"], "0.1\t")
+    user.click("Run analysis")
+    run = analysis.results.run
+    assert abs(run.totals[-1][1].estimate - truth[2005]) < 2.5 * run.totals[-1][1].se
+    assert all(words in user.texts() for words in ("of them came in 2005", "allows for 10 % of matches"))
+
+    user.click("Make its report")
+    user.click("Name, logo and aims")
+    user.fill(R_max="0.07\t")
+    user.click("Save")
+    assert "Give both" in user.texts()
+    user.fill(**{"Recovery factor": "0.5\t"})
+    user.click("Save")
+    text = " ".join(pdf_text(user.window.workspaces.workspace("Reports").file).split())
+    assert f"removal is {run.n_min * 0.035 * 0.5:.1f} whales a year" in text
 
 
 def test_a_saved_selection_comes_back(user, demo):

@@ -9,9 +9,9 @@ from whaledesk.estimation import FASTEST_GROWTH, Abundance, CaptureHistories, Es
 from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence, about_fits, about_samples
 
 FEWEST_SEASONS = 3
-_FEWEST_RESIGHTINGS = 10
+FEWEST_RESIGHTINGS = 10
 AMPLE_RESIGHTINGS = 30
-_FEWEST_KNOWN = 3
+FEWEST_KNOWN = 3
 WIDEST_CV = 0.3
 NOTEWORTHY_WEIGHT = 0.2  # of a model whose own findings are passed on
 _SIGNIFICANT = 0.05
@@ -29,9 +29,9 @@ def shortcomings(histories: CaptureHistories | None, unit: str) -> list[Finding]
         return [about_evidence.too_few_occasions(occasions, FEWEST_SEASONS, unit)]
     if resightings == 0:
         return [about_evidence.no_resightings(unit)]
-    if resightings < _FEWEST_RESIGHTINGS:
-        return [about_evidence.too_few_resightings(resightings, _FEWEST_RESIGHTINGS, unit)]
-    if resightings < AMPLE_RESIGHTINGS and _missed(histories).sum() == 0:
+    if resightings < FEWEST_RESIGHTINGS:
+        return [about_evidence.too_few_resightings(resightings, FEWEST_RESIGHTINGS, unit)]
+    if resightings < AMPLE_RESIGHTINGS and missed(histories).sum() == 0:
         return [about_evidence.never_missed_in_few(resightings, unit)]
     return []
 
@@ -44,8 +44,8 @@ def thin_occasions(histories: CaptureHistories, detection: Sequence[Estimate]) -
     """
     seen, spanning = histories.seen_by_occasion, histories.counts @ _spans(histories)
     known = seen - histories.new_by_occasion
-    thin = (known < _FEWEST_KNOWN) | (
-        (known < _FEWEST_RESIGHTINGS) & (seen < np.median(seen) / 2) & ("effort" not in histories.occasion_covariates)
+    thin = (known < FEWEST_KNOWN) | (
+        (known < FEWEST_RESIGHTINGS) & (seen < np.median(seen) / 2) & ("effort" not in histories.occasion_covariates)
     )
     # Detection of 100 % from a handful of whales is luck, and no resample of them can show that.
     lucky = np.array([(p.estimate or 0) > 0.95 for p in detection]) & (
@@ -75,16 +75,24 @@ def withhold_vague(result: Abundance, thin: Sequence[int], unit: str = "season")
     return replace(result, **series), [found]  # type: ignore[arg-type]
 
 
+def at_least(value: Estimate, known: int) -> Estimate:
+    """No estimate or limit is below the number known to be alive."""
+    estimate, lower, upper = (each and max(each, float(known)) for each in (value.estimate, value.lower, value.upper))
+    return Estimate(estimate, value.se, lower, upper)
+
+
 def unlinked(histories: CaptureHistories, unit: str) -> list[Finding]:
+    strangers = unlinked_occasions(histories)
+    return [about_assumptions.unmatched_occasions(strangers, unit)] if strangers else []
+
+
+def unlinked_occasions(histories: CaptureHistories) -> list[int]:
     """Where so many animals have no resighting among them that the matching is probably unfinished."""
     seen, new = histories.seen_by_occasion, histories.new_by_occasion
     usual = histories.resightings / max(seen[1:].sum(), 1)
     # With few animals known so far, few could have been met again.
     expected = usual * np.minimum(seen, np.r_[0, new.cumsum()[:-1]] / 2)
-    strangers = [occasion for n, occasion in enumerate(histories.occasions) if seen[n] == new[n] and expected[n] > 6]
-    if not strangers:
-        return []
-    return [about_assumptions.unmatched_occasions(strangers, unit)]
+    return [occasion for n, occasion in enumerate(histories.occasions) if seen[n] == new[n] and expected[n] > 6]
 
 
 def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit, unit: str) -> list[Finding]:
@@ -100,7 +108,7 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
     reasons += imprecise(occasion, latest)
     if occasion != result.occasions[-1]:
         reasons.append(about_estimates.latest_withheld(result.occasions[-1], unit))
-    if _missed(histories).sum() == 0:
+    if missed(histories).sum() == 0:
         reasons.append(about_evidence.never_missed())
     if significant(gof.without_transience.p):
         reasons.append(about_assumptions.poor_fit_with_transients(gof.c_hat_transients))
@@ -115,8 +123,8 @@ def cautions(result: Abundance, histories: CaptureHistories, gof: GoodnessOfFit,
     return reasons
 
 
-def imprecise(occasion: int, total: Estimate) -> list[Finding]:
-    if not total.se or not total.estimate or total.se <= WIDEST_CV * total.estimate:
+def imprecise(occasion: int, total: Estimate, widest: float = WIDEST_CV) -> list[Finding]:
+    if not total.se or not total.estimate or total.se <= widest * total.estimate:
         return []
     share = 100 * total.se / total.estimate
     return [about_estimates.imprecise_occasion(occasion, share)]
@@ -146,5 +154,6 @@ def _spans(histories: CaptureHistories) -> np.ndarray:
     return (histories.first[:, None] < occasions) & (occasions < histories.last[:, None])
 
 
-def _missed(histories: CaptureHistories) -> np.ndarray:
+def missed(histories: CaptureHistories) -> np.ndarray:
+    """By occasion, the animals that were not seen although they were before and after."""
     return histories.counts @ (_spans(histories) & ~histories.seen & histories.surveyed)

@@ -31,6 +31,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--logo", type=Path, metavar="FILE", help="a PNG or JPEG to go beside it")
     group.add_argument("--precision", type=float, metavar="PERCENT", help="plan for this standard error (20)")
     group.add_argument("--decline", type=float, metavar="PERCENT", help="plan to detect this fall a year (5)")
+    group.add_argument(
+        "--r-max",
+        type=float,
+        metavar="SHARE",
+        help="the greatest yearly growth, such as 0.04, for potential biological removal",
+    )
+    group.add_argument("--recovery-factor", type=float, metavar="F", help="its recovery factor, up to 1")
     _flags.add_flags(parser, ABUNDANCE.form)
     _arguments.add_source(parser)
 
@@ -49,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
             report_keys(result, letterhead, notes) | {"report": str(output), "bundle": str(bundle_beside(output))}
         )
     else:
-        print_answer(result, notes)
+        print_answer(result, letterhead, notes)
         print(f"Its histories and settings are in {bundle_beside(output)}")
         print(f"The report is at {output}")
 
@@ -83,10 +90,22 @@ def write_document(result: "Run", letterhead: "Letterhead", output: Path) -> lis
     return list(map(about_output.unprintable, prepare_saving([result], letterhead, output)()))
 
 
-def print_answer(result: "Run", notes: list[Finding]) -> None:
+def print_answer(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -> None:
     from whaledesk.report.abundance import answer
 
-    for line in filter(None, (answer.answer(result), *answer.findings(result), answer.season_rule(result.provenance))):
+    more = [answer.missed_matches(result), answer.beside_grove(result)]
+    if letterhead.removal_factors:
+        more.append(answer.removal(result, letterhead.removal_factors))
+    for line in filter(
+        None,
+        (
+            result.population and f"{answer.headline(result)}.",
+            answer.answer(result),
+            *answer.findings(result),
+            *more,
+            answer.season_rule(result.provenance),
+        ),
+    ):
         print(line)
     print(f"Verdict: {result.verdict}. {' '.join(result.reasons) if result.totals else ''}".rstrip())
     print_findings([*result.remarks, *notes])
@@ -97,6 +116,8 @@ def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -
 
     rule, occasions = result.provenance.selection and result.provenance.selection.months, result.inputs.occasions
     keys = abundance_keys(result.abundance)
+    if result.grove:
+        keys["bootstrap"] = result.grove.bootstrap
     if result.fallback:
         keys["abundance"] = by_occasion(occasions, [dict(result.totals).get(each, Estimate()) for each in occasions])
     return {
@@ -111,12 +132,32 @@ def report_keys(result: "Run", letterhead: "Letterhead", notes: list[Finding]) -
         "models": [{key: getattr(m, key) for key in _MODEL_KEYS} for m in result.models],
         "averaged": [{key: getattr(m, key) for key in _MODEL_KEYS} for m in result.averaged],
         **keys,
+        **_population_keys(result, letterhead),
         "sensitivity": [{"topic": a.topic, "change": a.change, **vars(a.estimate)} for a in result.alternatives],
         "undecided": [{"title": u.title, "occasion": u.occasion, "swing": u.swing} for u in result.undecided],
         "plan": _plan_keys(result, letterhead),
         "verdict": result.verdict,
         "reasons": result.reasons,
         **finding_keys([*result.findings, *notes]),
+    }
+
+
+def _population_keys(result: "Run", letterhead: "Letterhead") -> dict[str, object]:
+    from whaledesk.estimation import potential_removal
+
+    population, occasions, factors = result.population, result.inputs.occasions, letterhead.removal_factors
+    changes = {"recent": result.changes.recent, "since_peak": result.changes.since_peak}
+    return {
+        "present": by_occasion(occasions, result.present) if result.totals else [],
+        "known_alive": result.known_alive,
+        "superpopulation": population and population.superpopulation,
+        "n_min": result.n_min,
+        "potential_removal": potential_removal(result.n_min, *factors) if result.n_min and factors else None,
+        "change": {
+            name: each and {**vars(each.size), "from": each.first, "to": each.last} for name, each in changes.items()
+        },
+        "error_rate": population and population.error_rate,
+        "grove": by_occasion(occasions, result.grove.total) if result.grove else None,
     }
 
 
@@ -144,6 +185,8 @@ def _letterhead(request: "Request", arguments: argparse.Namespace) -> "Letterhea
         "logo": arguments.logo and read_logo(arguments.logo),
         "precision": arguments.precision and arguments.precision / 100,
         "decline": arguments.decline and arguments.decline / 100,
+        "r_max": arguments.r_max,
+        "recovery_factor": arguments.recovery_factor,
     }
     catalogue = request.catalogue()
     own = read_letterhead(catalogue.folder) if catalogue else Letterhead()

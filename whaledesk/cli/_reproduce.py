@@ -16,8 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from whaledesk.analysis.abundance.one_click import repeat
-    from whaledesk.report.bundle import differences, read_bundle
+    from whaledesk.report.bundle import read_bundle
     from whaledesk.report.documents.formats import check_format
+    from whaledesk.report.reproducing import agreement, differences
 
     if arguments.output:
         check_format(arguments.output)
@@ -29,8 +30,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(report_keys(again, bundle.letterhead, notes) | {"same": not found, "differences": found})
     else:
-        print_answer(again, notes)
-        print("Some figures differ from the report's:" if found else "Every figure is the same as in the report.")
+        print_answer(again, bundle.letterhead, notes)
+        print(
+            "Some figures differ from the report's:" if found else f"Worked out again, {agreement(bundle.run, again)}."
+        )
         for line in found if len(found) <= _MOST_SHOWN else [*found[:_MOST_SHOWN], "…", found[-1]]:
             print(f"  {line}")
     return int(bool(found))

@@ -14,6 +14,8 @@ _BAND = "Shading is the 95 % interval."
 def total_chart(run: Run) -> Chart | None:
     if run.abundance is None:
         return None
+    if run.population:
+        return _alive_chart(run)
     series = [
         estimate_series("Estimated total", run.abundance.total, "main"),
         Series("Identified", "bars", run.inputs.seen, "muted"),
@@ -33,6 +35,19 @@ def total_chart(run: Run) -> Chart | None:
     return _by_occasion(run, "Total abundance", caption, f"{run.animal.capitalize()}s", series)
 
 
+def _alive_chart(run: Run) -> Chart:
+    assert run.abundance is not None
+    series = [estimate_series("Alive", run.abundance.total, "main")]
+    caption = f"The {run.animal}s alive that use the area. {_BAND} The bars are those identified in each {run.unit}."
+    if any(each.estimate is not None for each in run.present):
+        series.append(Series("Came", "dashes", [each.estimate for each in run.present], "accent"))
+        caption += " The dashed line is the number that came."
+    series.append(Series("Identified", "bars", run.inputs.seen, "muted"))
+    if (truth := true_totals(run)) is not None:
+        series.append(Series("True total (simulated)", "crosses", truth, "third"))
+    return _by_occasion(run, "Total abundance", caption, f"{run.animal.capitalize()}s", series)
+
+
 def part_charts(run: Run) -> list[Chart]:
     """Detection, transience, residents and transients: those that the models estimate."""
     result, animals = run.abundance, f"{run.animal.capitalize()}s"
@@ -41,13 +56,29 @@ def part_charts(run: Run) -> list[Chart]:
     parts: list[tuple[str, str, str, Sequence[Estimate], Colour, int]] = [
         (
             "Detection",
-            f"The chance that {one(run.animal)} present is identified.",
+            f"The chance that {one(run.animal)} is identified.",
             "Probability, p",
             result.detection,
             "third",
             2,
         ),
-        ("Share of transients", "The share that passes through once.", "Share, T", result.transient_share, "accent", 2),
+        (
+            "Survival",
+            f"The share of residents alive by the next {run.unit}.",
+            "Survival, φ",
+            (*run.population.survival, Estimate()),
+            "accent",
+            2,
+        )
+        if run.population
+        else (
+            "Share of transients",
+            "The share that passes through once.",
+            "Share, T",
+            result.transient_share,
+            "accent",
+            2,
+        ),
         ("Residents", f"{animals} that may return.", animals, result.residents, "main", 0),
         ("Transients", f"{animals} that pass through once.", animals, result.transients, "second", 0),
     ]

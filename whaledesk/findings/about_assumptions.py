@@ -109,10 +109,14 @@ def sessions_not_closed() -> str:
 
 @worded("caution", "trap_response")
 def trap_response(z: float, unit: str) -> str:
-    likelier, bias = ("more", "low") if z < 0 else ("less", "high")
+    if z > 0:
+        return (
+            f"A whale seen in one {unit} is less likely to be seen in the next (test 2.CT). The models do not allow "
+            "for that, so the estimate may be too high."
+        )
     return (
-        f"A whale seen in one {unit} is {likelier} likely to be seen in the next (test 2.CT). The models do not "
-        f"allow for that, so the estimate may be too {bias}."
+        f"A whale seen in one {unit} is more likely to be seen in the next (test 2.CT), as when whales skip {unit}s. "
+        f"The estimate counts most of those that stayed away, so it can be well above the number that came."
     )
 
 
@@ -120,7 +124,7 @@ def trap_response(z: float, unit: str) -> str:
 def transients_or_missed_matches() -> str:
     return (
         "Many animals are seen once and never again, and are taken for transients. Missed matches look just the same. "
-        "If the matching is in doubt, the true number lies between the residents and the total."
+        "If the matching is in doubt, the total is too high, and even the number of residents may be."
     )
 
 
@@ -176,4 +180,4 @@ def below_chao_bound(bound: float, *, mixed: bool) -> str:
 
 @worded("caution", "unequal_detection")
 def detection_models_called_for(faults: str) -> str:
-    return f"The tests find {faults}. To allow for it, add trap or mixture to the --p of fit cjs."
+    return f"The tests find {faults}. The usual model of whaledesk report allows for that."

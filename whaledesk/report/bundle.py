@@ -2,28 +2,25 @@
 
 import csv
 import io
-import math
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import listed
-from whaledesk.analysis.abundance.run import Run
-from whaledesk.analysis.abundance.settings import Settings
+from whaledesk.analysis.abundance.run import Run, read_run
+from whaledesk.analysis.abundance.settings import read_settings
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.mark_export import pooled_inp
 from whaledesk.exchange.formats.spreadsheet import csv_bytes
 from whaledesk.report.documents.letterhead import Letterhead
 
-_FORMAT = 1
+_FORMAT = 2
 _LARGEST_MEMBER = 200 * 10**6
-_TOLERANCE = 1e-4
 _README = """\
 This archive goes with a whaledesk abundance report. To work out its numbers again, and compare them:
 
@@ -33,8 +30,9 @@ Or, in the window: Reports, More, Check a bundle.
 
 histories.csv   each capture history and the number of animals that had it; a minus sign is a loss on capture
 histories.inp   the same for MARK or RMark, with the intervals and groups in its opening comments
+days.csv        the days seen on each occasion, with any known death, if the sightings had dates
 effort.csv      the effort of each occasion, if any was known
-settings.json   the models, fixed values, bootstrap replicates and seed
+settings.json   the method, any error rate, the models, fixed values, bootstrap replicates and seed
 run.json        the selection, the results, the histories of each alternative, and the versions used
 """
 
@@ -60,6 +58,10 @@ def bundle_bytes(run: Run, letterhead: Letterhead) -> bytes:
         "settings.json": msgspec.json.format(msgspec.json.encode(run.settings)),
         "run.json": msgspec.json.encode(Bundle(run, letterhead)),
     }
+    if details := inputs.details:
+        rows = zip(details.days, details.counts, details.died, strict=True)
+        header = [*map(str, inputs.occasions), "count", "last occasion before a known death"]
+        members["days.csv"] = csv_bytes(header, ([*map(int, days.split()), count, died] for days, count, died in rows))
     if effort := run.provenance.effort:
         members["effort.csv"] = csv_bytes(["occasion", "effort"], enumerate(effort.values, 1))
     content = io.BytesIO()
@@ -75,8 +77,8 @@ def read_bundle(path: Path) -> Bundle:
         if msgspec.json.decode(content, type=dict[str, Any]).get("format", 0) > _FORMAT:
             raise WhaledeskError(f"{path.name} was made by a newer whaledesk. Upgrade to open it.")
         bundle = msgspec.json.decode(content, type=Bundle)
-        run = bundle.run
-        if msgspec.json.decode(settings, type=Settings) != run.settings or not _agree(histories, run.inputs):
+        run = read_run(msgspec.json.decode(content, type=dict[str, msgspec.Raw])["run"])
+        if read_settings(settings) != run.settings or not _agree(histories, run.inputs):
             raise WhaledeskError(
                 f"The histories or the settings in {path.name} have been edited, and are not those of its report. "
                 "To analyse edited histories, give the .inp file to whaledesk report."
@@ -96,21 +98,7 @@ def read_bundle(path: Path) -> Bundle:
         raise WhaledeskError(
             f"{path.name} is not a report's bundle, or is damaged ({error}). Choose the file that ends in .bundle.zip."
         ) from error
-    return bundle
-
-
-def differences(stored: Run, again: Run) -> list[str]:
-    """Each figure that came out otherwise, in a sentence."""
-    before, after = dict(_figures(stored)), dict(_figures(again))
-    found = [
-        f"{name} was {before.get(name)}, and is now {after.get(name)}."
-        for name in dict.fromkeys([*before, *after])
-        if not _close(before.get(name), after.get(name))
-    ]
-    if found and stored.versions != again.versions:
-        versions = listed(f"{name} {version}" for name, version in stored.versions.items())
-        found.append(f"The report was made with other versions: {versions}.")
-    return found
+    return replace(bundle, run=run)
 
 
 def _members(path: Path, names: Sequence[str]) -> list[bytes]:
@@ -127,36 +115,3 @@ def _members(path: Path, names: Sequence[str]) -> list[bytes]:
 def _agree(histories: bytes, inputs: Inputs) -> bool:
     rows = list(csv.reader(histories.decode("utf-8-sig").splitlines()))[1:]
     return [row[:2] for row in rows] == [[h, str(n)] for h, n in zip(inputs.histories, inputs.counts, strict=True)]
-
-
-def _figures(run: Run) -> Iterator[tuple[str, Any]]:
-    result = run.abundance
-    series = ("residents", "transients", "detection")
-    figures = {
-        "verdict": run.verdict,
-        "abundance": dict(run.totals),
-        **{name: dict(zip(result.occasions, getattr(result, name), strict=True)) for name in series if result},
-        "growth": result and result.trend and result.trend.growth,
-        "survival": result and result.survival,
-        "c-hat": run.c_hat,
-        "model": {model.name: {"-2lnL": model.neg2lnl, "weight": model.weight} for model in run.models},
-        "weight in the average": {model.name: model.weight for model in run.averaged},
-        "alternative": {each.change: each.estimate for each in run.alternatives},
-        "undecided sighting": {each.sighting: each.swing for each in run.undecided},
-        "plan": run.plan,
-    }
-    return _flattened("", msgspec.to_builtins(figures))
-
-
-def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict | list | tuple):
-        for key, each in value.items() if isinstance(value, dict) else enumerate(value, 1):
-            yield from _flattened(f"{name} {key}".strip(), each)
-    elif value is not None:
-        yield name, value
-
-
-def _close(before: Any, after: Any) -> bool:
-    if isinstance(before, int | float) and isinstance(after, int | float):
-        return math.isclose(before, after, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
-    return before == after

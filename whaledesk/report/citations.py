@@ -23,10 +23,14 @@ _WORKS = {
     "stochastic model. Biometrika 52: 225–247.",
     "Kendall et al. 1997": "Kendall WL, Nichols JD, Hines JE (1997). Estimating temporary emigration using "
     "capture-recapture data with Pollock's robust design. Ecology 78: 563–578.",
+    "Link 2003": "Link WA (2003). Nonidentifiability of population size from capture-recapture data with heterogeneous "
+    "detection probabilities. Biometrics 59: 1123–1130.",
     "Madon et al. 2013": "Madon B, Garrigue C, Pradel R, Gimenez O (2013). Transience in the humpback whale population "
     "of New Caledonia and implications for abundance estimation. Marine Mammal Science.",
     "Otis et al. 1978": "Otis DL, Burnham KP, White GC, Anderson DR (1978). Statistical inference from capture data on "
     "closed animal populations. Wildlife Monographs 62: 1–135.",
+    "Pace et al. 2017": "Pace RM, Corkeron PJ, Kraus SD (2017). State-space mark-recapture estimates reveal a recent "
+    "decline in abundance of North Atlantic right whales. Ecology and Evolution 7: 8730–8741.",
     "Pledger 2000": "Pledger S (2000). Unified maximum likelihood estimates for closed capture-recapture models using "
     "mixtures. Biometrics 56: 434–442.",
     "Pradel 1996": "Pradel R (1996). Utilization of capture-mark-recapture for the study of recruitment and population "

@@ -8,7 +8,7 @@ import msgspec
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
 from whaledesk._words import quoted
-from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.run import Run, read_run
 from whaledesk.analysis.methods import unmarked
 from whaledesk.analysis.methods.declaration import ABUNDANCE, AnyMethod
 from whaledesk.analysis.methods.outcome import AnyOutcome, Outcome
@@ -43,7 +43,7 @@ def analyse(kind: str, request: Request, options: object, progress: Progress = s
 
 def decode(kind: str, content: str | msgspec.Raw) -> Run | AnyOutcome:
     if kind == ABUNDANCE.kind:
-        return msgspec.json.decode(content, type=Run)
+        return read_run(content)
     if kind == unmarked.KIND:
         return msgspec.json.decode(content, type=Outcome[unmarked.Options, unmarked.Result])
     return _entry(kind).method.decode(content)

@@ -15,7 +15,7 @@ from whaledesk.demo.population import simulate
 from whaledesk.estimation import CaptureHistories, fit_cjs
 from whaledesk.report import stored
 
-QUICK = Settings(bootstrap=100)
+QUICK = Settings(bootstrap=100, method="grove")
 
 
 def of_histories(data, settings=QUICK):
@@ -23,7 +23,7 @@ def of_histories(data, settings=QUICK):
 
 
 def test_the_demos_known_population_is_recovered(demo):
-    run = analyse(load_study(Request(demo.folder)), Settings())
+    run = analyse(load_study(Request(demo.folder)), Settings(method="grove"))
     truth = run.provenance.truth
     assert (len(run.models), run.inputs.individuals, str(run.provenance.selection.months)) == (
         15,

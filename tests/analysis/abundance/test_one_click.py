@@ -29,7 +29,7 @@ from whaledesk.estimation._models.cjs.alive import chances_alive
 from whaledesk.estimation._models.cjs.planning import power_to_detect, years_to_detect
 from whaledesk.report.abundance import answer, sensitivity_and_plan
 
-QUICK = Settings(bootstrap=0)
+QUICK = Settings(bootstrap=0, method="grove")
 SMALL = Design(200, 50, 0.95, 0.35, (30, 34, 28, 36, 31))
 
 
@@ -134,7 +134,7 @@ def test_the_bootstrap_has_the_spread_of_the_real_error_where_most_whales_are_se
 
 def test_sparse_resightings_are_corrected_alike_whatever_the_seed():
     study = build_study(simulate_study(SOUND["Like west South Africa"], 0)[0], Selection())
-    plain, seeded = (analyse(study, each) for each in (QUICK, Settings(bootstrap=40, seed=5)))
+    plain, seeded = (analyse(study, each) for each in (QUICK, replace(QUICK, bootstrap=40, seed=5)))
     assert [total.estimate for _, total in plain.totals] == pytest.approx([each.estimate for _, each in seeded.totals])
     fits = fit_cjs_models(plain.inputs.to_histories(), [(m.phi, m.p) for m in plain.averaged], c_hat=plain.c_hat)
     uncorrected = estimate_abundance(fits, bootstrap=0).total[-1].estimate
@@ -191,7 +191,7 @@ def test_undecided_matches_are_taken_each_way_and_ranked_by_their_effect():
     def refitted(*whales):
         """The models fitted afresh, under the report's own c-hat and correction."""
         study = build_study(with_rows(observations, [(whale, "2005-07-01", True) for whale in whales]), months)
-        data = replace(inputs_of_study(study), occasion_covariates=run.inputs.occasion_covariates).to_histories()
+        data = replace(inputs_of_study(study, QUICK), occasion_covariates=run.inputs.occasion_covariates).to_histories()
         fits = fit_cjs_models(data, [(model.phi, model.p) for model in run.averaged], c_hat=run.c_hat)
         return run.correction * estimate_abundance(fits, bootstrap=0).total[-1].estimate
 
@@ -267,11 +267,14 @@ def test_better_precision_never_slows_the_finding_of_a_decline(decline, cv):
 
 @settings(max_examples=12)
 @given(st.integers(0, 10**6), st.integers(1, 5), st.sampled_from([0.1, 0.3, 0.6, 0.95]), st.sampled_from([15, 120]))
-def test_any_study_gets_a_verdict_with_its_reasons_and_numbers_in_order(seed, seasons, detection, whales):
+@pytest.mark.parametrize("method", ["auto", "grove"])
+def test_any_study_gets_a_verdict_with_its_reasons_and_numbers_in_order(method, seed, seasons, detection, whales):
     rng = np.random.default_rng(seed)
     seen = simulate_population(rng, seasons, whales, whales // 4, 0.9).observe(detection, rng)
     seen[0, 0] = True
-    run = appraise(Study(CaptureHistories.from_matrix(seen), Provenance("simulated")), Settings(bootstrap=40))
+    run = appraise(
+        Study(CaptureHistories.from_matrix(seen), Provenance("simulated")), Settings(bootstrap=40, method=method)
+    )
     assert bool(run.totals) == (run.verdict != "insufficient")
     assert bool(run.reasons) == (run.verdict != "sound")
     for occasion, total in run.totals:

@@ -11,6 +11,7 @@ from tests.helpers import import_file
 from whaledesk._errors import WhaledeskError
 from whaledesk._simulation import simulate_population
 from whaledesk.analysis.methods import attendance, migration, multisite, popan, two_samples
+from whaledesk.analysis.methods.features import missed_matches
 from whaledesk.analysis.selection import sources
 from whaledesk.analysis.selection.evidence import EvidenceBook
 from whaledesk.analysis.selection.seasons import SeasonRule
@@ -73,6 +74,8 @@ def test_missed_matches_are_measured_by_genotype(write, monkeypatch):
         (2, 10),
     ]
     assert sorted(features["fluke"].recorded) == [0] * 4 + [1] * 6
+    measured = [missed_matches(sources.load_observations(None), Selection(feature=each)) for each in (None, "fluke")]
+    assert [(each.missed, each.opportunities) for each in measured] == [(2, 10), (0, 6)]
     # The correction recovers what the genotypes give.
     assert result.chosen.estimate.uncorrected.estimate == pytest.approx(21 * 21 / 9 - 1)
     assert result.chosen.estimate.abundance.estimate == pytest.approx(21 * 21 / 11 - 1)

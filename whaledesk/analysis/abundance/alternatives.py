@@ -10,7 +10,9 @@ from whaledesk.analysis.abundance.run_parts import (
     BEST,
     CHAPMAN,
     FEATURE,
+    GROVE,
     METHOD,
+    MISSED,
     NO_TRANSIENTS,
     POPAN,
     QUALITY,
@@ -23,6 +25,8 @@ from whaledesk.analysis.selection.seasons import SeasonRule, choose_rule
 from whaledesk.analysis.selection.selection import Selection
 from whaledesk.analysis.selection.study import Study
 from whaledesk.catalogue.records.values import FEATURES
+
+ERROR_RATES = (0.05, 0.1)
 
 
 def of_selection(study: Study, run: Run) -> Iterator[Alternative]:
@@ -40,13 +44,23 @@ def of_selection(study: Study, run: Run) -> Iterator[Alternative]:
 
 
 def of_method(run: Run) -> Iterator[Alternative]:
+    occasion, leading = run.totals[-1][0], run.leading_models
+    if not run.settings.is_grove and run.method in ("jolly_seber", "chapman"):
+        for rate in (
+            (0.0,) if run.settings.error_rate else (each for each in ERROR_RATES if each <= run.inputs.most_missed)
+        ):
+            yield Alternative(
+                MISSED, f"{100 * rate:.0f} % missed" if rate else "None missed", occasion, error_rate=rate
+            )
     if run.abundance is None:
         return
-    occasion, leading = run.totals[-1][0], run.leading_models
-    if len(leading) > 1:
-        yield Alternative(METHOD, "The leading model alone", occasion, method=BEST)
-    if any("transient" in model.phi for model in leading):
-        yield Alternative(METHOD, "No allowance for transients", occasion, method=NO_TRANSIENTS)
+    if run.population:
+        yield Alternative(METHOD, "Grove's analysis", occasion, method=GROVE)
+    else:
+        if len(leading) > 1:
+            yield Alternative(METHOD, "The leading model alone", occasion, method=BEST)
+        if any("transient" in model.phi for model in leading):
+            yield Alternative(METHOD, "No allowance for transients", occasion, method=NO_TRANSIENTS)
     yield Alternative(METHOD, "POPAN", occasion, method=POPAN)
     before = run.inputs.occasions[run.inputs.occasions.index(occasion) - 1]
     yield Alternative(METHOD, f"Chapman, {before} and {occasion}", occasion, method=CHAPMAN)
@@ -61,8 +75,8 @@ def restudy(
     # Another rule may give the same season another year's name.
     headline = study.sightings.loc[study.sightings["season"] == occasion, "id"]
     named = other.sightings.loc[other.sightings["id"].isin(headline), "season"].mode()
-    inputs = inputs_of_study(other)
-    unchanged = inputs == inputs_of_study(study)
+    inputs = inputs_of_study(other, run.settings)
+    unchanged = inputs == inputs_of_study(study, run.settings)
     return Alternative(topic, change, int(named.iloc[0]) if len(named) else occasion, None if unchanged else inputs)
 
 

@@ -1,46 +1,79 @@
-"""The whole abundance analysis: test the fit, compare the models, bootstrap, and judge the result."""
+"""From a study to a run with its estimate, by whichever method the data and the settings call for."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk.analysis import verdict
-from whaledesk.analysis.abundance import averaging, fallback
-from whaledesk.analysis.abundance.run import ModelRow, Run, current_versions, present_time
+from whaledesk.analysis.abundance import fallback, grove, jolly_seber
+from whaledesk.analysis.abundance.run import Run, current_versions, present_time
 from whaledesk.analysis.abundance.settings import Settings
+from whaledesk.analysis.selection.details import details_of, last_occasions
 from whaledesk.analysis.selection.effort import effort_covariates
 from whaledesk.analysis.selection.inputs import Inputs, inputs_of
 from whaledesk.analysis.selection.study import Provenance, Study
-from whaledesk.estimation import (
-    CJSFit,
-    Rank,
-    estimate_abundance,
-    fit_cjs_models,
-    goodness_of_fit,
-    rank_models,
-    standard_models,
-)
-from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence, about_selection, graded
-
-# With more, the bias is smaller than the noise of measuring it.
-_UNBIASED_RESIGHTINGS = 150
+from whaledesk.estimation import EstimationError, JollySeberFit
+from whaledesk.findings import about_evidence, about_population
 
 
 def analyse(study: Study, settings: Settings, progress: Progress = silent) -> Run:
-    return analyse_inputs(inputs_of_study(study), study.provenance, settings, progress)
+    return fit_study(study, settings, progress)[0]
 
 
-def inputs_of_study(study: Study) -> Inputs:
-    return replace(inputs_of(study.histories), sites=fallback.site_counts(study)) if study.histories else Inputs()
+def fit_study(study: Study, settings: Settings, progress: Progress) -> tuple[Run, JollySeberFit | None]:
+    inputs, provenance = inputs_of_study(study, settings), study.provenance
+    if inputs.details and study.observations and provenance.selection:
+        from whaledesk.analysis.methods.features import missed_matches
+
+        if found := missed_matches(study.observations, provenance.selection):
+            inputs = replace(inputs, details=replace(inputs.details, missed=(found.missed, found.opportunities)))
+        if undead := sorted(whale for whale, occasion in last_occasions(study).items() if occasion is None):
+            provenance = replace(provenance, findings=(*provenance.findings, about_population.seen_after_death(undead)))
+    return fit_inputs(inputs, provenance, settings, progress)
 
 
-def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, progress: Progress = silent) -> Run:
+def inputs_of_study(study: Study, settings: Settings) -> Inputs:
+    if study.histories is None:
+        return Inputs()
+    inputs = replace(inputs_of(study.histories), sites=fallback.site_counts(study))
+    if settings.is_grove:
+        return inputs
+    return replace(inputs, details=details_of(study), surveys=fallback.survey_histories(study))
+
+
+def fit_inputs(
+    inputs: Inputs, provenance: Provenance, settings: Settings, progress: Progress = silent
+) -> tuple[Run, JollySeberFit | None]:
+    """The run and, where the model of whales that differ made it, that model's fit."""
+    run = unfitted(inputs, provenance, settings)
+    if settings.is_grove and settings.error_rate:
+        raise WhaledeskError(
+            "Grove's analysis cannot allow for missed matches. Leave out the error rate, or use the usual model, "
+            "with no fixed values."
+        )
+    error_rate = jolly_seber.error_rate(run) if inputs.histories else 0.0
+    if fallback.applies(run):
+        return fallback.estimate(run, jolly_seber.as_share(error_rate)), None
+    if reasons := verdict.shortcomings(run.inputs.to_histories() if inputs.histories else None, run.unit):
+        if sum(map(bool, inputs.seen)) == 1:
+            regions = provenance.selection is not None
+            reasons = [about_evidence.one_occasion(verdict.FEWEST_SEASONS, run.unit, regions=regions)]
+        return run.judged(*reasons), None
+    if settings.is_grove:
+        found = grove.estimate(run, progress)
+        return found if settings.method == "grove" else found.judged(about_population.grove_for_settings()), None
+    beside = grove.estimate(run, portion(progress, 0, 0.4))
+    run = replace(run, gof=beside.gof, c_hat=beside.c_hat, models=beside.models, averaged=beside.averaged)
+    try:
+        return jolly_seber.estimate(replace(run, grove=beside.abundance), portion(progress, 0.4, 1))
+    except EstimationError as error:
+        return beside.judged(about_population.grove_instead(error)), None
+
+
+def unfitted(inputs: Inputs, provenance: Provenance, settings: Settings) -> Run:
     if effort := inputs.occasion_covariates.get("effort") or (provenance.effort and provenance.effort.values):
         inputs = replace(inputs, occasion_covariates=inputs.occasion_covariates | effort_covariates(effort))
-    data = inputs.to_histories() if inputs.histories else None
-    run = Run(
+    return Run(
         provenance=provenance,
         settings=settings,
         inputs=inputs,
@@ -48,76 +81,4 @@ def analyse_inputs(inputs: Inputs, provenance: Provenance, settings: Settings, p
         versions=current_versions(),
         verdict="insufficient",
         findings=provenance.findings,
-    )
-    if fallback.applies(run):
-        return fallback.estimate(run)
-    if (reasons := verdict.shortcomings(data, run.unit)) or data is None:
-        if sum(map(bool, inputs.seen)) == 1:
-            reasons = [
-                about_evidence.one_occasion(verdict.FEWEST_SEASONS, run.unit, regions=provenance.selection is not None)
-            ]
-        return run.judged(*reasons)
-
-    progress(0.0, "Testing the fit")
-    gof = goodness_of_fit(data)
-    varied = "effort" in data.occasion_covariates and np.ptp(data.occasion_covariates["effort"][1:]) > 0
-    if "effort" in data.occasion_covariates and not varied:
-        run = run.judged(about_selection.constant_effort(run.unit))
-    formulas = settings.models or standard_models(effort=bool(varied), group=next(iter(data.groups), None))
-    transients = any("transient" in phi for phi, _ in formulas)
-    c_hat = max((gof.c_hat_transients if transients else gof.c_hat) or 1.0, 1.0)
-    fits = fit_cjs_models(data, formulas, fixed=settings.fixed, c_hat=c_hat, progress=portion(progress, 0.05, 0.5))
-    run = replace(run, gof=gof, c_hat=c_hat, models=_rows(fits))
-    if not any(model.weight for model in run.models):
-        return run.judged(about_evidence.no_model_fitted())
-    assumptions: list[Finding] = []
-    if not settings.models:
-        fits, assumptions = averaging.safest(fits, data, settings.fixed, run.unit)
-        run = replace(run, averaged=_rows(fits))
-    doubtful = [m for m in run.averaged or run.models if m.weight >= verdict.NOTEWORTHY_WEIGHT or not m.converged]
-    run = run.judged(*graded("note", (each for model in doubtful for each in model.findings)))
-
-    thin = verdict.thin_occasions(data, estimate_abundance(fits, bootstrap=0).detection)
-    result = estimate_abundance(
-        fits,
-        bootstrap=settings.bootstrap,
-        cohorts=settings.cohorts,
-        seed=settings.seed,
-        withhold=thin,
-        correct_bias=not settings.models and data.resightings < _UNBIASED_RESIGHTINGS,
-        progress=portion(progress, 0.5, 1.0),
-    )
-    result, withheld = verdict.withhold_vague(result, thin, run.unit)
-    if not any(total.estimate for total in result.total):
-        return run.judged(about_evidence.no_useful_limits(run.unit))
-    reasons = [*verdict.cautions(result, data, gof, run.unit), *assumptions]
-    if settings.fixed:
-        reasons.append(about_assumptions.assumed_values(settings.fixed))
-    if not transients and gof.test3sr.p_one_sided is not None and gof.test3sr.p_one_sided < 0.05:
-        reasons.append(about_assumptions.transients_not_modelled())
-    if run.has_transients:
-        run = replace(run, findings=(about_assumptions.transients_or_missed_matches(), *run.findings))
-    # The report says in its own words whether there are transients.
-    notes = [each for each in result.findings if each.kind != about_estimates.NO_TRANSIENCE]
-    return replace(run, abundance=result).judged(*reasons, *notes, *withheld)
-
-
-def _rows(fits: Sequence[CJSFit]) -> tuple[ModelRow, ...]:
-    return tuple(_row(fits[rank.index], rank) for rank in rank_models(fits))
-
-
-def _row(fit: CJSFit, rank: Rank) -> ModelRow:
-    return ModelRow(
-        phi=fit.phi,
-        p=fit.p,
-        neg2lnl=fit.neg2lnl,
-        deviance=fit.deviance,
-        parameters=fit.parameters,
-        aicc=fit.aicc,
-        qaicc=rank.qaicc,
-        delta=rank.delta,
-        weight=rank.weight,
-        converged=fit.converged,
-        real=(*fit.real["phi"], *fit.real["p"]),
-        findings=fit.findings,
     )

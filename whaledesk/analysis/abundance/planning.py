@@ -9,15 +9,16 @@ from whaledesk.analysis.abundance.averaging import DRIFT
 from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.abundance.run_parts import Plan
 from whaledesk.analysis.abundance.sensitivity import pooled, pooled_models
-from whaledesk.estimation import Estimate, EstimationError, estimate_abundance, fit_cjs_models
+from whaledesk.estimation import Estimate, EstimationError, JollySeberFit, estimate_abundance, fit_cjs_models
 from whaledesk.estimation._models.cjs.planning import precision_next
+from whaledesk.estimation._models.jolly_seber.planning import precision_ahead
 
 _MULTIPLES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
 _RECENT = 3
 _STEADY = ("1", "transient", f"transient+{DRIFT}")
 
 
-def plan_of(run: Run) -> Plan | None:
+def plan_of(run: Run, fit: JollySeberFit | None = None) -> Plan | None:
     """Each further day is taken to be as good as a recent one, and to meet the same whales at random."""
     if run.provenance.periods:
         return None
@@ -27,7 +28,13 @@ def plan_of(run: Run) -> Plan | None:
     shares = np.minimum(seen / sizes, 0.95)
     detections = (1 - np.exp(np.log1p(-shares).mean() * np.array(_MULTIPLES))).clip(1e-3, 0.995)
     yearly = float(np.median([_cv(total) for total in recent.values()]))
-    if run.fallback:
+    identified = (detections * sizes[-1]).tolist()
+    if fit:
+        # The error that all seasons share hides no decline. What is left is that of the share seen before.
+        known = seen - [run.inputs.new[run.inputs.occasions.index(occasion)] for occasion in recent]
+        yearly = float(np.median(np.sqrt((1 - shares) / known.clip(1))))
+        identified, cvs = precision_ahead(fit, _MULTIPLES, run.settings.seed)
+    elif run.fallback:
         # Next season and this one would be Chapman's two samples.
         cvs = np.sqrt((1 - shares[-1]) * (1 - detections) / (seen[-1] * detections)).tolist()
     else:
@@ -41,7 +48,7 @@ def plan_of(run: Run) -> Plan | None:
     for month in run.provenance.months:
         days[month.season] += month.days
     usual = float(np.mean([days[occasion] for occasion in recent])) if all(days[each] for each in recent) else None
-    return Plan(_MULTIPLES, tuple((detections * sizes[-1]).tolist()), tuple(cvs), usual, yearly)
+    return Plan(_MULTIPLES, tuple(identified), tuple(cvs), usual, yearly)
 
 
 def effort_for(plan: Plan, cv: float) -> float | None:

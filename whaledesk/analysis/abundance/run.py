@@ -1,7 +1,7 @@
 """A finished abundance analysis. It is stored as JSON, so a new field needs a default."""
 
 import platform
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import msgspec
@@ -10,15 +10,16 @@ import scipy
 
 from whaledesk import __version__
 from whaledesk.analysis.abundance.run_parts import Alternative, Fallback, Places, Plan, Undecided
-from whaledesk.analysis.abundance.settings import Settings
+from whaledesk.analysis.abundance.settings import Settings, read_settings
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.analysis.verdict import significant
-from whaledesk.estimation import Abundance, Estimate, GoodnessOfFit, Parameter
+from whaledesk.estimation import Abundance, Changes, Estimate, GoodnessOfFit, Parameter, Population, minimum_population
 from whaledesk.findings import Finding, Judged, Verdict, Warned, verdict_of
 
 _LEAST_WEIGHT = 0.01
 _CLEAR_WEIGHT = 0.8
+_FEWEST_PASSING = 0.02
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class ModelRow(Warned):
 class Run(Judged):
     """With the verdict "insufficient" there is neither an `abundance` nor a `fallback`, and `reasons` says why.
 
-    `models` are those compared. `averaged` are those that made the estimate, where they are another set.
+    `abundance` is what is reported. With a `population` it comes from the model of whales that differ, and Grove's
+    answer is in `grove`. `models` are those that his analysis compared. `averaged` are those that made its estimate,
+    where they are another set.
     """
 
     provenance: Provenance
@@ -63,6 +66,9 @@ class Run(Judged):
     undecided: tuple[Undecided, ...] = ()
     plan: Plan | None = None
     places: Places | None = None
+    population: Population | None = None
+    changes: Changes = field(default_factory=Changes)
+    grove: Abundance | None = None
 
     def judged(self, *more: Finding) -> "Run":
         """With these findings too, and the verdict that they all come to."""
@@ -81,8 +87,32 @@ class Run(Judged):
     def method(self) -> str | None:
         """What gave the estimate, if there is one."""
         if self.fallback:
-            return "chapman" if self.fallback.chapman else "multisite"
-        return "cjs" if self.abundance else None
+            return "chapman" if self.fallback.chapman else "closed" if self.fallback.closed else "multisite"
+        return "jolly_seber" if self.population else "cjs" if self.abundance else None
+
+    @property
+    def present(self) -> tuple[Estimate, ...]:
+        """Those that came on each occasion, where that can be told. A single season's estimate is of just those."""
+        totals = dict(self.totals)
+        if self.population:
+            pairs = zip(self.inputs.occasions, self.population.present, strict=True)
+            return tuple(each if occasion in totals else Estimate() for occasion, each in pairs)
+        single = totals if self.method in ("closed", "multisite") else {}
+        return tuple(single.get(occasion, Estimate()) for occasion in self.inputs.occasions)
+
+    @property
+    def known_alive(self) -> tuple[int, ...]:
+        return self.inputs.known_alive(doubtful=bool(self.population and self.population.error_rate))
+
+    @property
+    def n_min(self) -> float | None:
+        """The 20th percentile of the headline."""
+        if not self.totals:
+            return None
+        occasion, total = self.totals[-1]
+        position = self.inputs.occasions.index(occasion)
+        found = self.population.minimum[position] if self.population else minimum_population(total)
+        return found and max(found, total.lower or 0)
 
     @property
     def correction(self) -> float:
@@ -94,6 +124,8 @@ class Run(Judged):
     @property
     def has_transients(self) -> bool:
         """Whether the models clearly favour transients or, where all allow for them, test 3.SR does."""
+        if self.population:
+            return (self.population.passing.lower or 0) >= _FEWEST_PASSING
         weight = sum(model.weight for model in self.models if "transient" in model.phi)
         if all("transient" in model.phi for model in self.models):
             return bool(self.gof and significant(self.gof.test3sr.p_one_sided))
@@ -114,6 +146,15 @@ class Run(Judged):
 
     def to_json(self) -> str:
         return msgspec.json.encode(self).decode()
+
+
+class _Stored(msgspec.Struct):
+    settings: msgspec.Raw
+
+
+def read_run(content: str | bytes | msgspec.Raw) -> Run:
+    settings = read_settings(msgspec.json.decode(content, type=_Stored).settings)
+    return replace(msgspec.json.decode(content, type=Run), settings=settings)
 
 
 def true_totals(run: Run) -> list[int | None] | None:

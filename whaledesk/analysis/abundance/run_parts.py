@@ -7,24 +7,36 @@ from whaledesk.estimation import Chapman, Estimate, Multisite
 
 # The topics and the methods of an `Alternative`.
 QUALITY, FEATURE, SEASON, METHOD, MATCHES = "Photo quality", "Feature", "Season", "Method", "Undecided matches"
+MISSED = "Missed matches"
+GROVE = "grove"
 BEST, NO_TRANSIENTS, POPAN, CHAPMAN = "best", "no transients", "popan", "chapman"
 
 
 @dataclass(frozen=True)
+class Closed:
+    """`models` are the formulas of detection that were averaged, each with its weight."""
+
+    surveys: int
+    resightings: int
+    models: tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
 class Fallback:
-    """The estimate from too few occasions for an open model, by one of two methods."""
+    """The estimate from too few occasions for an open model, by one of three methods."""
 
     occasion: int
     estimate: Estimate
     chapman: Chapman | None = None
     multisite: Multisite | None = None
+    closed: Closed | None = None
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """The headline estimate after one other choice: of `inputs`, or else of `method`.
+    """The headline estimate after one other choice: of `inputs`, of `method`, or of an `error_rate`.
 
-    `occasion` is the headline's season as those inputs name it. With neither, the choice changed nothing.
+    `occasion` is the headline's season as those inputs name it. With none of them, the choice changed nothing.
     """
 
     topic: str
@@ -33,6 +45,7 @@ class Alternative:
     inputs: Inputs | None = None
     method: str = ""
     estimate: Estimate = field(default_factory=Estimate)
+    error_rate: float | None = None
 
 
 @dataclass(frozen=True)

@@ -3,17 +3,38 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import msgspec
+
+from whaledesk.analysis.options.missed_matches import ErrorRate, error_rate
 from whaledesk.analysis.options.models import Formula, Models, held_fixed
 from whaledesk.analysis.options.option import Answers, Combined, asked, either
 from whaledesk.analysis.options.questions import Choice, Whole, seed
+from whaledesk.estimation._models.jolly_seber.fitting import MOST_MISSED
 
 Cohorts = Literal["varying", "fixed"]
+
+Method = Literal["auto", "grove"]
+
+METHOD = Choice[Method](
+    label="Model",
+    flag="method",
+    default="auto",
+    choices={"Whales that differ": "auto", "Grove's analysis": "grove"},
+    help="The usual model allows for whales that differ in how readily they are seen. Grove's takes them to be alike, "
+    "and is too low where they are not.",
+)
+
+
+def _is_grove(answers: Answers) -> bool:
+    return answers[METHOD] == "grove"
+
 
 _TERMS = "1, time, Time, transient, effort"
 _MODELS = Models(
     Formula("phi", "Survival, φ", "1, transient", _TERMS, default=""),
     Formula("p", "Detection, p", "1, time", _TERMS, default=""),
     usual="The standard set",
+    when=_is_grove,
 )
 _GROVE = "Fixed cohorts is the bootstrap of Grove's paper. Its intervals are a little too narrow."
 _INTERVALS = Choice[Cohorts | None](
@@ -21,6 +42,7 @@ _INTERVALS = Choice[Cohorts | None](
     default="varying",
     choices={"Bootstrap": "varying", "Bootstrap, fixed cohorts": "fixed", "Delta method": None},
     help=_GROVE,
+    when=_is_grove,
 )
 
 
@@ -35,13 +57,13 @@ REPLICATES = Whole(
     least=40,
     most=100_000,
     step=500,
-    when=_resamples,
-    help="The number of bootstrap replicates. In a command, 0 gives delta-method intervals.",
+    when=lambda answers: _is_grove(answers) and _resamples(answers),
+    help="The number of replicates in Grove's bootstrap. In a command, 0 gives delta-method intervals.",
 )
 COHORTS = Choice[Cohorts](
     flag="cohorts", default="varying", choices={"Varying": "varying", "Fixed": "fixed"}, help=_GROVE
 )
-SEED = replace(seed("the bootstrap"), when=_resamples)
+SEED = replace(seed("the intervals"), when=_resamples)
 
 
 def _models(answers: Answers) -> tuple[tuple[str, str], ...]:
@@ -57,10 +79,28 @@ def _cohorts(answers: Answers) -> Cohorts:
 
 @dataclass(frozen=True)
 class Settings:
-    """With no `models`, the standard set is compared. `fixed` holds parameters still in all of them."""
+    """With no `models`, the standard set is compared. `fixed` holds parameters still in all of them.
 
-    models: tuple[tuple[str, str], ...] = asked(Combined([_MODELS], _models))
-    fixed: dict[str, float] = asked(held_fixed("phi[later]=0.96"))
-    bootstrap: int = asked(Combined([_INTERVALS, REPLICATES], lambda a: a[REPLICATES] if _resamples(a) else 0))
-    cohorts: Cohorts = asked(either(Combined([_INTERVALS], _cohorts), COHORTS))
-    seed: int = asked(SEED)
+    Those two, the `bootstrap` and its `cohorts` are for Grove's analysis, which the usual report also makes.
+    """
+
+    models: tuple[tuple[str, str], ...] = asked(Combined([_MODELS], _models), last=True)
+    fixed: dict[str, float] = asked(replace(held_fixed("phi[later]=0.96"), when=_is_grove), last=True)
+    bootstrap: int = asked(
+        Combined([_INTERVALS, REPLICATES], lambda a: a[REPLICATES] if _resamples(a) else 0), last=True
+    )
+    cohorts: Cohorts = asked(either(Combined([_INTERVALS], _cohorts), COHORTS), last=True)
+    seed: int = asked(SEED, last=True)
+    method: Method = asked(METHOD)
+    error_rate: ErrorRate = asked(error_rate(MOST_MISSED, lambda answers: not _is_grove(answers)))
+
+    @property
+    def is_grove(self) -> bool:
+        """Formulas and fixed values have a meaning only there."""
+        return self.method == "grove" or bool(self.models or self.fixed)
+
+
+def read_settings(content: bytes | msgspec.Raw) -> Settings:
+    """Those stored without a method are from when Grove's was the only one."""
+    settings = msgspec.json.decode(content, type=Settings)
+    return settings if "method" in msgspec.json.decode(content) else replace(settings, method="grove")

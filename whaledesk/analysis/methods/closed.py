@@ -47,7 +47,7 @@ from whaledesk.estimation import (
 )
 from whaledesk.findings import Finding, about_assumptions, about_estimates, about_evidence
 
-_FEWEST_RESIGHTINGS = 10
+FEWEST_RESIGHTINGS = 10
 _NAMED = Choice(flag="model", default="", choices={name: name for name in CLOSED_MODELS}, help="In place of --p.")
 
 
@@ -108,7 +108,7 @@ class Analysis(Comparison):
     def shortcomings(self) -> list[Finding]:
         if self.data is None:
             return [about_evidence.nothing_left()]
-        if self.data.resightings < _FEWEST_RESIGHTINGS:
+        if self.data.resightings < FEWEST_RESIGHTINGS:
             return [about_evidence.too_few_within_season(self.data.resightings)]
         return []
 

@@ -50,6 +50,16 @@ def describe_features(
     )
 
 
+def missed_matches(observations: "Observations", selection: Selection) -> FalseNegatives | None:
+    """Of the selection's feature or, with none, of the photographed feature that identified the most sightings."""
+    if not observations.evidence.marks("genotype"):
+        return None
+    sightings = sightings_by_feature(observations, selection)
+    photographed = [name for name in sightings if name not in (None, "genotype")]
+    feature = selection.feature or max(photographed, key=lambda name: len(sightings[name]), default=None)
+    return _missed(observations, sightings, feature) if feature and feature in sightings else None
+
+
 def _missed(
     observations: "Observations", sightings: dict[str | None, "pd.DataFrame"], feature: str
 ) -> FalseNegatives | None:

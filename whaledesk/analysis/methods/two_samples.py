@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
@@ -11,9 +11,9 @@ from whaledesk.analysis import verdict
 from whaledesk.analysis.methods.declaration import Method
 from whaledesk.analysis.methods.features import Feature, describe_features, sightings_by_feature
 from whaledesk.analysis.methods.outcome import Outcome, judged, refused
-from whaledesk.analysis.options.option import Answers, Combined, asked, either
+from whaledesk.analysis.options.missed_matches import ErrorRate, error_rate
+from whaledesk.analysis.options.option import asked
 from whaledesk.analysis.options.questions import (
-    Choice,
     Decimal,
     Text,
 )
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 KIND = "two_samples"
 _Samples = dict[str | None, tuple["pd.DataFrame", "pd.DataFrame"]]
-ErrorRate = float | Literal["measured"]
 
 
 def _read_pair(text: str) -> tuple[int, int] | None:
@@ -36,15 +35,6 @@ def _read_pair(text: str) -> tuple[int, int] | None:
     if text.strip() and not found:
         raise ValueError(f"{quoted(text)} is not a pair of occasions. Write it like 2015, 2016.")
     return (int(found[1]), int(found[2])) if found else None
-
-
-def _read_rate(text: str) -> ErrorRate:
-    return "measured" if text == "measured" else _RATE.parse(text)
-
-
-def _chosen_rate(answers: Answers) -> ErrorRate:
-    chosen = answers[_CORRECTION]
-    return answers[_RATE] if chosen is None else chosen
 
 
 _PAIR = Text(
@@ -56,22 +46,7 @@ _PAIR = Text(
     metavar="A,B",
     help="The two occasions. Unless they are given, they are the latest two.",
 )
-_CORRECTION = Choice[ErrorRate | None](
-    label="Missed matches",
-    default=0.0,
-    choices={"No correction": 0.0, "Measure by genotypes": "measured", "At a known rate": None},
-)
-_RATE = Decimal(label="Error rate", default=0.09, most=0.9, when=lambda answers: answers[_CORRECTION] is None)
-ERROR_RATE = either(
-    Combined([_CORRECTION, _RATE], _chosen_rate),
-    Text[ErrorRate](
-        flag="error-rate",
-        default=0.0,
-        read=_read_rate,
-        metavar="E",
-        help="The share of matches missed, or the word measured to take it from the catalogue's genotypes.",
-    ),
-)
+ERROR_RATE = error_rate()
 _SURVIVAL = Decimal(
     label="Yearly survival",
     default=0.96,

@@ -57,8 +57,9 @@ class Models(Option[tuple[Model, ...]]):
         usual: str = "The usual set",
         more: Sequence[Question[object]] = (),
         refine: Callable[[Model, Answers], Sequence[Model]] = lambda model, answers: [model],
+        when: Callable[[Answers], bool] = lambda answers: True,
     ) -> None:
-        self._own = Choice(label="Compare", default=False, choices={usual: False, "My own formulas": True})
+        self._own = Choice(label="Compare", default=False, choices={usual: False, "My own formulas": True}, when=when)
         self._lines = {each.name: each.line() for each in formulas if each.start}
         self._flags = {each.name: each.flag() for each in formulas if each.default}
         self._more, self._refine = more, refine
@@ -67,7 +68,7 @@ class Models(Option[tuple[Model, ...]]):
         return [self._own, *self._lines.values(), *self._flags.values(), *self._more]
 
     def shown(self, answers: Answers) -> Sequence[Question[object]]:
-        return super().shown(answers) if answers[self._own] else [self._own]
+        return super().shown(answers) if answers[self._own] else self._own.shown(answers)
 
     def value(self, answers: Answers) -> tuple[Model, ...]:
         if answers.command and self._flags:

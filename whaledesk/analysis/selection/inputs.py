@@ -5,15 +5,35 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from whaledesk.estimation import CaptureHistories
+from whaledesk.estimation._models.jolly_seber.records import ALIVE, known_alive
 
 SiteCounts = tuple[tuple[tuple[str, ...], int], ...]
+
+
+@dataclass(frozen=True)
+class Details:
+    """What dated sightings say beyond 0 and 1. A row of `days` is the days seen on each occasion, like "0 3 1".
+
+    `died` is each row's last occasion before a known death, and `stay` the share of an occasion that a whale stays.
+    `missed` is how many matches the genotypes show to have been missed, and of how many.
+    """
+
+    days: tuple[str, ...]
+    counts: tuple[int, ...]
+    died: tuple[int | None, ...]
+    stay: float | None = None
+    missed: tuple[int, int] | None = None
+
+    def matrix(self) -> np.ndarray:
+        return np.array([row.split() for row in self.days], dtype=np.int64)
 
 
 @dataclass(frozen=True)
 class Inputs:
     """The histories exactly as they were fitted. A negative count is a loss on capture.
 
-    For a single occasion, `sites` counts the animals seen at exactly each set of sites.
+    For a single occasion, `sites` counts the animals seen at exactly each set of sites, and `surveys` has their
+    histories within it.
     """
 
     occasions: tuple[int, ...] = ()
@@ -26,6 +46,8 @@ class Inputs:
     new: tuple[int, ...] = ()
     occasion_covariates: dict[str, tuple[float, ...]] = field(default_factory=dict)
     sites: SiteCounts = ()
+    details: Details | None = None
+    surveys: "Inputs | None" = None
 
     @property
     def individuals(self) -> int:
@@ -34,6 +56,27 @@ class Inputs:
     @property
     def resightings(self) -> int:
         return sum(self.seen) - sum(self.new)
+
+    @property
+    def most_missed(self) -> float:
+        """The highest credible share of matches missed, since each leaves an animal that is seen only once."""
+        singles = sum(abs(n) for history, n in zip(self.histories, self.counts, strict=True) if history.count("1") == 1)
+        most = singles + 3 * singles**0.5 + 3
+        return most / (most + self.resightings)
+
+    def records(self) -> tuple[np.ndarray, np.ndarray, tuple[int | None, ...]]:
+        """Days seen by row and occasion, with NaN for no survey; each row's animals; and its known death."""
+        if self.details:
+            return self.details.matrix().astype(float), np.array(self.details.counts), self.details.died
+        codes = np.array(self.histories).view("U1").reshape(len(self.histories), -1)
+        return np.where(codes == ".", np.nan, codes == "1"), np.array(self.counts), (None,) * len(codes)
+
+    def known_alive(self, *, doubtful: bool = False) -> tuple[int, ...]:
+        if not self.histories:
+            return ()
+        days, counts, died = self.records()
+        deaths = np.array([ALIVE if each is None else self.occasions.index(each) for each in died])
+        return tuple(known_alive(days > 0, np.abs(counts), deaths, doubtful=doubtful).tolist())
 
     def to_histories(self) -> CaptureHistories:
         return CaptureHistories.from_strings(

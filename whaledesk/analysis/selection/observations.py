@@ -49,6 +49,7 @@ class Observations:
     outlines: dict[str, Sequence[Sequence[float]]] = field(default_factory=dict)  # each region's first ring
     is_field_copy: bool = False
     pending: Sequence["Pending"] = ()
+    deaths: dict[str, str] = field(default_factory=dict)  # the date, by whale
 
     @property
     def by_month(self) -> list[int]:
@@ -84,6 +85,7 @@ def from_catalogue(catalogue: "Catalogue") -> Observations:
             name=catalogue.name,
             sightings=sightings_frame(summary.sightings_for_analysis(connection)),
             surveys=list(imports.stored_surveys(connection).values()),
+            deaths=summary.known_deaths(connection),
             set_aside=summary.set_aside_rows(connection),
             revision=history.revision(connection),
             truth=simulation and {int(season): number for season, number in simulation["abundance"].items()},

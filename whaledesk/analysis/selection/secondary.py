@@ -113,6 +113,19 @@ def load_sessions(request: Request, rule: str) -> Sessions:
     return Sessions(histories, replace(provenance, effort=None), tuple(days), sizes, rule, tuple(p for _, p in order))
 
 
+def by_surveys(study: Study) -> CaptureHistories | None:
+    """A study of one season as histories within it."""
+    if study.sightings is None or (dated := study.sightings[study.sightings["day"] > 0]).empty:
+        return None
+    days = dated["date"].unique().tolist()
+    rule = _chosen("", [days])
+    periods = _periods(days, rule)
+    rows, whales = dated["whale"].factorize()
+    matrix = np.zeros((len(whales), len(periods)), dtype=bool)
+    matrix[rows, dated["date"].map({day: periods.index(_period(day, rule)) for day in days}).to_numpy(int)] = True
+    return CaptureHistories.from_matrix(matrix)
+
+
 def _from_mark_file(request: Request, secondary: str) -> Sessions:
     """The range of a selection is of sessions."""
     session, times = sessions_in_inp(request.source, request.mark, secondary)

@@ -80,6 +80,11 @@ def sightings_for_analysis(connection: Connection) -> list[tuple]:
     return raw(connection).execute(query).fetchall()
 
 
+def known_deaths(connection: Connection) -> dict[str, str]:
+    """The date of death, by whale."""
+    return dict(raw(connection).execute("SELECT number, died FROM whale WHERE died != ''").fetchall())
+
+
 def evidence_for_analysis(connection: Connection) -> list[tuple]:
     """Id, sighting, feature, whether it is part of a fluke, and its mark once that feature has been matched."""
     query = """SELECT v.id, v.sighting_id, v.feature, v.feature = 'fluke' AND coalesce(v.part, 'whole') != 'whole',

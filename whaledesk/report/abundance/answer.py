@@ -1,11 +1,16 @@
 """A run's result in plain words, shared by the window, the command line and the report."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from whaledesk._words import counted, with_interval
+from whaledesk._words import counted, listed, one, with_interval
 from whaledesk.analysis.abundance.run import Run
+from whaledesk.analysis.abundance.run_parts import MISSED
 from whaledesk.analysis.selection.study import Provenance
-from whaledesk.estimation import Estimate
+from whaledesk.estimation import Estimate, potential_removal
+from whaledesk.report.abundance.rounding import rounded
+from whaledesk.report.abundance.trend import trend
 
 VERDICTS = {"sound": "Sound", "caution": "Use with caution", "insufficient": "Insufficient data"}
 
@@ -30,7 +35,7 @@ def scope(provenance: Provenance, occasions: Sequence[int]) -> str:
 def headline(run: Run) -> str:
     if not run.totals:
         return "These data cannot support an estimate"
-    return f"About {run.totals[-1][1].estimate:,.0f} {_animals(run)} {_when(run)}"
+    return f"About {_headline(run).estimate:,.0f} {_animals(run)} {_when(run)}"
 
 
 def answer(run: Run) -> str:
@@ -39,35 +44,92 @@ def answer(run: Run) -> str:
         return " ".join(run.reasons)
     occasion, total = run.totals[-1]
     selection, seen = run.provenance.selection, run.inputs.seen[run.inputs.occasions.index(occasion)]
-    if run.method == "chapman":
-        seen = run.inputs.individuals
-        what = f"used {selection.place if selection else 'the study area'} {_when(run)}"
-    elif selection and selection.months and not selection.occasions:
-        what = f"used {selection.place} in the {occasion} season ({selection.months.span(occasion)})"
-    else:
-        what = f"were present {run.provenance.when(occasion)}"
-    kind = "credible" if run.method == "multisite" else "confidence"
+    place = selection.place if selection else "the study area"
+    season = selection and selection.months and not selection.occasions
+    when = f"in the {occasion} season ({selection.months.span(occasion)})" if season else run.provenance.when(occasion)  # type: ignore[union-attr]
     calves = ", not counting recorded calves" if selection and not selection.calves else ""
+    if run.population:
+        shown = _headline(run)
+        known = run.known_alive[run.inputs.occasions.index(occasion)]
+        return (
+            f"This is the number of {_animals(run)} that use {place} and were alive {when}, whether or not they "
+            f"came{calves}. The 95 % interval is {shown.lower:,.0f} to {shown.upper:,.0f}, and {known:,} are known to "
+            "have been alive."
+        )
+    what = f"that use {place} were alive {when}" if run.abundance else f"came to {place} {when}"
+    if run.method == "chapman":
+        seen, what = run.inputs.individuals, f"used {place} {_when(run)}"
+    kind = "credible" if run.method == "multisite" else "confidence"
     return (
         f"An estimated {total.estimate:,.0f} {_animals(run)} {what}{calves}, and {seen:,} of them were identified. "
         f"The 95 % {kind} interval is {total.lower:,.0f} to {total.upper:,.0f}."
     )
 
 
-def trend(run: Run) -> str:
-    if run.abundance is None:
-        return f"A trend needs estimates for at least three {run.unit}s." if run.fallback else ""
-    found = run.abundance.trend
-    if found is None:
-        return f"There are too few reliable {run.unit}s to judge a trend."
-    growth, lower, upper = (
-        _signed(100 * (rate or 0)) for rate in (found.growth.estimate, found.growth.lower, found.growth.upper)
+def came(run: Run) -> str:
+    """The second number, and the third."""
+    if run.population is None:
+        return ""
+    occasion, position = run.totals[-1][0], run.inputs.occasions.index(run.totals[-1][0])
+    seen, present = run.inputs.seen[position], run.present[position]
+    when, identified = run.provenance.when(occasion), f"{seen:,} {'was' if seen == 1 else 'were'} identified"
+    if present.estimate is None:
+        text = (
+            f"How many of them came {when} cannot be told without repeated sightings within {one(run.unit)}; "
+            f"{identified}."
+        )
+    else:
+        # It is rounded no more coarsely than the headline, and so is never above it.
+        shown = rounded(present, seen)
+        shown = replace(shown, estimate=min(shown.estimate or 0, _headline(run).estimate or 0))
+        text = f"About {with_interval(shown)} of them came {when}, and {identified}."
+    whole = rounded(run.population.superpopulation, 0 if run.population.error_rate else run.inputs.individuals)
+    return f"{text} Over the whole study, about {with_interval(whole)} {run.animal}s used the area."
+
+
+def beside_grove(run: Run) -> str:
+    if run.population is None:
+        return ""
+    occasion = run.totals[-1][0]
+    found = run.grove.total[run.inputs.occasions.index(occasion)] if run.grove else Estimate()
+    gives = "no number" if found.estimate is None else with_interval(found)
+    return f"Grove's analysis, which takes all {run.animal}s to be equally easy to see, gives {gives}."
+
+
+def missed_matches(run: Run) -> str:
+    """What was allowed for, or what an allowance would do."""
+    tried = [each for each in run.alternatives if each.topic == MISSED and each.estimate.estimate]
+    values = [f"{rounded(each.estimate).estimate:,.0f}" for each in tried]
+    if run.settings.error_rate and run.method in ("jolly_seber", "chapman"):
+        rate = run.population.error_rate if run.population else run.fallback.chapman.error_rate  # type: ignore[union-attr]
+        without = f"; with none missed it would be about {values[0]}" if values else ""
+        return f"It allows for {100 * rate:.2g} % of matches being missed{without}."
+    if not tried:
+        most = math.ceil(100 * run.inputs.most_missed) if run.population else 100
+        few = f"So few {run.animal}s were seen only once that under {most} % of matches can have been missed."
+        return few if most <= 5 else ""
+    rates = listed((f"{100 * (each.error_rate or 0):.0f}" for each in tried), joiner="or")
+    values = [f"{each.estimate.estimate:,.0f}" for each in tried]
+    return (
+        f"If {rates} % of matches were missed, {run.totals[-1][1].estimate:,.0f} would become "
+        f"{listed(values, joiner='or')}."
     )
-    first, last = run.totals[0][0], run.totals[-1][0]
-    rate = f"{growth} % a {run.provenance.time_unit}"
-    shape = {1: "Numbers rose", -1: "Numbers fell", 0: "There is no clear rise or fall"}[found.direction]
-    span = f"{first} to {last}" if run.unit == "season" else f"occasion {first} to {last}"
-    return f"{shape} from {span}: the fitted change is {rate} (95 % interval {lower} to {upper} %)."
+
+
+def removal(run: Run, factors: tuple[float, float] | None) -> str:
+    """N_min, and with the user's R_max and recovery factor the potential biological removal."""
+    if (n_min := run.n_min) is None:
+        return ""
+    text = f"N_min, the 20th percentile of the estimate {run.provenance.when(run.totals[-1][0])}, is {n_min:,.0f}."
+    if factors is None:
+        return (
+            f"{text} Give R_max and a recovery factor among the report's aims to have the potential biological removal."
+        )
+    return (
+        f"{text} With R_max = {factors[0]:g} and a recovery factor of {factors[1]:g}, the potential biological removal "
+        f"is {potential_removal(n_min, *factors):,.1f} {run.animal}s a year. That is for the {run.animal}s that use "
+        "this area, from all human causes wherever they travel."
+    )
 
 
 def population(run: Run) -> str:
@@ -85,7 +147,7 @@ def population(run: Run) -> str:
 
 def certainty(run: Run) -> str:
     occasion, total = run.totals[-1]
-    if run.abundance and round(total.estimate or 0) <= run.inputs.seen[run.inputs.occasions.index(occasion)]:
+    if run.method == "cjs" and round(total.estimate or 0) <= run.inputs.seen[run.inputs.occasions.index(occasion)]:
         return (
             f"The models find that no {run.animal} was missed, so the estimate is only the number identified, and "
             "its interval may be too narrow. Read it as a minimum."
@@ -95,7 +157,8 @@ def certainty(run: Run) -> str:
         if total.se and total.estimate
         else ""
     )
-    return f"If the method's assumptions hold, an interval like this has the true number in it 19 times in 20.{error}"
+    text = f"If the method's assumptions hold, an interval like this has the true number in it 19 times in 20.{error}"
+    return " ".join(filter(None, (text, missed_matches(run), beside_grove(run))))
 
 
 def transience(run: Run) -> str:
@@ -123,7 +186,21 @@ def survival(run: Run) -> str:
     step = f"one {run.provenance.time_unit} to the next"
     return (
         f"About {100 * found.estimate:.0f} % of residents survive and keep using the area from {step} "
-        f"({100 * found.lower:.0f} to {100 * found.upper:.0f} %)."
+        f"({100 * found.lower:.0f} to {100 * found.upper:.0f} %).{_worst_survival(run)}"
+    )
+
+
+def _worst_survival(run: Run) -> str:
+    if run.population is None:
+        return ""
+    occasions, usual = run.population.occasions, run.population.mean_survival
+    n, worst = min(enumerate(run.population.survival), key=lambda each: each[1].upper or 1)
+    if (worst.upper or 1) >= (usual.lower or 0):
+        return ""
+    share, lower, upper = (100 * (each or 0) for each in (worst.estimate, worst.lower, worst.upper))
+    return (
+        f" That is an average: from {'occasion ' * (run.unit != 'season')}{occasions[n]} to {occasions[n + 1]} it was "
+        f"only {share:.0f} % ({lower:.0f} to {upper:.0f} %)."
     )
 
 
@@ -151,7 +228,7 @@ def season_rule(provenance: Provenance) -> str:
 
 
 def findings(run: Run) -> list[str]:
-    return [sentence for sentence in (trend(run), transience(run), survival(run)) if sentence]
+    return [sentence for sentence in (came(run), trend(run), transience(run), survival(run)) if sentence]
 
 
 def _when(run: Run) -> str:
@@ -166,5 +243,7 @@ def _animals(run: Run) -> str:
     return run.provenance.selection.animals if run.provenance.selection else "animals"
 
 
-def _signed(value: float) -> str:
-    return (f"{value:+.1f}" if abs(value) >= 0.05 else f"{value:+.2g}").replace("-", "−")
+def _headline(run: Run) -> Estimate:
+    occasion, total = run.totals[-1]
+    known = run.known_alive[run.inputs.occasions.index(occasion)]
+    return rounded(total, min(known, int(total.lower or 0)))

@@ -8,7 +8,7 @@ from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.abundance.run_parts import MATCHES, POPAN
 from whaledesk.analysis.selection.effort import LOG_EFFORT
 from whaledesk.analysis.selection.study import Provenance
-from whaledesk.report.abundance import answer
+from whaledesk.report.abundance import answer, model_section
 from whaledesk.report.citations import cited_in
 from whaledesk.report.documents.document import Block, Bullets, Heading, Paragraph
 
@@ -37,14 +37,17 @@ def paragraphs(run: Run) -> Iterator[Paragraph]:
         yield Paragraph(
             f"Effort was taken from {effort.source}.{standardised if effort.survey_days else ''}", "Effort."
         )
-    if run.models:
+    if run.population:
+        yield from model_section.paragraphs(run)
+        yield Paragraph(_beside(run), "Grove's analysis.")
+    elif run.models:
         yield Paragraph(_models(run), "Models.")
         yield Paragraph(_fit(run), "Fit.")
     elif run.fallback:
         yield Paragraph(fallback_method(run), "Abundance.")
     else:
         yield Paragraph("None was fitted, for the reason on the first page.", "Models.")
-    if run.abundance:
+    if run.abundance and not run.population:
         yield Paragraph(_abundance(run), "Abundance.")
         yield Paragraph(_intervals(run), "Uncertainty.")
         if run.abundance.trend:
@@ -57,7 +60,9 @@ def paragraphs(run: Run) -> Iterator[Paragraph]:
         yield Paragraph(_alternatives(run), "Other choices.")
     if run.plan:
         yield Paragraph(_plan(run), "Planning.")
-    if run.totals:
+    if run.population:
+        yield Paragraph(model_section.assumptions(run), "Assumptions.")
+    elif run.totals:
         away = f" A resident that is away for {one(run.unit)} is counted as present but unseen." * bool(run.abundance)
         yield Paragraph(
             f"The estimate is of identifiable {run.animal}s that came within reach of the surveys, not of a whole "
@@ -102,6 +107,12 @@ def _models(run: Run) -> str:
         "survival for the interval after first sighting (Pradel et al. "
         f"1997).{f' Held fixed: {fixed}.' if fixed else ''}"
     )
+
+
+def _beside(run: Run) -> str:
+    text = f"It is given for comparison, and plays no part in the estimate. {_models(run)} {_fit(run)}"
+    estimator = "Abundance is the number identified divided by p, averaged over the models."
+    return f"{text} {estimator} {_intervals(run)}" if run.grove else text
 
 
 def _fit(run: Run) -> str:
@@ -164,8 +175,9 @@ def _abundance(run: Run) -> str:
 
 
 def _intervals(run: Run) -> str:
-    assert run.abundance is not None
-    counts, averaged = run.abundance.bootstrap, len(run.models) > 1
+    result = run.grove or run.abundance
+    assert result is not None
+    counts, averaged = result.bootstrap, len(run.models) > 1
     errors = f"Standard errors are by the delta method{', and include the spread between models' if averaged else ''}."
     if counts is None:
         return f"{errors} Intervals are log-normal for numbers and logit-normal for shares."
@@ -193,6 +205,14 @@ def fallback_method(run: Run) -> str:
             f"Chapman's (n₁+1)(n₂+1)/(m+1) − 1, with n₁ = {found.n1:,.0f} and n₂ = {found.n2:,.0f} identified in each "
             f"and m = {found.m:,.0f} in both (Seber 1982). The interval is log-normal."
         )
+    if closed := run.fallback.closed:
+        models = listed(f"p({formula}), {100 * weight:.0f} %" for formula, weight in closed.models if weight >= 0.01)
+        return (
+            f"With one season, the population was taken as closed over its {closed.surveys} days, weeks or months with "
+            f"sightings, which had {counted(closed.resightings, 'resighting')}. Closed models (Otis et al. 1978) were "
+            f"fitted by maximum likelihood and averaged by their Akaike weights: {models}. The term mixture is two "
+            "classes of whale (Pledger 2000), and c is a change after the first sighting."
+        )
     sites = run.fallback.multisite
     assert sites is not None
     return (
@@ -208,7 +228,12 @@ def fallback_method(run: Run) -> str:
 
 def _alternatives(run: Run) -> str:
     text = "The histories were rebuilt under each other choice, and the same method was applied."
-    if run.abundance:
+    if run.population:
+        text = (
+            "Under another error rate or slightly different data, the posterior was shifted by the change in the "
+            "likelihood. Where the data differ much, the model was fitted again."
+        )
+    elif run.abundance:
         text = (
             "Under each other choice, the models with at least 1 % of the weight in the estimate were fitted and "
             "averaged again, with delta-method intervals."
@@ -216,7 +241,7 @@ def _alternatives(run: Run) -> str:
         if run.abundance.correction:
             text += " Other histories had the reported estimate's correction for bias, and other methods had none."
     if any(each.method == POPAN for each in run.alternatives):
-        text += " POPAN had constant survival, the leading model's detection, and constant or varying entry."
+        text += " POPAN had constant survival, the detection of Grove's leading model, and constant or varying entry."
     if any(each.topic == MATCHES for each in run.alternatives):
         text += (
             " An undecided match was confirmed as the whale that a reviewer or a doubtful ID named or, where none was "
@@ -227,7 +252,9 @@ def _alternatives(run: Run) -> str:
 
 def _plan(run: Run) -> str:
     source = (
-        "the fitted model was refitted to the histories that it expects"
+        f"each draw was carried on by {one(run.unit)} and surveyed, and the error is what those counts left unexplained"
+        if run.population
+        else "the fitted model was refitted to the histories that it expects"
         if run.abundance
         else f"the next {run.unit} and the last were taken as Chapman's two samples"
     )

@@ -8,6 +8,7 @@ from whaledesk.analysis.abundance.run import Run
 from whaledesk.analysis.methods.outcome import AnyOutcome
 from whaledesk.figures.abundance import discovery_chart, effort_chart, part_charts, total_chart
 from whaledesk.figures.sensitivity import alternatives_chart, sighting_map
+from whaledesk.findings import Finding, texts
 from whaledesk.findings.about_assumptions import TRANSIENTS_OR_MISSED_MATCHES
 from whaledesk.report.abundance import answer, methods_section, sensitivity_and_plan, tables
 from whaledesk.report.documents.document import (
@@ -28,6 +29,10 @@ _SOUND = (
     "and the fit tests found nothing that the models do not allow for. "
     "They can miss a mild fault: see the assumptions, under Methods."
 )
+_SOUND_MODEL = (
+    "The study is long and rich enough to have shown a fault in the model, and shows none, and the estimate is "
+    "reasonably precise. Missed matches would not show: see the assumptions, under Methods."
+)
 SIMULATED = Notice(
     "simulated",
     "Simulated data",
@@ -37,7 +42,7 @@ SIMULATED = Notice(
 
 def abundance_report(run: Run, letterhead: Letterhead) -> Document:
     source = run.provenance.source
-    body = [*_map(run), *_results(run), *_sensitivity(run), *_plan(run, letterhead), *_data(run)]
+    body = [*_map(run), *_results(run, letterhead), *_sensitivity(run), *_plan(run, letterhead), *_data(run)]
     return Document(
         title="Abundance report",
         subtitle=f"{source} · {answer.title(run)}" if run.provenance.selection else answer.title(run),
@@ -59,19 +64,28 @@ def _first_page(run: Run) -> Iterator[Block]:
     if not run.totals:
         yield from [evidence] * bool(run.inputs.occasions)
         return
-    yield Paragraph(answer.population(run), f"Which {run.animal}s.")
-    yield Paragraph(answer.trend(run), "The trend.")
-    doubts = [each.text for each in run.remarks if each.kind == TRANSIENTS_OR_MISSED_MATCHES]
-    yield Paragraph(" ".join([answer.certainty(run), *doubts]), "How sure.")
-    yield evidence
-    verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [_SOUND])
+    paragraphs = [
+        Paragraph(answer.came(run), "Who came."),
+        Paragraph(answer.population(run), f"Which {run.animal}s."),
+        Paragraph(answer.trend(run), "The trend."),
+        Paragraph(" ".join([answer.certainty(run), *texts(_doubts(run))]), "How sure."),
+        evidence,
+    ]
+    yield from (paragraphs := [each for each in paragraphs if each.text])
+    sound = _SOUND_MODEL if run.population else _SOUND
+    verdict = Notice(run.verdict, f"Verdict: {answer.VERDICTS[run.verdict].lower()}", run.reasons or [sound])
     yield verdict
     if chart := total_chart(run):
-        # The figure gives way to the verdict's reasons, so that both stay on the page.
-        lines = sum(1 + len(reason) // 95 for reason in verdict.items) + 4 * bool(run.provenance.truth)
-        lines += 2 * len(doubts)
-        yield Figure(chart.caption, [chart], max(min(400 - 21 * lines, 300), 170))
+        # The figure gives way to the words, so that both stay on the page.
+        words = [answer.answer(run), *(each.lead + each.text for each in paragraphs), *verdict.items]
+        lines = sum(1.4 + len(text) // 100 for text in words) + 4.5 * bool(run.provenance.truth)
+        yield Figure(chart.caption, [chart], max(min(round(660 - 17.5 * lines), 300), 150))
     yield PageBreak()
+
+
+def _doubts(run: Run) -> list[Finding]:
+    """The remarks that belong on the first page. The usual model shows there what missed matches would do instead."""
+    return [] if run.population else [each for each in run.remarks if each.kind == TRANSIENTS_OR_MISSED_MATCHES]
 
 
 def _map(run: Run) -> Iterator[Block]:
@@ -80,12 +94,17 @@ def _map(run: Run) -> Iterator[Block]:
         yield Figure(found.caption, [found], 340)
 
 
-def _results(run: Run) -> Iterator[Block]:
+def _results(run: Run, letterhead: Letterhead) -> Iterator[Block]:
+    minimum = Paragraph(answer.removal(run, letterhead.removal_factors), "For managers.")
     if run.abundance is None:
+        yield from [minimum] * bool(minimum.text)
         return
     yield Heading(f"Abundance by {run.unit}")
     yield tables.abundance_table(run)
-    if trend := run.abundance.trend:
+    if changes := tables.changes_table(run):
+        yield changes
+    yield minimum
+    if (trend := run.abundance.trend) and not run.population:
         shared, p = "", tables.p_value(trend.p)
         if trend.bootstrap_slope.lower is not None:
             shared = (
@@ -137,7 +156,7 @@ def _data(run: Run) -> Iterator[Block]:
     if run.provenance.sightings:
         yield Heading("What was left out")
         yield tables.ledger_table(run.provenance)
-    if plain := [e.text for e in run.remarks if e.audience == "reader" and e.kind != TRANSIENTS_OR_MISSED_MATCHES]:
+    if plain := [each.text for each in run.remarks if each.audience == "reader" and each not in _doubts(run)]:
         yield Heading("Warnings")
         yield Bullets(plain)
 
@@ -155,12 +174,15 @@ def _appendix(run: Run) -> Iterator[Block]:
         yield Paragraph(" ".join(technical), "Warnings from the fits.")
     if run.alternatives:
         yield sensitivity_and_plan.alternatives_table(run)
+    if run.population:
+        yield tables.differences_table(run)
+        yield tables.rates_table(run)
     if run.gof:
         yield tables.gof_table(run.gof)
         yield tables.model_table(run)
-    if run.abundance:
-        if run.averaged:
-            yield tables.averaged_table(run)
+    if run.averaged and (run.abundance or run.grove):
+        yield tables.averaged_table(run)
+    if run.abundance and not run.population:
         yield tables.rates_table(run)
         best = run.leading_models[0]
         share = f"with {100 * best.weight:.0f} % of the weight in the estimate"

@@ -32,7 +32,12 @@ def robustness(run: Run) -> list[str]:
             f"Under {counted(len(tried), 'other choice')}, the estimate is {span}. "
             + (f"It leaves the reported interval under {names}." if outside else "None leaves the reported interval.")
         )
-    if any(each.method in (POPAN, NO_TRANSIENTS) for each in tried):
+    if run.population:
+        sentences.append(
+            f"Grove's analysis, POPAN and Chapman take all {run.animal}s to be equally easy to see, which tends to "
+            "give fewer. The last two also take a transient for one that is still there and unseen, which gives more."
+        )
+    elif any(each.method in (POPAN, NO_TRANSIENTS) for each in tried):
         sentences.append(
             f"POPAN, Chapman and the models without transients take {one(run.animal)} that passed through once "
             "for one that is still there and unseen, so they tend to give more."
@@ -132,7 +137,7 @@ def watch_table(run: Run, decline: float) -> Table:
         rows.append([_percent(each), str(years) if years else f"over {LONGEST_WATCH}", lost])
     caption = (
         f"The time needed to detect a steady decline, if each estimate has a standard error of "
-        f"{_percent(run.plan.yearly_cv)}."
+        f"{_percent(run.plan.yearly_cv)}{', apart from the error that they all share' * bool(run.population)}."
     )
     return Table(caption, [f"Fall a {_step(run)}", f"{_step(run).capitalize()}s", "Lost by then"], "lrr", rows)
 

@@ -9,6 +9,7 @@ from whaledesk.analysis.abundance.run import ModelRow, Run, true_totals
 from whaledesk.analysis.selection.inputs import Inputs
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.estimation import ChiSquare, Estimate, GoodnessOfFit, Parameter
+from whaledesk.report.abundance.trend import percent
 from whaledesk.report.model_table import comparison_table
 
 _NOTES = {
@@ -21,6 +22,77 @@ _NOTES = {
 
 
 def abundance_table(run: Run) -> Table:
+    return _alive_table(run) if run.population else _grove_table(run)
+
+
+def _alive_table(run: Run) -> Table:
+    assert run.abundance is not None
+    columns = {
+        run.unit.capitalize(): [str(occasion) for occasion in run.inputs.occasions],
+        "Seen": [number(seen) for seen in run.inputs.seen],
+        "Known alive": [number(known) for known in run.known_alive],
+        "Alive": [with_interval(total) for total in run.abundance.total],
+        "SE": [number(total.se) for total in run.abundance.total],
+    }
+    for name, series in (("Came", run.present), ("Grove's analysis", run.grove.total if run.grove else ())):
+        if any(each.estimate is not None for each in series):
+            columns[name] = [with_interval(each) for each in series]
+    if (truth := true_totals(run)) is not None:
+        columns["True total"] = [number(value) for value in truth]
+    came = f', and "Came" those of them that came in that {run.unit}' * ("Came" in columns)
+    caption = (
+        f'Abundance by {run.unit}, with 95 % intervals in brackets. "Alive" is the {run.animal}s alive that use the '
+        f'area{came}. "Known alive" were seen then, or both before and after. The first {run.unit} has no '
+        f"estimate, because no {run.animal} was known before it."
+    )
+    return by_columns(caption, columns)
+
+
+def changes_table(run: Run) -> Table | None:
+    named = {
+        "Recent": run.changes.recent,
+        "Since the peak": run.changes.since_peak,
+        "Up to the peak": run.changes.to_peak,
+    }
+    rows = [
+        [
+            name,
+            str(each.first),
+            str(each.last),
+            f"{percent(each.size.estimate)} %",
+            f"{percent(each.size.lower)} to {percent(each.size.upper)} %",
+            f"{100 * each.chance_of_fall:.0f} %"
+            if 0.005 < each.chance_of_fall < 0.995
+            else "over 99 %"
+            if each.chance_of_fall > 0.5
+            else "under 1 %",
+        ]
+        for name, each in named.items()
+        if each
+    ]
+    caption = f"Changes in the number of {run.animal}s alive. The peak is the highest estimate."
+    return (
+        Table(caption, ["Change", "From", "To", "Size", "95 % interval", "Chance of a fall"], "lrrrrr", rows)
+        if rows
+        else None
+    )
+
+
+def differences_table(run: Run) -> Table:
+    found = run.population
+    assert found is not None
+    values = {
+        "SD of log catchability": found.spread,
+        "Share of transients": found.passing,
+        "Share of residents in a lasting absence": found.away,
+        f"Survival of residents, a {run.provenance.time_unit}": found.mean_survival,
+    }
+    rows = [[name, *estimate_cells(value, 3)] for name, value in values.items()]
+    caption = f"How the {run.animal}s differ, over the whole study."
+    return Table(caption, ["Parameter", "Estimate", "SE", "Lower", "Upper"], "lrrrr", rows)
+
+
+def _grove_table(run: Run) -> Table:
     result = run.abundance
     assert result is not None
     columns: dict[str, list[str]] = {
@@ -47,6 +119,13 @@ def rates_table(run: Run) -> Table:
     result = run.abundance
     assert result is not None
     columns = {run.unit.capitalize(): [str(occasion) for occasion in result.occasions]}
+    if run.population:
+        columns["Residents"] = [with_interval(each) for each in result.residents]
+        columns["Transients"] = [with_interval(each) for each in result.transients]
+        columns["Detection, p"] = [with_interval(each, 2) for each in result.detection]
+        columns["Survival to the next"] = [*(with_interval(each, 2) for each in run.population.survival), "–"]
+        caption = f"Residents, transients, the share that is seen, and survival, by {run.unit}."
+        return by_columns(caption, columns)
     for name, series in (
         ("Detection, p", result.detection),
         ("Transients among new, τ", result.tau),
@@ -88,15 +167,19 @@ def ledger_table(provenance: Provenance) -> Table:
 
 
 def model_table(run: Run) -> Table:
+    whose = "Grove's" if run.population else "The"
     caption = (
-        f"The models, best first. K is the number of estimable parameters, and the weight is a model's share of the "
-        f"evidence{f', with c-hat = {run.c_hat:.2f}' if run.c_hat > 1 else ''}."
+        f"{whose} models, best first. K is the number of estimable parameters, and the weight is a model's share of "
+        f"the evidence{f', with c-hat = {run.c_hat:.2f}' if run.c_hat > 1 else ''}."
     )
     return _models(caption, run.models, run.c_hat)
 
 
 def averaged_table(run: Run) -> Table:
-    return _models("The models over which the estimate is averaged, and the weight of each.", run.averaged, run.c_hat)
+    whose = "Grove's" if run.population else "the"
+    return _models(
+        f"The models over which {whose} estimate is averaged, and the weight of each.", run.averaged, run.c_hat
+    )
 
 
 def _models(caption: str, models: Sequence[ModelRow], c_hat: float) -> Table:

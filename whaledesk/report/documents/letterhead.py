@@ -15,18 +15,35 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True)
 class Letterhead:
-    """`logo` is a PNG. `precision` (a CV) and `decline` (a share a year) are the aims of next season's plan."""
+    """`logo` is a PNG. `precision` (a CV) and `decline` (a share a year) are the aims of next season's plan.
+
+    `r_max` and `recovery_factor` are for the potential biological removal, which is given only if both are.
+    """
 
     organisation: str = ""
     logo: bytes = b""
     precision: float = 0.2
     decline: float = 0.05
+    r_max: float | None = None
+    recovery_factor: float | None = None
 
     def __post_init__(self) -> None:
         if not 0.01 <= self.precision <= 0.5 or not 0.005 <= self.decline <= 0.5:
             raise WhaledeskError("Choose a precision from 1 to 50 %, and a decline from 0.5 to 50 % a year.")
         if len(self.organisation) > _LONGEST_NAME:
             raise WhaledeskError(f"The organisation's name is over {_LONGEST_NAME} characters. Shorten it.")
+        if (self.r_max is None) != (self.recovery_factor is None):
+            raise WhaledeskError(
+                "Potential biological removal needs both R_max and the recovery factor. Give both, or neither."
+            )
+        if (factors := self.removal_factors) and not (0 < factors[0] <= 0.5 and 0 < factors[1] <= 1):
+            raise WhaledeskError(
+                "R_max is a share above 0 and up to 0.5, such as 0.04, and the recovery factor is above 0 and up to 1."
+            )
+
+    @property
+    def removal_factors(self) -> tuple[float, float] | None:
+        return None if self.r_max is None or self.recovery_factor is None else (self.r_max, self.recovery_factor)
 
 
 def read_letterhead(folder: Path) -> Letterhead:

@@ -80,10 +80,12 @@ def _charts(context: Context, found: Sequence[Picture | None], height: int, acro
 
 
 def _abundance(context: Context, run: Run) -> list[QWidget]:
+    changes, minimum = tables.changes_table(run), answer.removal(run, _aims(context).removal_factors)
     return [
         _charts(context, [total_chart(run)], 310),
-        card(*(label(finding, wrap=True) for finding in answer.findings(run))),
+        _said(filter(None, (*answer.findings(run), answer.missed_matches(run), answer.beside_grove(run), minimum))),
         TableCard(context, f"Abundance by {run.unit}", tables.abundance_table(run)),
+        *([TableCard(context, "Changes", changes)] if changes else []),
     ]
 
 
@@ -106,13 +108,17 @@ def _sensitivity(context: Context, run: Run) -> list[QWidget]:
     return widgets
 
 
-def _plan(context: Context, run: Run) -> list[QWidget]:
-    """The aims are those of the catalogue's reports."""
+def _aims(context: Context) -> Letterhead:
+    """Those of the catalogue's reports."""
     try:
-        aims = read_letterhead(context.catalogue.folder)
+        return read_letterhead(context.catalogue.folder)
     except WhaledeskError as error:
         context.complain(error)
-        aims = Letterhead()
+        return Letterhead()
+
+
+def _plan(context: Context, run: Run) -> list[QWidget]:
+    aims = _aims(context)
     return [
         _said(
             [
@@ -134,6 +140,7 @@ def _parts(context: Context, run: Run) -> list[QWidget]:
     return [
         _charts(context, [*part_charts(run)], 215, 2),
         TableCard(context, "Rates", tables.rates_table(run)),
+        *([TableCard(context, "Differences", tables.differences_table(run))] if run.population else []),
     ]
 
 

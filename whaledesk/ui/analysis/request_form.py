@@ -6,10 +6,11 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from whaledesk.analysis.abundance.settings import METHOD
 from whaledesk.analysis.methods import unmarked
 from whaledesk.analysis.methods.declaration import ABUNDANCE, Outline
 from whaledesk.analysis.methods.marking import MARKING
-from whaledesk.analysis.selection.mark_files import MarkOptions
+from whaledesk.analysis.selection.mark_files import MarkOptions, is_mark_file
 from whaledesk.analysis.selection.sources import Request
 from whaledesk.analysis.selection.study import Provenance
 from whaledesk.report import registry
@@ -86,9 +87,12 @@ class RequestForm(QWidget):
             return unmarked.KIND, unmarked.Options(kind, options, marking)
         return kind, options
 
-    def set_up(self, kind: str, provenance: Provenance) -> bool:
-        """Choose a method for the sightings of an earlier run. False if its source is not the one chosen here."""
-        pick(self.method, kind)
+    def set_up_usual(self, provenance: Provenance) -> bool:
+        """Choose the usual model for the sightings of an earlier run. False if its source is not the chosen one."""
+        pick(self.method, ABUNDANCE.kind)
+        model = self.fields[ABUNDANCE.kind].widgets[METHOD.label]
+        assert isinstance(model, QComboBox)
+        pick(model, METHOD.default)
         source = self.source.currentData()
         if provenance.revision:
             self.source.setCurrentIndex(0)
@@ -114,7 +118,7 @@ class RequestForm(QWidget):
         self._lines.addRow(heading)
 
     def _is_mark_file(self) -> bool:
-        return self.source.currentData().lower().endswith(".inp")
+        return is_mark_file(Path(self.source.currentData()))
 
     def _browse(self, box: QComboBox, title: str, kinds: str) -> None:
         if box.currentData() != _BROWSE:

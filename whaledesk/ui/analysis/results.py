@@ -25,7 +25,7 @@ class Results(QWidget):
         self.headline, self.verdict = label(role="title"), label(role="badge")
         self.answer, self._about = label(wrap=True), label(role="quiet", wrap=True)
         self.stale, self._kind = Notice(), ""
-        self.offer = Notice(button("Fit models that allow for it", allow_for_detection))
+        self.offer = Notice(button("Use the model that allows for it", allow_for_detection))
         self.tabs = QTabWidget()
         self._pages: list[tuple[QBoxLayout, Callable[[], list[QWidget]]]] = []
         self.tabs.currentChanged.connect(self._build)
@@ -82,7 +82,7 @@ def _unequal_detection(run: Part) -> str:
         return ""
     tested = of_marked(run)
     if isinstance(tested, Run):
-        return called_for(tested.gof)
+        return called_for(tested.gof) if tested.settings.is_grove else ""
     return called_for(tested.result.gof) if isinstance(tested.result, popan.Result) else ""
 
 

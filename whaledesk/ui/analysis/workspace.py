@@ -4,7 +4,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget
 
 from whaledesk._errors import WhaledeskError
-from whaledesk.analysis.methods import detection
 from whaledesk.catalogue.records import runs
 from whaledesk.catalogue.storage import history
 from whaledesk.report import stored
@@ -26,8 +25,8 @@ class Analysis(Workspace):
         )
         self.report_button.setEnabled(False)
         text = (
-            "Choose a method and the sightings on the left, and run the analysis. The first method compares "
-            "Cormack-Jolly-Seber models, and estimates how many whales there were each season."
+            "Choose a method and the sightings on the left, and run the analysis. The first method estimates how "
+            "many whales there were each season, allowing for those that are hard to see, pass through or stay away."
         )
         self._pages = QStackedWidget()
         self._pages.addWidget(empty_state("chart-line", "No analysis yet", text))
@@ -73,7 +72,7 @@ class Analysis(Workspace):
     def _allow_for_detection(self) -> None:
         assert self.results.run is not None
         provenance = self.results.run.provenance
-        if self.form.set_up(detection.METHOD.kind, provenance):
+        if self.form.set_up_usual(provenance):
             self._run()
         else:
             self.context.notice.emit(f"Choose {provenance.source} as the source, and run the analysis.", "caution")
