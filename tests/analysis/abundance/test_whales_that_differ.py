@@ -261,7 +261,7 @@ def test_an_undecided_match_sways_the_estimate_by_what_a_new_fit_would_find():
     assert match.swing == pytest.approx(abs(confirmed - rejected) / 10, abs=0.5)
 
 
-def test_following_the_plan_gives_the_precision_that_it_promised():
+def test_following_the_plan_gives_at_least_the_precision_that_it_promised():
     promised, reached = [], []
     for seed in range(3):
         whole = simulate_with_truth(Design(600, 150, 0.95, 0.2, (30, 36, 24, 33, 27, 30, 60)), seed)[0]
@@ -271,7 +271,7 @@ def test_following_the_plan_gives_the_precision_that_it_promised():
         promised.append((plan.cvs[plan.multiples.index(2)], plan.identified[plan.multiples.index(2)]))
         reached.append((run.totals[-1][1].se / run.totals[-1][1].estimate, run.inputs.seen[-1]))
     cv, identified = np.median(reached, axis=0) / np.median(promised, axis=0)
-    assert 0.65 < cv < 1.1, "a plan counts on less than the analysis will use, and so errs on the safe side"
+    assert 0.5 < cv < 1.1, "a plan counts on less than the analysis will use, and so errs on the safe side"
     assert identified == pytest.approx(1, abs=0.15)
 
 

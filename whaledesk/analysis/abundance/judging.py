@@ -35,7 +35,8 @@ def unsupported(data: CaptureHistories, vague: Sequence[int], unit: str) -> tupl
         found.append(about_population.catalogue_lags(occasions[-1], int(data.new_by_occasion[-1]), expected, unit))
     thin = {*vague, *verdict.thin_occasions(data, [Estimate()] * len(occasions))} - explained
     # Even with a record of effort, a poor occasion at the end has no later sightings to support it.
-    poor = (known < verdict.FEWEST_RESIGHTINGS) & (seen < np.median(seen) / 2)
+    usual = np.array([max(np.median(seen), np.median(seen[max(n - 3, 0) : max(n, 1)])) for n in range(len(seen))])
+    poor = (known < verdict.FEWEST_RESIGHTINGS) & (seen < usual / 2)
     supported = [each for each, bad in zip(occasions, poor, strict=True) if not bad and each not in explained | thin]
     if not supported:
         return set(occasions), found

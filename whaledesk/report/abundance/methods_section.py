@@ -252,7 +252,8 @@ def _alternatives(run: Run) -> str:
 
 def _plan(run: Run) -> str:
     source = (
-        f"each draw was carried on by {one(run.unit)} and surveyed, and the error is what those counts left unexplained"
+        f"each draw was carried on by {one(run.unit)} and surveyed, and the error is what those counts left "
+        "unexplained, which errs on the safe side"
         if run.population
         else "the fitted model was refitted to the histories that it expects"
         if run.abundance

@@ -212,7 +212,7 @@ def _described(
         away=summary(1 - point.rates.home),
         uses_days=records.has_days,
         known_deaths=round(records.counts[records.dead].sum()),
-        error_rate=float(posterior.error_rates.mean()),
+        error_rate=round(float(posterior.chain_error_rates.mean()), 6),
         fit_p=float(outdone.mean(axis=1).min()),
         settled=posterior.sample.settled,
         draws=alive.shape[1],
