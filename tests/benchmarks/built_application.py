@@ -50,7 +50,9 @@ class Application:
         done = subprocess.run(
             [*self.command, *words, "--json"], cwd=self.scratch, env=self.environment, capture_output=True, text=True
         )
-        assert done.returncode == 0 and not done.stderr, f"{title}: status {done.returncode}\n{done.stderr}"
+        # onnxruntime says this under Wine, which has no graphics adapter to list.
+        said = done.stderr.replace("Failed to create DXGI factory.", "").strip()
+        assert done.returncode == 0 and not said, f"{title}: status {done.returncode}\n{done.stderr}"
         self.board.add(title, time.perf_counter() - start, "s", note=cpu_since(before))
         return json.loads(done.stdout)
 

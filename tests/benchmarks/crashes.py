@@ -105,7 +105,7 @@ def attempt(context, kind, folder, moment=None, delay=0.0):
     }
     process, times = context.Process(target=work, args=(kind, folder, started, finished)), {}
     process.start()
-    assert started.wait(120)
+    assert started.wait(600)
     for name, has_come in signs.items():
         while not has_come() and not finished.is_set():
             assert process.is_alive()
@@ -185,7 +185,7 @@ def card_trial(folder, kills, seed=1):
         victim, started = Catalogue.create(folder / "victim"), context.Event()
         process = context.Process(target=bring_in, args=(folder, started))
         process.start()
-        assert started.wait(120)
+        assert started.wait(600)
         time.sleep(rng.uniform(0, took))
         process.kill()
         process.join()

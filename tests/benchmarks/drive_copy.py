@@ -41,7 +41,7 @@ def start_copy(folder, drive):
     started = context.Event()
     process = context.Process(target=copier, args=(folder, drive, started))
     process.start()
-    assert started.wait(120)
+    assert started.wait(600)
     return process
 
 

@@ -207,7 +207,7 @@ def test_from_a_spreadsheet_to_a_report(user, reader, samples, pristine_demo):
     user.fill(Organisation="Your organisation")
     user.click("Save")
     reader.picture("report-first-page", 490)
-    assert reports.file.parent == samples / "Simulated bay" / "reports"
+    assert reports.file.parent.samefile(samples / "Simulated bay" / "reports")
     promised = ("Your organisation", "600 whales", "Verdict", "What would change the answer", "What to do next season")
     assert [words for words in promised if words not in pdf_text(reports.file)] == []
 
