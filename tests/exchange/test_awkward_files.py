@@ -154,7 +154,7 @@ def test_a_void_fix_sets_no_zone(cli, bring, catalogue):
 
 @pytest.mark.parametrize("name", ["track-0001-01-01.gpx", "track-1899-12-31.gpx"])
 def test_a_bad_time_costs_one_fix(bring, catalogue, name):
-    bring(name)
+    assert "skipped" in bring(name)
     assert [len(json.loads(points)) for (points,) in query(catalogue, "SELECT points FROM track")] == [2]
 
 

@@ -21,7 +21,8 @@ class OpenQuestion(WhaledeskError):
 def read_tracks(path: Path, options: ImportOptions) -> tuple[list[Track], list[str]]:
     """The outings, and warnings. `options` answer what a table leaves open."""
     if path.suffix.lower() == ".gpx":
-        return read_gpx(path), []
+        warnings: list[str] = []
+        return read_gpx(path, warnings), warnings
     sheet = read_sheet(open_table(path, options), options)
     if sheet.kind != "track" or any(not question.answers for question in sheet.questions):
         raise WhaledeskError(

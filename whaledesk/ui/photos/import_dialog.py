@@ -113,13 +113,14 @@ class PhotoImportDialog(QDialog):
         context.indexer.start()  # so that the known flukes are at hand by the time that the first stack is
 
     def _read(self, paths: list[Path]) -> None:
-        def work(progress: Progress) -> tuple[Scan, set[str], list[Track]]:
+        def work(progress: Progress) -> tuple[Scan, set[str], list[Track], list[str]]:
             with self._context.catalogue.read() as connection:
                 numbers = set(imports.known_whales(connection))
             gpx = [path for path in paths if path.suffix.lower() == ".gpx"]
-            tracks = [track for path in gpx for track in read_gpx(path)]
+            notes: list[str] = []
+            tracks = [track for path in gpx for track in read_gpx(path, notes)]
             scan = skim_card(self._context.catalogue, [path for path in paths if path not in gpx], progress)
-            return scan, numbers, tracks or _tracks_among(scan)
+            return scan, numbers, tracks or _tracks_among(scan, notes), notes
 
         self._context.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
 
@@ -127,8 +128,10 @@ class PhotoImportDialog(QDialog):
         if self._scan is None:
             self.outcome.setText(f"{message} ({share:.0%})")
 
-    def _scanned(self, result: tuple[Scan, set[str], list[Track]]) -> None:
-        self._scan, self._numbers, self._tracks = result[0], result[1], self._tracks or result[2]
+    def _scanned(self, result: tuple[Scan, set[str], list[Track], list[str]]) -> None:
+        self._scan, self._numbers, tracks, notes = result
+        if tracks and not self._tracks:
+            self._tracks, self._track_notes = tracks, notes
         for camera in self._scan.cameras:
             line = self.clocks[camera] = QLineEdit(placeholderText="Like +0:03:27 or -1:00")
             line.textChanged.connect(self._replan)
@@ -235,12 +238,12 @@ class PhotoImportDialog(QDialog):
             )
 
 
-def _tracks_among(scan: Scan) -> list[Track]:
+def _tracks_among(scan: Scan, notes: list[str]) -> list[Track]:
     """A track that was saved with the photos, provided that they say their time zone, so that it asks nothing."""
     tracks: list[Track] = []
     for path in (each for each in scan.others if each.suffix.lower() == ".gpx"):
         with suppress(WhaledeskError):
-            tracks += read_gpx(path)
+            tracks += read_gpx(path, notes)
     return [] if tracks and plan_photos(scan, PhotoOptions(tracks=tracks), ()).needs_zone else tracks
 
 

@@ -14,7 +14,7 @@ from whaledesk.ui.overview.safety_dialogs import show_drives
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.shell.frame import Commands, Frame
 from whaledesk.ui.shell.help import WALK_THROUGHS, Help, licences_file
-from whaledesk.ui.shell.screens import WORKSPACES
+from whaledesk.ui.shell.screens import SIDEBAR, WORKSPACES
 from whaledesk.ui.widgets.basics import unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import show_outside
@@ -65,8 +65,9 @@ class Menus(QObject):
         edit.addSeparator()
         self._add(edit, "Your &name…", self.ask_name, "Ctrl+U")
 
-        for number, name in enumerate(WORKSPACES, 1):
-            self._need_catalogue.append(self._add(view, name, partial(self._go, name), f"Ctrl+{number % 10}"))
+        keys = {name: f"Ctrl+{number % 10}" for number, name in enumerate(WORKSPACES, 1)} | {"Day": "Ctrl+D"}
+        for name in SIDEBAR:
+            self._need_catalogue.append(self._add(view, name, partial(self._go, name), keys[name]))
         view.addSeparator()
         looks = QActionGroup(self)
         for text, choice in (("Follow the &system", "system"), ("&Light", "light"), ("&Dark", "dark")):

@@ -1,7 +1,6 @@
 """An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
 from whaledesk.catalogue.records.station import read_station
@@ -35,7 +34,6 @@ class Workspaces(QWidget):
         self.sidebar.currentRowChanged.connect(lambda n: self._stack.setCurrentWidget(self.workspace(list(SIDEBAR)[n])))
         self.sidebar.itemClicked.connect(self._enter)
         self.sidebar.itemActivated.connect(self._enter)
-        QShortcut(QKeySequence("Ctrl+D"), self, lambda: self.go("Day"))
         context.go.connect(self.go)
         context.notice.connect(self._say)
         context.changed.connect(self._show_state)

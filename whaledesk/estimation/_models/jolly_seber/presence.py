@@ -96,7 +96,8 @@ class Presence:
 
 def _curves(point: Point, stay: float | None) -> tuple[Floats, Floats]:
     """By log rate, bunching and draw: the log chance of being seen, and the log odds of then being seen again."""
-    median = 0.3 if stay is None else 0.01 + 0.42 * (1 - stay)
+    # Stays of uneven length bunch the days most, and yet seem long, since the long ones give most of the repeats.
+    median = 0.3 if stay is None else min(0.01 + 0.8 * (1 - stay), 0.34)
     bunching = median * np.exp(_BUNCHING_DOUBT * ndtri((np.arange(_BUNCHINGS) + 0.5) / _BUNCHINGS))[:, None]
     seen, once = np.zeros((2, len(_LOG_RATES), _BUNCHINGS, len(point.spread)))
     for ease, weight in zip(np.exp(point.ease), point.model.weights, strict=True):
