@@ -141,7 +141,7 @@ def test_a_slide_keeps_its_own_date(bring, catalogue):
 
 
 def test_a_sidecars_time_wins(bring, catalogue):
-    bring("photos/sidecar")
+    assert "disagree" in bring("photos/sidecar")
     assert query(catalogue, "SELECT date, substr(time, 1, 5) FROM encounter") == [("2024-02-10", "12:00")]
 
 
