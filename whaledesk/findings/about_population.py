@@ -39,6 +39,14 @@ def changing_fast(*, rising: bool) -> str:
     return f"Numbers are {way} fast. The latest estimate leans on the earlier ones, so the truth may be {side} still."
 
 
+@worded("caution", "changing_fast")
+def may_have_turned(peak: int) -> str:
+    return (
+        f"The rise may have ended in {peak}. A fall since then is not yet clear, but the latest estimate leans on the "
+        "earlier ones, so if there is one it is probably steeper than it looks."
+    )
+
+
 @worded("caution", "few_occasions")
 def too_short(occasions: int, fewest: int, unit: str, animal: str) -> str:
     return (

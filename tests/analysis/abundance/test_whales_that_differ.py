@@ -26,6 +26,7 @@ from whaledesk.analysis.selection.sources import Request, load_study
 from whaledesk.catalogue.records import whales
 from whaledesk.catalogue.review.pending import Pending
 from whaledesk.estimation import Estimate
+from whaledesk.estimation._models.jolly_seber.results import changes_among
 from whaledesk.report import stored
 from whaledesk.report.abundance import answer
 from whaledesk.report.abundance.rounding import rounded
@@ -92,6 +93,13 @@ def test_a_rise_and_then_a_fall_is_told_as_a_fall_first():
     assert abs(since.first - 2009) <= 1
     assert answer.trend(run).startswith("Numbers fell by")
     assert "Before that they had risen" in answer.trend(run)
+
+
+def test_a_likely_fall_after_a_clear_rise_comes_first_even_before_it_is_clear():
+    sizes = np.array([200, 250, 300, 350, 340, 320])[:, None] + np.random.default_rng(1).normal(0, 15, (6, 1000))
+    run = fitted(simulate_with_truth(SMALL, 1)[0])[0]
+    said = answer.trend(replace(run, changes=changes_among(list(range(2001, 2007)), sizes)))
+    assert said.startswith("Numbers may have passed their peak: the change from 2004 to 2006 is −")
 
 
 def test_a_study_that_starts_slowly_with_no_log_is_not_a_rising_population():

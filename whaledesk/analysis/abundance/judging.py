@@ -126,7 +126,11 @@ def _lagging_change(run: Run) -> list[Finding]:
         steps = run.inputs.occasions.index(occasion) - run.inputs.occasions.index(change.first)
         if change.last == occasion and change.direction and abs(np.log1p(change.size.estimate)) > _FAST * steps:
             return [about_population.changing_fast(rising=change.direction > 0)]
-    return []
+    return (
+        [about_population.may_have_turned(run.changes.since_peak.first)]
+        if run.changes.since_peak and run.changes.may_have_turned
+        else []
+    )
 
 
 def _differences(run: Run) -> list[Finding]:

@@ -25,6 +25,9 @@ def _changes(run: Run) -> list[str]:
     if since and since.direction < 0:
         span = f"from their {'peak' if before else 'highest'} {_at(run, since.first)} to {_name(run, since.last)}"
         say(since, f"Numbers fell {_by(since)} {span}")
+    elif since and run.changes.may_have_turned:
+        words = f"Numbers may have passed their peak: the change {_span(run, since)} is {_size(since)}"
+        say(since, words, ", which could still be chance")
     if before and before.direction > 0:
         say(before, f"{'Before that they had risen' if said else 'Numbers rose'} {_by(before)} {_span(run, before)}")
     if recent.direction:

@@ -7,6 +7,7 @@ import numpy as np
 from whaledesk.estimation._core.types import Estimate, Floats, Ints
 
 _RECENT = 4  # intervals
+_LIKELY = 0.8
 _RIVAL = 0.05  # the chance of being the peak that makes an occasion a candidate for it
 
 
@@ -32,6 +33,14 @@ class Changes:
     recent: Change | None = None
     since_peak: Change | None = None
     to_peak: Change | None = None
+
+    @property
+    def may_have_turned(self) -> bool:
+        """A clear rise was followed by a fall that is likely, though not yet clear."""
+        since, before = self.since_peak, self.to_peak
+        return bool(
+            since and before and before.direction > 0 and not since.direction and since.chance_of_fall > _LIKELY
+        )
 
 
 @dataclass(frozen=True)
