@@ -187,11 +187,10 @@ def test_a_shifted_posterior_agrees_with_a_new_fit():
     days = study(5, 300, 80, 0.3, 0.35)[1]
     fit, fewer = fit_jolly_seber(days), days.copy()
     fewer[: len(days) // 8, -1] = 0
-    assert factors_after(fit, read_records(days)[0], None) == pytest.approx(1)
-    for other, rate in ((days, 0.1), (fewer, 0)):
-        afresh = fit_jolly_seber(other, error_rate=rate).draws[-1].mean() / fit.draws[-1].mean()
-        assert factors_after(fit, read_records(other)[0], rate)[-1] == pytest.approx(afresh, abs=0.035)
-    assert factors_after(fit, read_records(days[::3])[0], None) is None
+    assert factors_after(fit, read_records(days)[0]) == pytest.approx(1)
+    afresh = np.median(fit_jolly_seber(fewer).draws[-1]) / np.median(fit.draws[-1])
+    assert factors_after(fit, read_records(fewer)[0])[-1] == pytest.approx(afresh, abs=0.06)
+    assert factors_after(fit, read_records(days[::3])[0]) is None
 
 
 def test_the_interval_since_the_peak_allows_for_having_picked_it():

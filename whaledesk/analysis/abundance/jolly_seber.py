@@ -81,17 +81,18 @@ def fit(
 
 
 def under(run: Run, found: JollySeberFit, inputs: Inputs, rate: float | None, occasion: int) -> Estimate:
-    """The estimate from other inputs, or with another error rate than the run's."""
-    position = inputs.occasions.index(occasion)
-    factors = factors_after(found, read_records(**_data(inputs))[0], rate)
+    """The estimate from other inputs, or with another error rate than the run's.
+
+    A rate changes how much of the data is put down to transients, which no small shift follows, so it gets a whole fit.
+    """
+    position, seed = inputs.occasions.index(occasion), run.settings.seed
+    if rate is not None:
+        return fit(inputs, rate, seed, found.population.draws).population.alive[position]
+    factors = factors_after(found, read_records(**_data(inputs))[0])
     if factors is None or position != run.inputs.occasions.index(run.totals[-1][0]):
-        return fit(inputs, error_rate(run) if rate is None else rate, run.settings.seed, _FEWER_DRAWS).population.alive[
-            position
-        ]
+        return fit(inputs, error_rate(run), seed, _FEWER_DRAWS).population.alive[position]
     scaled = Estimate(*(each and each * float(factors[position]) for each in astuple(run.totals[-1][1])))
-    return verdict.at_least(
-        scaled, inputs.known_alive(doubtful=bool(run.settings.error_rate if rate is None else rate))[position]
-    )
+    return verdict.at_least(scaled, inputs.known_alive(doubtful=bool(found.population.error_rate))[position])
 
 
 class _Data(TypedDict):

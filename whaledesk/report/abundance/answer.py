@@ -99,7 +99,8 @@ def beside_grove(run: Run) -> str:
 def missed_matches(run: Run) -> str:
     """What was allowed for, or what an allowance would do."""
     tried = [each for each in run.alternatives if each.topic == MISSED and each.estimate.estimate]
-    values = [f"{rounded(each.estimate).estimate:,.0f}" for each in tried]
+    # As coarsely as the headline, since each has its own error from the sampler.
+    values = [f"{rounded(replace(each.estimate, se=run.totals[-1][1].se)).estimate:,.0f}" for each in tried]
     if run.settings.error_rate and run.method in ("jolly_seber", "chapman"):
         rate = run.population.error_rate if run.population else run.fallback.chapman.error_rate  # type: ignore[union-attr]
         without = f"; with none missed it would be about {values[0]}" if values else ""
@@ -109,11 +110,7 @@ def missed_matches(run: Run) -> str:
         few = f"So few {run.animal}s were seen only once that under {most} % of matches can have been missed."
         return few if most <= 5 else ""
     rates = listed((f"{100 * (each.error_rate or 0):.0f}" for each in tried), joiner="or")
-    values = [f"{each.estimate.estimate:,.0f}" for each in tried]
-    return (
-        f"If {rates} % of matches were missed, {run.totals[-1][1].estimate:,.0f} would become "
-        f"{listed(values, joiner='or')}."
-    )
+    return f"If {rates} % of matches were missed, it would be about {listed(values, joiner='or')}."
 
 
 def removal(run: Run, factors: tuple[float, float] | None) -> str:

@@ -230,8 +230,8 @@ def _alternatives(run: Run) -> str:
     text = "The histories were rebuilt under each other choice, and the same method was applied."
     if run.population:
         text = (
-            "Under another error rate or slightly different data, the posterior was shifted by the change in the "
-            "likelihood. Where the data differ much, the model was fitted again."
+            "Under slightly different data, the posterior was shifted by the change in the likelihood. Under another "
+            "error rate, or where the data differ much, the model was fitted again."
         )
     elif run.abundance:
         text = (

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from whaledesk.estimation._core.optimiser import one_thread
-from whaledesk.estimation._core.sampler import CHAINS
 from whaledesk.estimation._core.types import Floats
 from whaledesk.estimation._models.jolly_seber.fitting import JollySeberFit
 from whaledesk.estimation._models.jolly_seber.likelihood import Likelihood
@@ -40,15 +39,15 @@ def swings(fit: JollySeberFit, matches: Sequence[tuple[str, str]], position: int
     )
 
 
-def factors_after(fit: JollySeberFit, records: Records, error_rate: float | None) -> Floats | None:
-    """By occasion, what other records or another error rate would multiply abundance by; None if they differ much.
+def factors_after(fit: JollySeberFit, records: Records) -> Floats | None:
+    """By occasion, what other records would multiply abundance by; None if they differ much.
 
     Each chain is moved to its matching place in the new posterior. A new fit would bury a small change in its noise.
     """
     posterior, chains = fit._posterior, fit._posterior.sample.chains
     if not records.resembles(posterior.model.records):
         return None
-    rates = posterior.chain_error_rates if error_rate is None else np.full(CHAINS, error_rate)
+    rates = posterior.chain_error_rates
     model = Model(records, missed=bool(rates.any()))
     with one_thread():
         moved = chains.displaced(lambda values: model.log_likelihood(values, rates))
