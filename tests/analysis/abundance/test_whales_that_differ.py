@@ -150,7 +150,7 @@ def test_missed_matches_are_allowed_for_and_otherwise_their_effect_is_shown():
     five, ten = (each.estimate.estimate for each in ignored.alternatives if each.topic == "Missed matches")
     assert ten < five < ignored.totals[-1][1].estimate
     assert ten == allowed.estimate
-    assert f"it would be about {round(five, -1):,.0f} or {round(ten, -1):,.0f}" in answer.certainty(ignored)
+    assert f"it would be about {round(five, -1):,.0f} or about {round(ten, -1):,.0f}" in answer.certainty(ignored)
 
 
 def test_a_bundle_agrees_within_the_samplers_error_on_another_path_but_not_beyond_it():

@@ -100,17 +100,19 @@ def missed_matches(run: Run) -> str:
     """What was allowed for, or what an allowance would do."""
     tried = [each for each in run.alternatives if each.topic == MISSED and each.estimate.estimate]
     # As coarsely as the headline, since each has its own error from the sampler.
-    values = [f"{rounded(replace(each.estimate, se=run.totals[-1][1].se)).estimate:,.0f}" for each in tried]
+    sizes = [rounded(replace(each.estimate, se=run.totals[-1][1].se)).estimate or 0 for each in tried]
     if run.settings.error_rate and run.method in ("jolly_seber", "chapman"):
         rate = run.population.error_rate if run.population else run.fallback.chapman.error_rate  # type: ignore[union-attr]
-        without = f"; with none missed it would be about {values[0]}" if values else ""
+        without = f"; with none missed it would be about {sizes[0]:,.0f}" if sizes else ""
         return f"It allows for {100 * rate:.2g} % of matches being missed{without}."
     if not tried:
         most = math.ceil(100 * run.inputs.most_missed) if run.population else 100
         few = f"So few {run.animal}s were seen only once that under {most} % of matches can have been missed."
         return few if most <= 5 else ""
     rates = listed((f"{100 * (each.error_rate or 0):.0f}" for each in tried), joiner="or")
-    return f"If {rates} % of matches were missed, it would be about {listed(values, joiner='or')}."
+    # Allowing for them can only lower it, so a rise is that error.
+    values = (f"about {size:,.0f}" if size < (_headline(run).estimate or 0) else "much the same" for size in sizes)
+    return f"If {rates} % of matches were missed, it would be {listed(dict.fromkeys(values), joiner='or')}."
 
 
 def removal(run: Run, factors: tuple[float, float] | None) -> str:
