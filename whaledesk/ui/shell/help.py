@@ -26,7 +26,7 @@ WALK_THROUGHS = {
 TOPICS = {
     "Overview": "index.md",
     "Day": "day.md",
-    "Whales": "curating.md#whales",
+    "Whales": "whales.md",
     "Sightings": "importing.md#sightings-sheets",
     "Surveys": "importing.md#effort",
     "Photos": "importing.md#photos",
