@@ -3,9 +3,9 @@
 from tests.catalogue.records.test_genotypes import BASE, changed, table
 from tests.helpers import import_file, query
 from tests.photographs import import_photos, photograph
-from whaledesk.catalogue.photos import crops, scoring
+from whaledesk.catalogue.photos import best, crops, scoring
 from whaledesk.catalogue.photos.protocols import shipped_protocols
-from whaledesk.catalogue.records import imports, regions, sightings, surveys, whales
+from whaledesk.catalogue.records import imports, marks, regions, sightings, surveys, whales
 from whaledesk.catalogue.records.values import RegionRecord, SightingRecord, SurveyRecord
 from whaledesk.catalogue.review import identity, matches, policy
 from whaledesk.catalogue.storage.store import Catalogue
@@ -44,6 +44,9 @@ def edits(catalogue, files, random):
         lambda: whales.edit_whale(catalogue, any_of("whale"), notes=text, died="2020"),
         lambda: whales.set_mother(catalogue, any_of("whale"), number),
         lambda: whales.set_aliases(catalogue, any_of("whale"), [("Other", number)]),
+        lambda: marks.change_marks(catalogue, [any_of("whale"), any_of("whale")], add=["rakes", number]),
+        lambda: marks.change_marks(catalogue, [any_of("whale")], remove=["rakes"]),
+        lambda: best.choose_best(catalogue, any_of("evidence", "photo_id")),
         lambda: whales.retire_whales(catalogue, [any_of("whale")]),
         lambda: sightings.add_sighting(catalogue, SightingRecord(number, "2019-05", None, 0.1 + 0.2, 3.0)),
         lambda: sightings.edit_sighting(catalogue, any_of("sighting"), whale=number),

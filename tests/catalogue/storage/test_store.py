@@ -21,7 +21,9 @@ def test_the_migrations_build_what_a_new_catalogue_has(catalogue, tmp_path):
     for file in (tmp_path / "migrated.sqlite", catalogue.folder / "catalogue.sqlite"):
         with closing(sqlite3.connect(file)) as opened:
             found = opened.execute("SELECT sql FROM sqlite_master WHERE sql NOT NULL AND name != 'alembic_version'")
-            layouts.append({frozenset(line.strip(", \t") for line in sql.splitlines()) for (sql,) in found})
+            # SQLite puts quotes round the name of a table that was altered by copying it.
+            statements = [sql.replace('"', "").splitlines() for (sql,) in found]
+            layouts.append({frozenset(line.strip(", \t") for line in lines) for lines in statements})
     assert layouts[0] == layouts[1]
     assert ScriptDirectory(str(bundled("migrations"))).get_current_head() == schema.FORMAT
     with catalogue.read() as connection:

@@ -12,8 +12,12 @@ from whaledesk.catalogue.records.placement import REGION_OF
 from whaledesk.catalogue.storage.changes import AMONG, id_list
 from whaledesk.catalogue.storage.database import raw
 
-# Orders evidence `v` of photos `p` with the best for matching first.
+# Whether a person chose evidence `v` as the best photo of the whale that it now belongs to.
+CHOSEN = "(v.best_of_id NOT NULL AND v.best_of_id IS (SELECT whale_id FROM sighting WHERE id = v.sighting_id))"
+# Orders evidence `v` of photos `p` with the best for matching first. Of two that were chosen the older wins, so a
+# station's new photo does not displace the curator's choice.
 BEST_FIRST = (
+    f"CASE WHEN {CHOSEN} THEN v.id END NULLS LAST, "
     "coalesce(v.part, 'whole') != 'whole', coalesce(p.rating, 3) DESC, coalesce(v.distinctiveness, 3) DESC, v.id DESC"
 )
 

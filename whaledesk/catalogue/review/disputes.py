@@ -9,7 +9,7 @@ import msgspec
 from sqlalchemy import Connection, Table, select
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted
+from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records.linking import open_review, prune_reviews, remove_evidence, remove_sightings
 from whaledesk.catalogue.records.sightings import log_identity
 from whaledesk.catalogue.review.identity import merge
@@ -81,6 +81,8 @@ def describe(connection: Connection, table: Table, row: Any) -> str:
             return f"{row.scorer}'s score of {of('evidence_id')}"
         case "alias":
             return f"the {row.catalogue} ID {row.identifier} of {of('whale_id')}"
+        case "tag":
+            return f"the mark {quoted(row.name)} of {of('whale_id')}"
         case "survey":
             return f"the survey of {row.date}"
     return f"the {table.name} {row._mapping.get('name', '')}".rstrip()

@@ -1,13 +1,15 @@
 """Merging and splitting whales, and joining sightings."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, select
 
 from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted, quoted
+from whaledesk._words import counted, listed, quoted
+from whaledesk.catalogue.photos.best import hand_on_choices
 from whaledesk.catalogue.records.linking import absorb_sighting, decide, open_review, prune_reviews, review_of
+from whaledesk.catalogue.records.marks import marks_of, write_marks
 from whaledesk.catalogue.records.whales import insert_whale, next_number
 from whaledesk.catalogue.review.conflicts import conflicts_if_one
 from whaledesk.catalogue.storage import schema
@@ -39,6 +41,9 @@ def preview_merge(connection: Connection, kept_id: int, other_id: int) -> MergeP
                 f"{kept.number} "
                 f"{'takes the ' + words + ' of ' + other.number if ours is None else 'keeps its own ' + words}."
             )
+    marks = marks_of(connection, [kept_id, other_id])
+    if gained_marks := [name for name in marks[other_id] if name not in marks[kept_id]]:
+        effects.append(f"{kept.number} takes the marks of {other.number}: {listed(gained_marks)}.")
     conflicts = conflicts_if_one(connection, [kept_id, other_id])
     if kept.mother_id == other_id or other.mother_id == kept_id:
         conflicts.append("One is recorded as the other's mother.")
@@ -57,6 +62,7 @@ def merge(editor: Editor, kept_id: int, other_id: int, feature: str | None) -> N
     connection = editor.connection
     kept, other = _distinct(connection, kept_id, other_id)
     moved = ids_where(connection, _sighting.c.whale_id, [other_id])
+    hand_on_choices(editor, other_id, kept_id)
     if feature is not None:
         reviews = select(_review).join(_sighting).where(_sighting.c.whale_id == other_id, _review.c.mark.is_not(None))
         marks = {
@@ -69,7 +75,7 @@ def merge(editor: Editor, kept_id: int, other_id: int, feature: str | None) -> N
         decide(
             editor, id, "same", whale_id=kept_id, feature=feature, note=f"{other.number} was merged into {kept.number}"
         )
-    for column in (schema.alias.c.whale_id, _whale.c.mother_id, _whale.c.merged_into_id):
+    for column in (schema.alias.c.whale_id, schema.tag.c.whale_id, _whale.c.mother_id, _whale.c.merged_into_id):
         ids = [id for id in ids_where(connection, column, [other_id]) if column.table is not _whale or id != kept_id]
         editor.update_many(column.table, [column.name], dict.fromkeys(ids, (kept_id,)))
     facts = {name: getattr(other, name) if getattr(kept, name) is None else getattr(kept, name) for name in _FACTS}
@@ -91,8 +97,19 @@ def fresh_mark(connection: Connection, whale_id: int, feature: str) -> int:
     return 0 if found is None else found + 1
 
 
-def split_whale(catalogue: Catalogue, whale_id: int, sighting_ids: Sequence[int], number: str | None = None) -> int:
-    """Give some of a whale's sightings a new number. The old number keeps the rest."""
+def split_whale(
+    catalogue: Catalogue,
+    whale_id: int,
+    sighting_ids: Sequence[int],
+    number: str | None = None,
+    *,
+    staying: Collection[str] = (),
+    leaving: Collection[str] = (),
+) -> int:
+    """Give some of a whale's sightings a new number. The old number keeps the rest.
+
+    Both whales have its marks, except those `staying` with the old number alone, or `leaving` it for the new.
+    """
     with catalogue.edit("") as editor:
         connection, old = editor.connection, existing(editor.connection, _whale, whale_id)
         if not set() < set(sighting_ids) < set(ids_where(connection, _sighting.c.whale_id, [whale_id])):
@@ -100,6 +117,9 @@ def split_whale(catalogue: Catalogue, whale_id: int, sighting_ids: Sequence[int]
         number = number or next_number(connection)
         editor.description = f"Split whale {number} from {old.number}"
         new_id = insert_whale(editor, number)
+        marks = marks_of(connection, [whale_id])[whale_id]
+        write_marks(editor, [new_id], add=[name for name in marks if name not in staying])
+        write_marks(editor, [whale_id], remove=leaving)
         editor.update_many(_sighting, ["whale_id"], dict.fromkeys(sighting_ids, (new_id,)))
         for id in sighting_ids:
             for target, verdict in ((whale_id, "different"), (new_id, "same")):

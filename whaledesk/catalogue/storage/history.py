@@ -18,7 +18,7 @@ from whaledesk.catalogue.storage.layout import original_path
 
 _log = schema.operation
 # Editing these cannot change an estimate.
-_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol", "parcel", "dispute", "frame"}
+_BOOKKEEPING = {"selection", "run", "set_aside", "track", "protocol", "parcel", "dispute", "frame", "tag"}
 
 
 class Blocked(WhaledeskError):

@@ -133,6 +133,9 @@ alias = _table(
     UniqueConstraint("catalogue", "identifier"),
 )
 
+# A whale's marks and a group's own tags. Two stations may note the same one, so a whale can have a name twice.
+tag = _table("tag", _link("whale_id", "whale", required=True), *_texts("name", required=True))
+
 sighting = _table(
     "sighting",
     _link("encounter_id", "encounter", required=True),
@@ -166,6 +169,7 @@ evidence = _table(
     Column("pigmentation", Integer),
     Column("distinctiveness", Integer),
     *_texts("sample", "genotype", "haplotype"),
+    _link("best_of_id", "whale"),  # chosen as this whale's best photo, which lapses if it goes to another whale
 )
 
 # An animal in a photo, or a photo with none. Frames that share a `stack` show one whale in one encounter.

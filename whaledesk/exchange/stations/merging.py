@@ -28,7 +28,14 @@ from whaledesk.exchange.stations.questions import Questions
 from whaledesk.exchange.stations.revising import Reviser
 from whaledesk.exchange.stations.work import TABLES, Rows
 
-_NOUNS = {"sighting": "sighting", "photo": "photo", "score": "quality score", "survey": "survey", "track": "track"}
+_NOUNS = {
+    "sighting": "sighting",
+    "photo": "photo",
+    "score": "quality score",
+    "tag": "mark",
+    "survey": "survey",
+    "track": "track",
+}
 
 
 @dataclass(frozen=True)

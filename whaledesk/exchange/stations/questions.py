@@ -46,7 +46,9 @@ class Questions:
 
     def follows_a_merge(self, table: Table, before: Row, cells: Row) -> bool:
         """Whether a row only moved with its whale, so that the question about the merge covers it."""
-        if table not in (schema.sighting, schema.alias) or cells.keys() != {"whale_id"}:
+        if table is schema.evidence and cells.keys() == {"best_of_id"}:
+            return cells["best_of_id"] in self._merges.values()
+        if table not in (schema.sighting, schema.alias, schema.tag) or cells.keys() != {"whale_id"}:
             return False
         return cells["whale_id"] is not None and self._merges.get(before["whale_id"]) == cells["whale_id"]
 

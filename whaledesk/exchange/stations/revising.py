@@ -26,7 +26,7 @@ class Reviser:
         self, editor: Editor, parcel: Parcel, links: Links, questions: Questions, previous: Rows, branches: Rows
     ) -> None:
         self._editor, self._added, self._links, self._questions = editor, parcel.work.added, links, questions
-        self._previous, self._branches = previous, branches
+        self._previous, self._branches = _in_full(previous), _in_full(branches)
         self.count = 0
 
     def update(self) -> None:
@@ -106,3 +106,9 @@ class Reviser:
     def _here(self, table: Table, id: int) -> Row:
         names = fields_of(table)
         return dict(zip(names, fetch(raw(self._editor.connection), table.name, names, [id])[0], strict=True))
+
+
+def _in_full(rows: Rows) -> Rows:
+    """A parcel of an earlier format lacks the columns that were added since."""
+    blank = {name: dict.fromkeys(fields_of(schema.metadata.tables[name])) for name in rows}
+    return {name: {uuid: blank[name] | row for uuid, row in each.items()} for name, each in rows.items()}

@@ -18,8 +18,8 @@ Rows = dict[str, dict[str, Row]]
 TABLES: tuple[Table, ...] = tuple(
     schema.metadata.tables[name]
     for name in (
-        "source", "set_aside", "region", "track", "survey", "encounter", "whale", "alias", "sighting", "photo",
-        "evidence", "frame", "protocol", "score", "review", "decision",
+        "source", "set_aside", "region", "track", "survey", "encounter", "whale", "alias", "tag", "sighting",
+        "photo", "evidence", "frame", "protocol", "score", "review", "decision",
     )
 )  # fmt: skip
 

@@ -1,4 +1,4 @@
-"""Frames sorted into stacks, and a record of the photos that were removed."""
+"""Frames sorted into stacks, a record of the photos that were removed, and each whale's marks and best photos."""
 
 from typing import Any
 
@@ -29,3 +29,12 @@ def upgrade() -> None:
     _table("removed_photo", sa.Column("sha256", sa.Text, nullable=False, index=True), sa.Column("exposure", sa.Text))
     op.create_table("freed_photo", sa.Column("sha256", sa.Text, primary_key=True))
     op.create_index("ix_photo_taken_at", "photo", ["taken_at"])
+    _table(
+        "tag",
+        sa.Column("whale_id", sa.Integer, sa.ForeignKey("whale.id"), nullable=False, index=True),
+        sa.Column("name", sa.Text, nullable=False),
+    )
+    with op.batch_alter_table("evidence", table_kwargs={"sqlite_autoincrement": True}) as evidence:
+        evidence.add_column(sa.Column("best_of_id", sa.Integer))
+        evidence.create_foreign_key("fk_evidence_best_of_id", "whale", ["best_of_id"], ["id"])
+    op.create_index("ix_evidence_best_of_id", "evidence", ["best_of_id"])
