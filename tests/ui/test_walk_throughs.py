@@ -128,7 +128,9 @@ def test_a_day_at_a_field_station(user, reader, samples, in_demo):
     reader.menu("Open the simulated demo")
     reader.menu("Merge a station's work")
     user.click("Merge")
-    assert "Reef P0001" in cells(user.go("Whales").table, "Other IDs")[-1]
+    whales = user.go("Whales")
+    user.click("Table")
+    assert "Reef P0001" in cells(whales.table, "Other IDs")[-1]
 
 
 def test_curating_the_catalogue(user, reader, samples, in_demo):

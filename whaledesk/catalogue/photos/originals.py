@@ -15,7 +15,7 @@ from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.layout import original_path
 from whaledesk.imaging.decoding import BadPhoto, Crop, decode, read_photo_bytes
 
-THUMBNAIL, PREVIEW, DETAIL = 320, 1800, 4500
+THUMBNAIL, LARGE_THUMBNAIL, PREVIEW, DETAIL = 320, 640, 1800, 4500
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Picture:
 
     def preview(self, folder: Path, longest: int) -> bytes:
         """A JPEG no larger than `longest`, from the cache where it is there."""
-        cached = folder / "cache" / str(longest) / self.sha256[:2] / f"{self.key}.jpg"
+        cached = self._cached(folder, longest)
         with suppress(OSError):
             if (kept := cached.read_bytes()).endswith(b"\xff\xd9"):
                 return kept
@@ -52,6 +52,13 @@ class Picture:
             cached.parent.mkdir(parents=True, exist_ok=True)
             cached.write_bytes(content.getvalue())
         return content.getvalue()
+
+    def keep_preview(self, folder: Path, longest: int) -> None:
+        if not self._cached(folder, longest).exists():
+            self.preview(folder, longest)
+
+    def _cached(self, folder: Path, longest: int) -> Path:
+        return folder / "cache" / str(longest) / self.sha256[:2] / f"{self.key}.jpg"
 
 
 def keep_original(folder: Path, data: bytes, suffix: str, name: str) -> Picture:

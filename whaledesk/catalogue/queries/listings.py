@@ -123,6 +123,16 @@ def natural(value: Any) -> Any:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), value.casefold()) if isinstance(value, str) else value
 
 
+def natural_order(texts: Sequence[str]) -> list[int]:
+    """Where the texts stand when sorted by `natural`. Padding all their numbers in one go is several times quicker."""
+    parts = re.split(r"(\d+)", "\0".join(texts).casefold())
+    parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
+    keys = "".join(parts).split("\0")
+    if len(keys) != len(texts):
+        keys = [natural(text) for text in texts]
+    return sorted(range(len(texts)), key=keys.__getitem__)
+
+
 def _pairs(column: str) -> str:
     return (
         f"CASE WHEN {column} NOT NULL THEN (SELECT group_concat(key || ': ' || value, '; "
@@ -146,10 +156,12 @@ WHALES = Listing(
         "aliases": "(SELECT group_concat(catalogue || ': ' || identifier, '; ') FROM alias WHERE whale_id = t.id)",
         "formerly": "(SELECT group_concat(number, '; ') FROM whale WHERE merged_into_id = t.id)",
         "mother": "(SELECT number FROM whale WHERE id = t.mother_id)",
+        "marks": "(SELECT group_concat(name, '; ') FROM (SELECT DISTINCT name FROM tag WHERE whale_id = t.id "
+        "ORDER BY name COLLATE NOCASE))",
         "died": "t.died",
         "notes": "t.notes",
     },
-    ("number", "name", "sex", "aliases", "formerly", "notes"),
+    ("number", "name", "sex", "aliases", "formerly", "marks", "notes"),
     where="NOT t.retired",
 )
 

@@ -69,6 +69,7 @@ class WhalePage(Workspace):
         summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
         body = row((tabs, 3), (scrolling(column((self.timeline, 1), (self._map_card, 1))), 2), spacing=12)
         self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
+        self.setFocusProxy(self.sightings)
         bind(self, {"Esc": self.closed.emit})
         context.pictures.loaded.connect(self._show_photos)
         context.theme.changed.connect(self._recolour)

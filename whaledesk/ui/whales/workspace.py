@@ -1,84 +1,59 @@
-"""The Whales workspace."""
+"""The Whales workspace: the wall, the table and a whale's page."""
 
-from collections.abc import Callable
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QStackedLayout
+from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QWidget
 
-from whaledesk._errors import WhaledeskError
-from whaledesk._words import counted, quoted
-from whaledesk.catalogue.queries import listings
-from whaledesk.catalogue.records import whales
-from whaledesk.catalogue.records.values import SEXES
-from whaledesk.catalogue.storage.store import Catalogue
-from whaledesk.exchange.sheets.cells.dates import read_date
-from whaledesk.exchange.sheets.cells.values import read_id, tidy
-from whaledesk.ui.records.model import Column
-from whaledesk.ui.records.table import UNDO_HINT, RecordTable
+from whaledesk.catalogue.queries.whale_cards import any_whale_has_a_photo
+from whaledesk.ui.records.table import Shortlist
 from whaledesk.ui.services.context import Context, Workspace
-from whaledesk.ui.widgets.basics import button, choice, empty_state
-from whaledesk.ui.widgets.dialogs import FormDialog
+from whaledesk.ui.whales.wall import WhaleWall
+from whaledesk.ui.widgets.basics import button, row
 
 if TYPE_CHECKING:
     from whaledesk.ui.whales.page import WhalePage
+    from whaledesk.ui.whales.table import WhaleTable
 
-
-def _field(name: str) -> Callable[[Catalogue, int, str], None]:
-    return lambda catalogue, id, text: whales.edit_whale(catalogue, id, **{name: text or None})
-
-
-def _save_aliases(catalogue: Catalogue, id: int, text: str) -> None:
-    pairs = []
-    for entry in filter(str.strip, text.split(";")):
-        other, _, identifier = map(tidy, entry.partition(":"))
-        if not other or not identifier:
-            raise WhaledeskError(
-                f"{quoted(entry)} needs a catalogue and an ID. Write other IDs like NAHWC: 1234; Happywhale: 56."
-            )
-        pairs.append((other, identifier))
-    whales.set_aliases(catalogue, id, pairs)
-
-
-_COLUMNS = (
-    Column("number", "Number", 120),
-    Column("name", "Name", 105, _field("name")),
-    Column("sex", "Sex", 85, _field("sex"), ("", *SEXES)),
-    Column("sightings", "Sightings", 95, numeric=True),
-    Column("first", "First seen", 100),
-    Column("last", "Last seen", 100),
-    Column(
-        "aliases",
-        "Other IDs",
-        130,
-        _save_aliases,
-        hint="Its IDs in other catalogues, like NAHWC: 1234; Happywhale: 56.",
-    ),
-    Column("mother", "Mother", 95, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
-    Column(
-        "died",
-        "Died",
-        100,
-        lambda catalogue, id, text: whales.edit_whale(catalogue, id, died=read_date(text).date if text else None),
-    ),
-    Column("formerly", "Formerly", 95, hint="The numbers that were merged into this one."),
-    Column("notes", "Notes", 70, _field("notes")),
-)
+_WALL, _TABLE, _VIEW = "Wall", "Table", "whales_view"
 
 
 class Whales(Workspace):
+    """It opens as it was last left, but as a table while no whale has a photo. Each part is built when it is wanted."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.table = _WhaleTable(context)
         self.page: WhalePage | None = None
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(self.table)
+        self._listing: WhaleWall | WhaleTable | None = None
+        self._switched = False
+
+    @cached_property
+    def wall(self) -> WhaleWall:
+        wall = WhaleWall(self.context)
+        wall.heading.insertLayout(1, self._switch(_WALL))
+        self._pages.addWidget(wall)
+        return wall
+
+    @cached_property
+    def table(self) -> "WhaleTable":
+        from whaledesk.ui.whales.table import WhaleTable
+
+        table = WhaleTable(self.context)
+        table.heading.insertLayout(1, self._switch(_TABLE))
+        table.setFocusProxy(table.view)
+        self._pages.addWidget(table)
+        return table
 
     def reload(self) -> None:
-        """The table and the page reload for themselves."""
+        """The wall, the table and the page reload for themselves."""
+        if not self._switched and not self._on_a_page:
+            self._back()
 
     def present(self, subject: object) -> None:
         if not isinstance(subject, int):
+            if self._listing is None and not self._on_a_page:
+                self._back()
             return
         if self.page is None:
             from whaledesk.ui.whales.page import WhalePage
@@ -87,48 +62,38 @@ class Whales(Workspace):
             self.page.closed.connect(self._back)
             self._pages.addWidget(self.page)
         self.page.present(subject)
-        self._pages.setCurrentWidget(self.page)
-        self.setFocusProxy(self.page.sightings)
+        self._turn_to(self.page)
+
+    @property
+    def _on_a_page(self) -> bool:
+        return self.page is not None and self._pages.currentWidget() is self.page
+
+    def _switch(self, current: str) -> QBoxLayout:
+        buttons = []
+        for name, symbol in ((_WALL, "view-grid-outline"), (_TABLE, "table")):
+            each = button(name, partial(self._choose, name), "switch", symbol)
+            each.setProperty("current", name == current)
+            buttons.append(each)
+        return row(*buttons, spacing=4, margins=(12, 0, 0, 0))
+
+    def _choose(self, name: str) -> None:
+        self._switched = True
+        self.context.preferences.set_text(_VIEW, name)
+        if name == _TABLE and isinstance(wall := self._listing, WhaleWall):
+            self.table.present(Shortlist("The wall's whales", wall.view.ids) if wall.bar.filter.narrows else "")
+        self._listing = self.wall if name == _WALL else self.table
+        self._turn_to(self._listing)
 
     def _back(self) -> None:
-        self._pages.setCurrentWidget(self.table)
-        self.setFocusProxy(self.table.view)
-        self.table.view.setFocus()
+        if self._listing is None or not self._switched:
+            with self.context.catalogue.read() as connection:
+                as_wall = self.context.preferences.text(_VIEW) != _TABLE and any_whale_has_a_photo(connection)
+            self._listing = self.wall if as_wall else self.table
+        self._turn_to(self._listing)
 
-
-class _WhaleTable(RecordTable):
-    def __init__(self, context: Context) -> None:
-        start = button("Import a sheet…", context.import_wanted.emit, "primary")
-        empty = empty_state("fingerprint", "No whales yet", "Whales are added when you import their sightings.", start)
-        super().__init__(context, "Whales", "whale", listings.WHALES, _COLUMNS, empty, "number")
-        self.add_button("Open its page", "card-account-details-outline", self._open, needs_rows=True)
-        self.view.activated.connect(self._open)
-        self.add_button("Retire number", "archive-outline", self._retire, needs_rows=True, key=Qt.Key.Key_Delete)
-        self.add_button("Add whale…", "plus", self._add)
-
-    def _open(self) -> None:
-        if ids := self.selected_ids():
-            self.context.go.emit("Whales", ids[0])
-
-    def _retire(self) -> None:
-        ids = self.selected_ids()
-        if self.context.edit(lambda catalogue: whales.retire_whales(catalogue, ids)):
-            self.context.notice.emit(f"Retired {counted(len(ids), 'number')}. {UNDO_HINT}", "sound")
-
-    def _add(self) -> None:
-        with self.context.catalogue.read() as connection:
-            number = QLineEdit(whales.next_number(connection))
-        name, sex = QLineEdit(), choice([("unknown", None), *((each, each) for each in SEXES)])
-
-        def submit() -> None:
-            self.reveal(
-                whales.add_whale(
-                    self.context.catalogue, read_id(number.text())[0], tidy(name.text()) or None, sex.currentData()
-                )
-            )
-            self.context.changed.emit()
-
-        fields = {"Number": number, "Name": name, "Sex": sex}
-        FormDialog(
-            self, "Add a whale", "Add", fields, submit, "A catalogue number is permanent, and is never reused."
-        ).open()
+    def _turn_to(self, page: QWidget) -> None:
+        moved = self._pages.currentWidget() is not page
+        self._pages.setCurrentWidget(page)
+        self.setFocusProxy(page)
+        if moved and self.isVisible():
+            page.setFocus()
