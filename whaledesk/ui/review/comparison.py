@@ -6,13 +6,15 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QSlider, QStackedLayout, QWidget
 
+from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress
 from whaledesk._tables import Table
 from whaledesk.catalogue.photos.evidence import Evidence
-from whaledesk.catalogue.photos.fluke_index import FlukeIndex
+from whaledesk.catalogue.photos.fluke_index import Fluke, FlukeIndex
 from whaledesk.catalogue.photos.originals import PREVIEW
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.genetics import Locus, differences, probability_of_identity
-from whaledesk.ui.review.proposals import close_up, markings
+from whaledesk.ui.review.close_ups import CloseUp, alignment, markings
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.services.pictures import Pictures
 from whaledesk.ui.services.theme import icon
@@ -20,6 +22,12 @@ from whaledesk.ui.widgets.basics import column, holding, label, row, tooltip
 from whaledesk.ui.widgets.keys import bind, bind_zoom
 from whaledesk.ui.widgets.photo_view import PhotoView, Viewpoint
 from whaledesk.ui.widgets.tables import TableView
+
+_OVERLAY = (
+    "Shows the candidate through this photo, lined up by the tips and the notch. Any two outlines then nearly fit, so "
+    "go by the nicks and marks. Hold Shift to drag or zoom one photo alone."
+)
+_BY_HAND = "Hold Shift and drag to move one."
 
 
 def _symbol(name: str, meaning: str) -> QWidget:
@@ -34,7 +42,7 @@ class Comparison(QWidget):
         """With `captions`, the photos are one above the other, each under its own, which suits a narrow panel."""
         super().__init__()
         self._context = context
-        self._pair: tuple[Evidence, Evidence | None, str] | None = None
+        self._pair: tuple[Evidence | CloseUp, Evidence | None, str] | None = None
         self._theirs: FlukeIndex | None = None
         self.viewpoint = Viewpoint(self)
         self.evidence = QCheckBox("Evidence (E)")
@@ -42,14 +50,12 @@ class Comparison(QWidget):
             tooltip("The traced edges, with the stretches that agree in yellow and the matching patches in blue.")
         )
         self.evidence.setEnabled(False)
-        self.evidence.toggled.connect(lambda: self.show_photos(*self._pair) if self._pair else None)
+        self.evidence.toggled.connect(self._show_again)
         self.left, self.right = (PhotoView(context.pictures, self.viewpoint) for _ in range(2))
         self.brightness, self.contrast = (QSlider(Qt.Orientation.Horizontal) for _ in range(2))
         self.overlay = QCheckBox("Overlay (O)")
-        self.overlay.setToolTip(
-            tooltip("Shows the candidate through this photo. Hold Shift to drag or zoom one photo alone.")
-        )
-        self.overlay.toggled.connect(self._overlay)
+        self.overlay.setToolTip(tooltip(_OVERLAY))
+        self.overlay.toggled.connect(self._show_again)
         for slider, name in ((self.brightness, "Brightness"), (self.contrast, "Contrast")):
             slider.setRange(-10, 10)
             slider.setFixedWidth(60 if captions else 110)
@@ -87,23 +93,36 @@ class Comparison(QWidget):
         self._theirs = FlukeIndex(other) if other else None
         self.right.use(Pictures(other.folder, self._context.tasks, self) if other else self._context.pictures)
 
-    def show_photos(self, own: Evidence, other: Evidence | None, message: str) -> None:
+    def show_photos(self, own: Evidence | CloseUp, other: Evidence | None, message: str) -> None:
+        """`own` is a close-up where the photo is in no catalogue."""
         self._pages.setCurrentIndex(0)
         self._pair = own, other, message
-        first = self._context.indexer.index.fluke(own, describe=False)
-        second = (self._theirs or self._context.indexer.index).fluke(other, describe=False) if other else None
-        self.left.show_picture(close_up(own, first))
-        self.right.show_picture(close_up(other, second), message)
-        self.evidence.setEnabled(bool(first and second))
-        if first and second and self.evidence.isChecked():
-            self.left.markings, self.right.markings = markings(first, second)
+        ours = self._context.indexer.index
+        theirs = self._theirs or ours
+        first = own if isinstance(own, CloseUp) else self.close_up(own)
+        second = CloseUp.of(other, theirs.fluke(other, describe=False) if other else None)
+        self._draw(first, second, message)
+        if self._context.tasks.is_running(self):
+            self._context.tasks.cancel(self)
+        if self.left.overlay is None or (first.fluke and second.fluke):
+            return
+        if other is None or other.feature != "fluke" or (isinstance(own, Evidence) and own.feature != "fluke"):
+            self.left.lay_over(self.right, None, f"Only flukes are lined up. {_BY_HAND}")
+            return
+
+        def work(progress: Progress) -> tuple[CloseUp, CloseUp]:
+            """The index may not have come to these photos yet, or to a person's correction of them."""
+            found = own if isinstance(own, CloseUp) else CloseUp.of(own, _described(ours, own))
+            return found, CloseUp.of(other, _described(theirs, other))
+
+        self.left.lay_over(self.right, None, "Not lined up yet: looking for the tips and the notch…")
+        self._context.tasks.start(self, work, lambda found: self._draw(*found, message))
+
+    def close_up(self, evidence: Evidence) -> CloseUp:
+        return CloseUp.of(evidence, self._context.indexer.index.fluke(evidence, describe=False))
 
     def prepare(self, coming: Iterable[Evidence]) -> None:
-        flukes = (
-            (each, self._context.indexer.index.fluke(each, describe=False) if each.feature == "fluke" else None)
-            for each in coming
-        )
-        self._context.pictures.prepare((close_up(*pair) for pair in flukes), PREVIEW)
+        self._context.pictures.prepare((self.close_up(each).picture for each in coming), PREVIEW)
 
     def show_genotypes(self, own: Evidence, other: Evidence | None, loci: dict[str, Locus], message: str) -> None:
         self._pages.setCurrentIndex(1)
@@ -128,6 +147,25 @@ class Comparison(QWidget):
             else message
         )
 
-    def _overlay(self, shown: bool) -> None:
-        self.left.overlay = self.right if shown else None
-        self.left.update()
+    def _show_again(self) -> None:
+        if self._pair and self._pages.currentIndex() == 0:
+            self.show_photos(*self._pair)
+
+    def _draw(self, first: CloseUp, second: CloseUp, message: str) -> None:
+        self.left.show_picture(first.picture)
+        self.right.show_picture(second.picture, message)
+        self.evidence.setEnabled(bool(first.fluke and second.fluke))
+        if first.fluke and second.fluke and self.evidence.isChecked():
+            self.left.markings, self.right.markings = markings(first, second)
+        if self.overlay.isChecked() and second.picture:
+            found = alignment(first, second)
+            self.left.lay_over(self.right, found.mapping, found.remark + ("" if found.mapping else f". {_BY_HAND}"))
+        else:
+            self.left.lay_over(None)
+
+
+def _described(index: FlukeIndex, evidence: Evidence) -> Fluke | None:
+    try:
+        return index.fluke(evidence)
+    except WhaledeskError:  # marks that cannot be a fluke's
+        return None

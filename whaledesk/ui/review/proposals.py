@@ -1,23 +1,19 @@
-"""The matcher's part in a review: ranking ahead of the reviewer, and showing its evidence."""
+"""The matcher's part in a review: ranking ahead of the reviewer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
-from PySide6.QtGui import QColor
 from sqlalchemy import Connection
 
-from whaledesk import matching
 from whaledesk._progress import Progress
 from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
-from whaledesk.catalogue.photos.fluke_index import Coverage, Fluke
-from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.photos.fluke_index import Coverage
 from whaledesk.catalogue.review.candidates import Candidates, Pool
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.lookups import existing
 from whaledesk.matching.sorting import KeptSearch
 from whaledesk.ui.services.context import Context
-from whaledesk.ui.widgets.photo_view import Marking
 
 # Below this chance, a candidate is no better than the manual order.
 _WORTH_SHOWING = 0.002
@@ -26,9 +22,6 @@ _MOST_PROPOSED = 8
 DOUBTFUL = 0.5
 # For this many seconds after the ranking has changed the candidate on screen, a key may be meant for the one before.
 UNDER_THE_FINGERS = 1.0
-# A fluke narrower than this share of its picture is shown close up.
-_SMALL = 0.7
-_EDGE, _AGREES, _PATCH = QColor("#CCFFFFFF"), QColor("#F0E442"), QColor("#56B4E9")
 
 
 @dataclass(frozen=True)
@@ -115,36 +108,3 @@ class Proposals:
 
 def percent(chance: float) -> str:
     return "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
-
-
-def close_up(evidence: Evidence | None, fluke: Fluke | None) -> Picture | None:
-    """The evidence's picture, or just its fluke where that is small in the frame."""
-    if evidence is None or evidence.picture is None or fluke is None:
-        return evidence.picture if evidence else None
-    left, top, width, height = evidence.picture.crop or (0, 0, 1, 1)
-    x, y, across, down = _window(fluke).tolist()
-    crop = (left + x * width, top + y * height, across * width, down * height)
-    return evidence.picture if across == 1 else replace(evidence.picture, crop=crop)
-
-
-def markings(first: Fluke, second: Fluke) -> tuple[list[Marking], list[Marking]]:
-    """For each close-up: its traced edge, the stretches of it that agree, and the patches that do."""
-    found = matching.evidence(first.description, second.description)
-    sides = []
-    for fluke, side in ((first, "first"), (second, "second")):
-        lines = [(_EDGE, fluke.description.edge), *((_AGREES, getattr(each, side)) for each in found.stretches)]
-        lines += [(_PATCH, getattr(each, side)[[0, 1, 2, 3, 0]]) for each in found.patches[:6]]
-        window = _window(fluke)
-        sides.append(
-            [(colour, ((fluke.shares(points) - window[:2]) / window[2:]).tolist()) for colour, points in lines]
-        )
-    return sides[0], sides[1]
-
-
-def _window(fluke: Fluke) -> np.ndarray:
-    start, end = fluke.shares(np.reshape(fluke.description.box, (2, 2)))
-    if end[0] - start[0] >= _SMALL:
-        return np.array([0.0, 0.0, 1.0, 1.0])
-    margin = (end - start) * (0.1, 0.3)
-    start, end = np.clip(start - margin, 0, 1), np.clip(end + margin, 0, 1)
-    return np.r_[start, end - start]

@@ -17,7 +17,7 @@ from whaledesk.catalogue.photos.originals import PREVIEW
 from whaledesk.catalogue.photos.protocols import Protocol
 from whaledesk.catalogue.review import policy
 from whaledesk.ui.review import examples
-from whaledesk.ui.review.proposals import close_up
+from whaledesk.ui.review.close_ups import CloseUp
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, clear, column, empty_state, holding, label, row, unmnemonic
 from whaledesk.ui.widgets.keys import bind, bind_zoom
@@ -136,7 +136,7 @@ class Scoring(Workspace):
             for n, step in enumerate(self._steps)
         )
         self._suggested = {n: value for n, value in found if value is not None}
-        self.photo.show_picture(close_up(evidence, fluke))
+        self.photo.show_picture(CloseUp.of(evidence, fluke).picture)
         self._go_to_step(self._step)
 
     def _accept(self) -> None:

@@ -1,8 +1,9 @@
 """A photo that can be zoomed, panned and brightened, alone or in step with another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from PIL import Image
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
@@ -12,6 +13,12 @@ from whaledesk.ui.services.pictures import Pictures
 
 # A colour, and a line through points given as shares of the picture.
 Marking = tuple[QColor, Sequence[Sequence[float]]]
+# From places in one picture to the same places in another, both as rows of shares.
+Warp = Callable[[np.ndarray], np.ndarray]
+
+# A warp is followed exactly at the corners of this many cells, across and down.
+_CELLS = (32, 16)
+_WIDEST_OVERLAY = 2400
 
 
 class Viewpoint(QObject):
@@ -54,9 +61,12 @@ class PhotoView(QWidget):
         self.viewpoint = viewpoint or Viewpoint(self)
         self.picture: Picture | None = None
         self.overlay: PhotoView | None = None
+        self.note = ""
         self.markings: Sequence[Marking] = ()
         self._pictures, self._message = pictures, ""
         self._nudge, self._stretch, self._grip = QPointF(), 1.0, QPointF()
+        self._warp: Warp | None = None
+        self._warped: tuple[tuple, QImage] | None = None
         self._adjusted: tuple[tuple, QImage] | None = None
         self.viewpoint.changed.connect(self.update)
         pictures.loaded.connect(self.update)
@@ -71,6 +81,12 @@ class PhotoView(QWidget):
             self._nudge, self._stretch = QPointF(), 1.0
         self.picture, self._message, self.markings = picture, message, ()
         self.setAccessibleName(picture.file_name if picture else message)
+        self.update()
+
+    def lay_over(self, other: "PhotoView | None", warp: Warp | None = None, note: str = "") -> None:
+        """Show another view's picture through this one: bent to fit it, or else as it lies in its own view."""
+        self.overlay, self._warp, self._warped, self.note = other, warp, None, note
+        self.setAccessibleDescription(note)
         self.update()
 
     def image(self) -> QImage | None:
@@ -120,11 +136,13 @@ class PhotoView(QWidget):
             painter.drawImage(self.frame(), image)
             if self.overlay and (other := self.overlay.image()):
                 painter.setOpacity(0.5)
-                painter.drawImage(self.overlay.frame(), other)
+                painter.drawImage(*self._overlaid(self.overlay, image, other))
                 painter.setOpacity(1)
             for colour, points in self.markings:
                 painter.setPen(QPen(colour, 2))
                 painter.drawPolyline(QPolygonF([self.point_at(*point) for point in points]))
+            if self.note:
+                _write_at_foot(painter, QRectF(self.rect()), self.note)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         turn = (event.angleDelta().y() or event.angleDelta().x()) / 120
@@ -149,16 +167,57 @@ class PhotoView(QWidget):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.viewpoint.look(1.0 if self.viewpoint.zoom > 1 else 3.0, self.share_at(event.position()))
 
-    def _frame_of(self, image: QImage) -> QRectF:
+    def _frame_of(self, image: QImage, moved_as: "PhotoView | None" = None) -> QRectF:
+        mover = moved_as or self
         size = (
             QSizeF(image.size()).scaled(QSizeF(self.size()), Qt.AspectRatioMode.KeepAspectRatio)
             * self.viewpoint.zoom
-            * self._stretch
+            * mover._stretch
         )
-        centre = self.viewpoint.centre - self._nudge
+        centre = self.viewpoint.centre - mover._nudge
         return QRectF(
             QPointF(self.width() / 2 - centre.x() * size.width(), self.height() / 2 - centre.y() * size.height()), size
         )
+
+    def _overlaid(self, view: "PhotoView", own: QImage, other: QImage) -> tuple[QRectF, QImage]:
+        if self._warp is None:
+            return view.frame(), other
+        frame = self._frame_of(own, view)
+        # In doubling steps, so that zooming seldom has to bend the picture again.
+        width = min(300 * 2 ** int(np.ceil(np.log2(frame.width() * self.devicePixelRatioF() / 300))), _WIDEST_OVERLAY)
+        size = max(int(width), 300), max(round(max(width, 300) * own.height() / own.width()), _CELLS[1])
+        if self._warped is None or self._warped[0] != (other.cacheKey(), size):
+            self._warped = (other.cacheKey(), size), _bent(other, self._warp, size)
+        return frame, self._warped[1]
+
+
+def _bent(image: QImage, warp: Warp, size: tuple[int, int]) -> QImage:
+    """The image as it lies in the other picture, at this size. It is clear where the image does not reach."""
+    xs, ys = (np.linspace(0, side, cells + 1).round().astype(int) for side, cells in zip(size, _CELLS, strict=True))
+    corners = warp(np.stack(np.meshgrid(xs, ys), axis=2).reshape(-1, 2) / size).reshape(len(ys), len(xs), 2)
+    # Sampling a far larger image would make its fine marks shimmer.
+    needed = int(1.3 * size[0] / max(np.ptp(corners[..., 0]), 0.01)) + 1
+    if needed < image.width():
+        image = image.scaledToWidth(needed, Qt.TransformationMode.SmoothTransformation)
+    plain = image.convertToFormat(QImage.Format.Format_RGBA8888_Premultiplied)
+    source = Image.frombytes("RGBa", (plain.width(), plain.height()), bytes(plain.constBits()))
+    corners = corners * source.size
+    quads = np.concatenate([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]], axis=2).tolist()
+    mesh = [
+        ((int(xs[x]), int(ys[y]), int(xs[x + 1]), int(ys[y + 1])), quads[y][x])
+        for y in range(_CELLS[1])
+        for x in range(_CELLS[0])
+    ]
+    pixels = source.transform(size, Image.Transform.MESH, mesh, Image.Resampling.BILINEAR).tobytes()
+    return QImage(pixels, *size, plain.format()).convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def _write_at_foot(painter: QPainter, within: QRectF, text: str) -> None:
+    flags = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+    place = painter.boundingRect(within.adjusted(7, 0, -7, -3), flags, text)
+    painter.fillRect(place.adjusted(-7, -3, 7, 3), QColor("#D01A2026"))
+    painter.setPen(QColor("#E4EAF0"))
+    painter.drawText(place, flags, text)
 
 
 def _adjust(image: QImage, brightness: float, contrast: float) -> QImage:
