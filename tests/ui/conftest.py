@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QPushButton
@@ -120,3 +122,21 @@ def user(qtbot, monkeypatch, caplog):
     assert [
         widget for widget in QApplication.topLevelWidgets() if widget.isVisible() and not widget.inherits("QTipLabel")
     ] == []
+
+
+@pytest.fixture
+def qt_calls_on_workers():
+    """Any such call can deadlock with the window. Watching slows the workers, so only some tests do."""
+    calls = set()
+
+    def watch(frame, event, called):
+        if event == "c_call":
+            owner = getattr(called, "__self__", None)
+            kinds = (owner if isinstance(owner, type) else type(owner)).__mro__
+            if any(kind.__module__.startswith("PySide6") for kind in kinds) or called.__qualname__[:1] == "Q":
+                calls.add(f"{called.__qualname__} in {frame.f_code.co_filename}:{frame.f_lineno}")
+
+    threading.setprofile(watch)
+    yield calls
+    threading.setprofile(None)
+    assert calls == set()

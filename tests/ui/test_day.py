@@ -90,13 +90,14 @@ def test_from_a_card_of_real_flukes_to_the_days_list_takes_few_clicks_and_keys(u
         user.qtbot.mouseClick(screen.alone, LEFT, pos=QPoint(8, screen.alone.height() // 2))
         user.wait()
         # A careful person who knows the whales: they look along the candidates, and answer any second question.
-        while not screen.tally.isVisible():
+        for _ in list(screen.board.waiting):
             stack, whale = screen.board.stack, whale_in(screen.board.stack.cover, truth)
             leads = [lead.whale for lead in screen.prospects.latest(stack.key).leads]
             for _ in range(leads.index(given[whale]) if whale in given else 0):
                 user.press("Right")
-            while screen.board.stack.key == stack.key and not screen.tally.isVisible():
-                user.press("Return" if whale in given else "N")
+            for _ in range(2):
+                if screen.board.stack.key == stack.key and not screen.tally.isVisible():
+                    user.press("Return" if whale in given else "N")
             given[whale] = screen.board.day.find(stack.key)[1].whale
     finally:
         QApplication.instance().removeEventFilter(gestures)

@@ -68,7 +68,7 @@ def cells(table, title):
     return [table.model.index(row, column).data() for row in range(table.model.rowCount())]
 
 
-def test_a_day_at_a_field_station(user, reader, samples, in_demo):
+def test_a_day_at_a_field_station(user, reader, samples, in_demo, qt_calls_on_workers):
     reader.menu("Hand out a field copy")
     user.fill(Station="Reef")
     user.will_pick(samples / "Simulated demo for Reef")

@@ -2,12 +2,11 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import cache
 from typing import Protocol
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from whaledesk._threads import ONE_BLAS_THREAD
 from whaledesk.estimation._core.types import Bools, Floats, Ints
 
 # Damping in proportion to the gradient keeps convergence fast along the flat ridges that
@@ -46,12 +45,7 @@ class Optimum:
 
 def one_thread() -> AbstractContextManager[object]:
     """These matrices are so small that a threaded BLAS spends its time waiting."""
-    return _controller().limit(limits=1, user_api="blas")
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ONE_BLAS_THREAD
 
 
 def maximise(likelihood: Likelihood, start: Floats, rows: Ints, tolerance: float) -> Optimum:

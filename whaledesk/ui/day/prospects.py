@@ -3,8 +3,9 @@
 import random
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from sqlalchemy import select
 
 from whaledesk._progress import Progress
@@ -21,7 +22,6 @@ class Prospector(QObject):
     """`first` is the key of the stack that the user is looking at, which goes ahead of the others."""
 
     ranked = Signal(str)
-    _found = Signal(int, str, object)
 
     def __init__(self, context: Context, parent: QObject) -> None:
         super().__init__(parent)
@@ -30,7 +30,6 @@ class Prospector(QObject):
         self._known: dict[str, tuple[int, Prospects]] = {}
         self._round = 0
         self.first = ""
-        self._found.connect(self._keep, Qt.ConnectionType.QueuedConnection)
         self._growing = QTimer(self, interval=2000)
         self._growing.timeout.connect(self._follow_the_index)
         self._growing.start()
@@ -62,7 +61,8 @@ class Prospector(QObject):
             while waiting:
                 progress(0.0, "")
                 stack = waiting.pop(self.first, None) or waiting.pop(next(iter(waiting)))
-                self._found.emit(number, stack.key, self._with_peoples_leads(stack, self._ranker.rank(stack)))
+                prospects = self._with_peoples_leads(stack, self._ranker.rank(stack))
+                self._context.tasks.post(partial(self._keep, number, stack.key, prospects))
 
         if waiting:
             self._context.tasks.start(self, work, lambda _: None)

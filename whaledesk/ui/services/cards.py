@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
@@ -22,7 +22,6 @@ class Cards(QObject):
 
     grown = Signal()
     ended = Signal()
-    _grown = Signal()
 
     def __init__(
         self, catalogue: Catalogue, tasks: Tasks, explain: Callable[[Exception], str], parent: QObject
@@ -32,7 +31,6 @@ class Cards(QObject):
         self._was_busy = False
         self._photos = 0
         self.report = ("", "")
-        self._grown.connect(self.grown, Qt.ConnectionType.QueuedConnection)
         tasks.changed.connect(self._notice_the_end)
 
     @property
@@ -67,7 +65,7 @@ class Cards(QObject):
 
         def work(progress: Progress) -> tuple[str, str]:
             sorter = Sorter(self._catalogue)
-            sorter.sort(date, progress, grown=self._grown.emit)
+            sorter.sort(date, progress, grown=self._grown)
             return " ".join(list(sorter.unreadable.values())[:3]), "insufficient"
 
         self._start(work, "Sorting the photos")
@@ -76,9 +74,12 @@ class Cards(QObject):
         from whaledesk.exchange.photos.card_import import import_card
 
         def work(progress: Progress) -> tuple[str, str]:
-            return report_of(import_card(self._catalogue, plan(progress), progress, self._grown.emit))
+            return report_of(import_card(self._catalogue, plan(progress), progress, self._grown))
 
         self._start(work, "Importing photos")
+
+    def _grown(self) -> None:
+        self._tasks.post(lambda: self.grown.emit())
 
     def _start(self, work: Callable[[Progress], tuple[str, str]], title: str) -> None:
         def done(report: tuple[str, str]) -> None:

@@ -1,10 +1,14 @@
 """Photos for the screen, decoded on a worker and kept for a while."""
 
+import io
 from collections import OrderedDict
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PIL import Image
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 
 from whaledesk._errors import WhaledeskError
@@ -16,9 +20,18 @@ _MOST_BYTES = 110_000_000
 _MOST_WAITING = 150
 
 
+class _Pixels(NamedTuple):
+    width: int
+    height: int
+    rgb: bytes
+
+    def as_image(self) -> QImage:
+        borrowed = QImage(self.rgb, self.width, self.height, 3 * self.width, QImage.Format.Format_RGB888)
+        return borrowed.convertToFormat(QImage.Format.Format_RGB32)
+
+
 class Pictures(QObject):
     loaded = Signal()
-    _decoded = Signal(object, object)
 
     def __init__(self, folder: Path, tasks: Tasks, parent: QObject) -> None:
         super().__init__(parent)
@@ -27,7 +40,6 @@ class Pictures(QObject):
         self._bytes = 0
         self._waiting: list[tuple[Picture, int]] = []
         self._asked: set[tuple[Picture, int]] = set()
-        self._decoded.connect(self._keep, Qt.ConnectionType.QueuedConnection)
 
     def get(self, picture: Picture, size: int) -> QImage | str | None:
         """The image, or why there is none, or None until `loaded` is next emitted."""
@@ -66,13 +78,22 @@ class Pictures(QObject):
     def _work(self, progress: Progress) -> None:
         while self._waiting:
             progress(0.0, "")
-            picture, size = key = self._waiting.pop()
-            try:
-                self._decoded.emit(key, QImage.fromData(picture.preview(self._folder, size)))
-            except WhaledeskError as error:
-                self._decoded.emit(key, str(error))
+            key = self._waiting.pop()
+            self._tasks.post(partial(self._keep, key, self._decode(*key)))
 
-    def _keep(self, key: tuple[Picture, int], image: QImage | str) -> None:
+    def _decode(self, picture: Picture, size: int) -> _Pixels | str:
+        try:
+            try:
+                image: Image.Image = Image.open(io.BytesIO(picture.preview(self._folder, size)), formats=["JPEG"])
+                image.load()
+            except (OSError, ValueError):  # the cached preview is damaged
+                image = picture.decoded(self._folder, size)
+        except WhaledeskError as error:
+            return str(error)
+        return _Pixels(*image.size, (image if image.mode == "RGB" else image.convert("RGB")).tobytes())
+
+    def _keep(self, key: tuple[Picture, int], decoded: _Pixels | str) -> None:
+        image = decoded if isinstance(decoded, str) else decoded.as_image()
         self._asked.discard(key)
         self._kept[key] = image
         self._bytes += _size(image)

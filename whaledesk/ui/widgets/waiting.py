@@ -41,7 +41,7 @@ def wait_with_progress(parent: QWidget, title: str, work: Callable[[Progress], _
 
     results: list[_Result] = []
     errors: list[Exception] = []
-    tasks.progressed.connect(show, Qt.ConnectionType.QueuedConnection)
+    tasks.progressed.connect(show)
     tasks.start(dialog, work, results.append, title=title, failed=errors.append, stop="commit" if stop else "never")
     tasks.changed.connect(lambda: loop.quit() if tasks.idle else None)
     dialog.show()
