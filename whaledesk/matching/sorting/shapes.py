@@ -59,15 +59,13 @@ def shapes_in(image: np.ndarray, size: int, model: Model) -> Iterator[Shape]:
 def _parted(rough: Silhouette) -> list[Silhouette]:
     """Two flukes whose tips nearly touch are scanned as one shape, whose lobes run left, right, left, right."""
     order = np.argsort(rough.points[:, 0])
-    rights = rough.on_right[order]
-
-    def misfit(lobes: np.ndarray) -> int:
-        """The fewest cells that are on the wrong side of any one notch."""
-        return int(np.cumsum(2 * lobes.astype(int) - 1).min(initial=0) + (~lobes).sum())
-
-    cuts = np.linspace(0.2, 0.8, 25) * len(order)
-    cut = min(cuts.astype(int), key=lambda at: misfit(rights[:at]) + misfit(rights[at:]))
-    if misfit(rights) - misfit(rights[:cut]) - misfit(rights[cut:]) < _SECOND_PAIR * len(order) + 8:
+    # The lower this dips from where a fluke starts, the more of its cells one notch puts on their right sides.
+    balance = np.r_[0, np.cumsum(2 * rough.on_right[order].astype(int) - 1)]
+    cuts = (np.linspace(0.2, 0.8, 25) * len(order)).astype(int)
+    before, after = np.minimum.accumulate(balance)[cuts], np.minimum.accumulate(balance[::-1])[::-1][cuts]
+    gains = balance.min() - (before + after - balance[cuts])
+    cut = cuts[gains.argmax()]
+    if gains.max() < _SECOND_PAIR * len(order) + 8:
         return [rough]
     return [replace(rough, points=rough.points[own], on_right=rough.on_right[own]) for own in np.split(order, [cut])]
 
