@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QSpinBox, QWidget
 
 from whaledesk.analysis.abundance.settings import METHOD
 from whaledesk.analysis.methods import unmarked
@@ -27,6 +28,8 @@ _BROWSE, _LOG, _NONE = "<browse>", "<log>", "<none>"
 
 
 class RequestForm(QWidget):
+    changed = Signal()
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -61,6 +64,18 @@ class RequestForm(QWidget):
         for box in (self.source, self.method, *(widget for widget in own if isinstance(widget, QComboBox))):
             box.currentIndexChanged.connect(self._sync)
         self._sync()
+        for signal in (
+            *(each.currentIndexChanged for each in self.findChildren(QComboBox)),
+            *(each.textChanged for each in self.findChildren(QLineEdit)),
+            *(each.toggled for each in self.findChildren(QCheckBox)),
+            *(each.valueChanged for each in self.findChildren(QSpinBox)),
+            *(each.valueChanged for each in self.findChildren(QDoubleSpinBox)),
+            *(each.changed for each in self.findChildren(RegionPicker)),
+        ):
+            signal.connect(self.changed)
+
+    def title_of(self, kind: str) -> str:
+        return self._methods[kind].title
 
     def reload(self) -> None:
         self.sightings.reload(self._pickers)

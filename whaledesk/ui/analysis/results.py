@@ -24,7 +24,7 @@ class Results(QWidget):
         self.run: Part | None = None
         self.headline, self.verdict = label(role="title"), label(role="badge")
         self.answer, self._about = label(wrap=True), label(role="quiet", wrap=True)
-        self.stale, self._kind = Notice(), ""
+        self._kind = ""
         self.offer = Notice(button("Use the model that allows for it", allow_for_detection))
         self.tabs = QTabWidget()
         self._pages: list[tuple[QBoxLayout, Callable[[], list[QWidget]]]] = []
@@ -32,7 +32,7 @@ class Results(QWidget):
         top = card(
             row(self.headline, None, holding(column(None, self.verdict, None))), self.answer, self._about, spacing=3
         )
-        self.setLayout(column(self.stale, top, self.offer, (self.tabs, 1), spacing=6))
+        self.setLayout(column(top, self.offer, (self.tabs, 1), spacing=6))
 
     def show_run(self, run: Part) -> None:
         if isinstance(run, Run):
@@ -65,6 +65,13 @@ class Results(QWidget):
         self.tabs.setCurrentIndex(list(pages).index(before) if before in pages and self._kind == _kind(run) else 0)
         self.run, self._kind = run, _kind(run)
         self._build()
+
+    def fade(self, faded: bool) -> None:
+        """For a result that does not answer the form, so that its figure is not taken for the answer."""
+        for each in (self.headline, self.answer):
+            each.setEnabled(not faded)
+        if self.run and self.run.verdict:
+            set_tone(self.verdict, "past" if faded else self.run.verdict)
 
     def _build(self) -> None:
         if self.run is None:

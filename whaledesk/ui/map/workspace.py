@@ -92,10 +92,12 @@ class MapWorkspace(Workspace):
         )
         panel.setFixedWidth(310)
         foot = row(self.tracks, button("Show everything", self._frame_all, "link"), None, self._where)
-        self._tools = holding(row(*self._buttons()))
-        body = row(panel, (column(self._unplaced, self.sketching, (card(self.map), 1), foot, spacing=6), 1), spacing=12)
+        self._tools, chart = holding(row(None, *self._buttons())), card(self.map)
+        self.sketching.cover(self._tools, self)
+        self._unplaced.float_over(chart, "bottom")
+        body = row(panel, (column((chart, 1), foot, spacing=6), 1), spacing=12)
         self.setLayout(
-            column(row(label("Map", "title"), None, self._tools), (body, 1), spacing=10, margins=PAGE_MARGINS)
+            column(row(label("Map", "title"), (self._tools, 1)), (body, 1), spacing=10, margins=PAGE_MARGINS)
         )
         bind(
             self.map,

@@ -37,7 +37,10 @@ class Safety(QFrame):
         self.copy = Notice(self._start, self._manage, self._stop)
         self.conflict = Notice(button("Choose…", partial(settle_conflict, context, self), "link"))
         self.place = Notice()
-        self.setLayout(column(self.conflict, self.place, self.copy, spacing=6))
+        self.setLayout(column(self.place, self.copy, spacing=6))
+        # The strip about the copy is always there, with room for two lines. A conflict is graver, and covers it.
+        self.copy.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 16)
+        self.conflict.cover(self.copy, self)
         self.place.say(warning_about(self._folder) or "")
         self._copier.changed.connect(self.refresh)
         self._copier.timer.timeout.connect(self.refresh)

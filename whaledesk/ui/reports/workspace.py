@@ -79,12 +79,12 @@ class Reports(Workspace):
             holding(
                 row(
                     column((self.list, 1), self.undecided),
-                    (column(self.stale, (self.pages, 1), self._where), 1),
+                    (column((self.pages, 1), self._where), 1),
                     spacing=12,
                 )
             )
         )
-        top = row(label("Reports", "title"), None, options, more, *self._of_report)
+        top = row(label("Reports", "title"), (self.stale.slot(self), 1), options, more, *self._of_report)
         self.setLayout(column(top, (self._stack, 1), spacing=10, margins=PAGE_MARGINS))
         context.runs_changed.connect(self.invalidate)
 
@@ -114,6 +114,7 @@ class Reports(Workspace):
     def _typeset(self) -> None:
         if not self._entries or self.list.currentRow() < 0:
             self._shown = None
+            self.stale.say("")
             return
         entry = self._entries[self.list.currentRow()]
         stale = entry.revision not in ("", self._revision)

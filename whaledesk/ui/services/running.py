@@ -1,5 +1,7 @@
 """Starting an analysis from any workspace."""
 
+from collections.abc import Callable
+
 from whaledesk._progress import Progress
 from whaledesk.analysis.abundance.one_click import appraise
 from whaledesk.analysis.abundance.settings import Settings
@@ -14,8 +16,15 @@ def start_report(context: Context) -> None:
     start_run(context, Request(context.catalogue.folder), Settings(), "Reports")
 
 
-def start_run(context: Context, request: Request, options: object, workspace: str, kind: str = ABUNDANCE.kind) -> None:
-    """Analyse on a worker, store the run, and show it in a workspace."""
+def start_run(
+    context: Context,
+    request: Request,
+    options: object,
+    workspace: str,
+    kind: str = ABUNDANCE.kind,
+    made: Callable[[int], object] = lambda _: None,
+) -> None:
+    """Analyse on a worker, store the run, tell `made` its id, and show it in a workspace."""
 
     def work(progress: Progress) -> int:
         if isinstance(options, Settings):
@@ -28,6 +37,7 @@ def start_run(context: Context, request: Request, options: object, workspace: st
         return stored.store_outcome(context.catalogue, outcome, account.title, account.headline)
 
     def done(id: int) -> None:
+        made(id)
         context.go.emit(workspace, id)
         context.runs_changed.emit()
 

@@ -14,7 +14,7 @@ from whaledesk.ui.widgets.notice import Notice
 
 
 class Frame(QMainWindow):
-    """With no catalogue open there are no `workspaces`, and messages go to the welcome page's `problem`."""
+    """With no catalogue open there are no `workspaces`. Messages go to `problem`, in the status bar."""
 
     problem: Notice
 

@@ -50,7 +50,10 @@ class MainWindow(Frame):
         self.activity = holding(row(None, self._doing, self._bar, self.cancel_button, margins=(0, 0, 12, 0)))
         self._indexing = label(role="quiet")
         self._indexing.setIndent(10)
+        self._indexing.setMinimumWidth(192)  # so that a message begins under the page, and not the sidebar
         self.statusBar().addWidget(self._indexing)
+        self.problem = Notice(button("Close", lambda: self.problem.say(""), "link"))
+        self.statusBar().addWidget(self.problem.slot(self, "bottom"), 1)
         self.statusBar().addPermanentWidget(self.activity)
         self.statusBar().setFixedHeight(28)
         self.statusBar().setSizeGripEnabled(False)
@@ -84,7 +87,7 @@ class MainWindow(Frame):
         self._lock = lock
         catalogue.author = self.preferences.author
         context = Context(catalogue, self.theme, self.preferences, self)
-        self.workspaces = Workspaces(context)
+        self.workspaces = Workspaces(context, self.problem)
         context.setParent(self.workspaces)
         self.safekeeper = Safekeeper(context, self.workspaces)
         context.import_wanted.connect(self.choose_import)
@@ -103,9 +106,8 @@ class MainWindow(Frame):
 
     def close_catalogue(self) -> None:
         self._leave()
-        self.problem = Notice()
         welcome = welcome_page(self, self.help, self.preferences.recent)
-        self.setCentralWidget(holding(column(self.problem, (welcome, 1), margins=(20, 12, 20, 12))))
+        self.setCentralWidget(holding(column((welcome, 1), margins=(20, 12, 20, 12))))
         self.setWindowTitle("whaledesk")
         self.menus.update()
 
@@ -244,6 +246,7 @@ class MainWindow(Frame):
         self._finish()
         self.workspaces = self.safekeeper = None
         self.activity.hide()
+        self.problem.say("")
 
     def _show_activity(self) -> None:
         if self.workspaces is None:

@@ -13,13 +13,11 @@ from whaledesk.ui.widgets.notice import Notice
 
 
 class Workspaces(QWidget):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, notice: Notice) -> None:
         super().__init__()
-        self.context = context
+        self.context, self.notice = context, notice
         self._built: dict[str, Workspace] = {}
         self._stack = QStackedWidget()
-        self.notice = Notice(button("Close", lambda: context.notice.emit("", ""), "link"))
-        self._above = column(self.notice)
         self.sidebar = QListWidget()
         self.sidebar.setAccessibleName("Workspaces")
         self.sidebar.setIconSize(QSize(20, 20))
@@ -29,13 +27,13 @@ class Workspaces(QWidget):
         self.simulated = label("Simulated data", "badge")
         self.field_copy = label(role="quiet", wrap=True)
         set_tone(self.simulated, "simulated")
-        self.setLayout(row(self._panel(), (column(self._above, (self._stack, 1), spacing=0), 1), spacing=0))
+        self.setLayout(row(self._panel(), (self._stack, 1), spacing=0))
 
         self.sidebar.currentRowChanged.connect(lambda n: self._stack.setCurrentWidget(self.workspace(list(SIDEBAR)[n])))
         self.sidebar.itemClicked.connect(self._enter)
         self.sidebar.itemActivated.connect(self._enter)
         context.go.connect(self.go)
-        context.notice.connect(self._say)
+        context.notice.connect(self.notice.say)
         context.changed.connect(self._show_state)
         self._show_state()
         self.go("Overview")
@@ -86,12 +84,8 @@ class Workspaces(QWidget):
         return panel
 
     def _enter(self) -> None:
-        self._say("", "")
+        self.notice.say("", "")
         self.go(self.current)
-
-    def _say(self, text: str, tone: str) -> None:
-        self.notice.say(text, tone)
-        self._above.setContentsMargins(*((20, 12, 20, 0) if text else (0, 0, 0, 0)))
 
     def _show_state(self) -> None:
         self._author.setText(unmnemonic(self.context.catalogue.author[:16]))

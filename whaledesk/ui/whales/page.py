@@ -60,7 +60,7 @@ class WhalePage(Workspace):
         top = row(
             button("All whales", self.closed.emit, symbol="arrow-left"),
             self.title,
-            None,
+            (self.conflicts.slot(self), 1),
             button("Edit its sightings", self._edit_sightings),
             button("Split…", self._split, symbol="call-split"),
             button("Merge…", self._merge, symbol="call-merge"),
@@ -68,7 +68,7 @@ class WhalePage(Workspace):
         )
         summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
         body = row((tabs, 3), (scrolling(column((self.timeline, 1), (self._map_card, 1))), 2), spacing=12)
-        self.setLayout(column(top, self.conflicts, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
+        self.setLayout(column(top, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
         self.setFocusProxy(self.sightings)
         bind(self, {"Esc": self.closed.emit})
         context.pictures.loaded.connect(self._show_photos)

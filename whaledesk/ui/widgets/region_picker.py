@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from whaledesk.ui.widgets.basics import unmnemonic
 
 
 class RegionPicker(QPushButton):
+    changed = Signal()
+
     def __init__(self, when_none: str) -> None:
         super().__init__()
         self._when_none = when_none
@@ -32,6 +35,7 @@ class RegionPicker(QPushButton):
             action.setCheckable(True)
             action.setChecked(name in chosen)
             action.toggled.connect(self._describe)
+            action.toggled.connect(self.changed)
         self.setEnabled(bool(names))
         self._describe()
 
