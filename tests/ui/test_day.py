@@ -201,6 +201,7 @@ def slow_index(day, monkeypatch):
 
     monkeypatch.setattr(fluke_index, "_WORTH_WAITING_FOR", 0)
     monkeypatch.setattr(fluke_index.FlukeIndex, "_file", held_up)
+    monkeypatch.setattr(fluke_index.FlukeStore, "entries", lambda store, keys: {})
     yield go_on
     go_on.set()
 

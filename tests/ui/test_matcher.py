@@ -12,6 +12,7 @@ from tests.ui.test_curating import keys
 from whaledesk._progress import Cancelled
 from whaledesk.catalogue.photos import fluke_index
 from whaledesk.catalogue.photos.evidence import evidence_by
+from whaledesk.catalogue.photos.fluke_audit import audit_flukes
 from whaledesk.catalogue.photos.fluke_index import FlukeIndex
 from whaledesk.catalogue.records import sightings
 from whaledesk.catalogue.storage.store import Catalogue
@@ -150,6 +151,35 @@ def test_the_audit_finds_a_double_and_a_whale_in_another_catalogue(user, known, 
     assert comparison.right.picture.crop[2] < 0.5  # their small fluke is shown close up
     user.click("Record their ID")
     assert query(known, "SELECT whale_id, catalogue, identifier FROM alias") == [(5, "Theirs", "T1")]
+
+
+def test_the_audit_remembers_what_it_searched_and_what_was_left(user, known, tmp_path):
+    twins = fluke(tmp_path / "W8_a.jpg", 3, 25, shot=2), fluke(tmp_path / "W9_a.jpg", 5, 26, shot=2)
+    import_photos(known, twins[0], ids_from="file")
+    audit_flukes(known, FlukeIndex(known))
+    import_photos(known, twins[1], ids_from="file")
+    user.open(known)
+    review = user.go("Review")
+    review.tabs.setCurrentWidget(audit := review.audit)
+    user.click("Audit this catalogue")
+    assert audit.status.text() == "2 pairs to look at, from 8 flukes. Earlier audits had covered all but 1."
+    user.click("Leave as it is")
+    user.click("Audit this catalogue")
+    assert (audit.list.count(), "Not listed: 1 pair that you chose to leave" in audit.status.text()) == (1, True)
+    user.click("Audit afresh")
+    assert (audit.list.count(), audit.status.text()) == (2, "2 pairs to look at, from 8 flukes.")
+
+
+def test_the_window_indexes_again_when_its_cache_is_deleted(user, known, monkeypatch):
+    monkeypatch.setattr(fluke_index, "_HELD_WHOLE", 0)
+    user.open(known)
+    indexer = user.window.workspaces.context.indexer
+    index = indexer.index
+    user.qtbot.waitUntil(lambda: indexer.tasks.idle, timeout=90_000)
+    for file in (known.folder / "cache").glob("*.sqlite"):
+        file.unlink()
+    assert index.coverage(range(1, 7)).waiting == 6
+    user.qtbot.waitUntil(lambda: len(index.gallery) == 6, timeout=90_000)
 
 
 def test_the_audit_splits_two_whales_under_one_number(user, known, tmp_path):

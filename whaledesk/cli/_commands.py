@@ -4,6 +4,7 @@ import argparse
 from typing import Protocol
 
 from whaledesk.cli import (
+    _audit,
     _backup,
     _chapman,
     _check,
@@ -51,6 +52,7 @@ COMMANDS: dict[str, tuple[Command, str]] = {
     "regions": (_regions, "list a catalogue's regions, or add some"),
     "day": (_day, "sort a day's photos into stacks, one a whale, and rank each against the catalogue"),
     "match": (_match, "rank a folder of flukes against another"),
+    "audit": (_audit, "search the flukes for one whale under two numbers, and other mistaken identities"),
     "station": (_station, "hand out a field copy, hand its work back, or merge that work"),
     "backup": (_backup, "back a catalogue up, keep a copy on another drive, or restore either"),
     "check": (_check, "look for damage, and for what cannot be true of a whale"),

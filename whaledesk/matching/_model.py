@@ -13,6 +13,7 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._resources import resource
 from whaledesk.matching._searching.calibration import Calibration
 from whaledesk.matching._searching.cohort import Cohort, read_cohort
+from whaledesk.matching._searching.sketches import Sketcher
 
 if TYPE_CHECKING:
     from whaledesk.matching._network import Network
@@ -63,6 +64,10 @@ class Model:
             return read_cohort(self.read(COHORT))
         except (ValueError, TypeError, EOFError) as error:
             raise self._unusable(COHORT) from error
+
+    @cached_property
+    def sketcher(self) -> Sketcher:
+        return Sketcher(self.cohort.index.lobes)
 
     @cached_property
     def segmenter(self) -> "Network":

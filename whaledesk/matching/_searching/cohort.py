@@ -53,12 +53,9 @@ def write_cohort(path: Path, lobes: np.ndarray, white: np.ndarray) -> None:
 
 
 def read_cohort(data: bytes) -> Cohort:
-    index, lobes = Index(), np.zeros(2, LOBE)
-    lobes["side"] = (0, 1)
     whales = np.load(io.BytesIO(data)).astype(_WHALE, casting="equiv")
-    for row, whale in enumerate(whales):
-        for kind, search in _SEARCHES.items():
-            lobes[f"{kind}_scale"] = whale[f"{kind}_scale"]
-            lobes[f"{kind}_cells"] = [search.cells(blocks) for blocks in whale[kind]]
-        index[row] = packed(lobes)
-    return Cohort(index, whales["white"].copy())
+    lobes = np.zeros((len(whales), 2), LOBE)
+    lobes["side"] = (0, 1)
+    for kind, search in _SEARCHES.items():
+        lobes[f"{kind}_scale"], lobes[f"{kind}_cells"] = whales[f"{kind}_scale"], search.cells(whales[kind])
+    return Cohort(Index(map(packed, lobes)), whales["white"].copy())

@@ -1,23 +1,34 @@
 """The photos that a query is searched against, and the rankings that come back."""
 
-import itertools
 import threading
+from array import array
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from whaledesk.matching._describing.description import Description, require_version
+from whaledesk.matching._describing.description import Description
 from whaledesk.matching._model import Model, bundled_model
-from whaledesk.matching._quality.suggesting import suggest_quality
-from whaledesk.matching._searching import index as _index
 from whaledesk.matching._searching.calibration import log_chances
+from whaledesk.matching._searching.rows import (
+    GONE,
+    NO_WHALE,
+    Entry,
+    Fetch,
+    Rows,
+    View,
+    best_of_each,
+    entry_for,
+    leading,
+)
+from whaledesk.matching._searching.shortlist import Query, shortlisted
 
 Photo = TypeVar("Photo", bound=Hashable)
 Whale = TypeVar("Whale", bound=Hashable)
-_NO_WHALE = -1
 _PRIOR_KNOWN = 0.5
+# The rows of removed photos are cleared away once they are this many, and a fifth of all.
+_MANY_GONE = 256
 
 
 @dataclass(frozen=True)
@@ -46,67 +57,52 @@ class Ranking(Generic[Photo, Whale]):
 
 
 class Gallery(Generic[Photo, Whale]):
-    """Photos and whales are known by any hashable keys. One thread may add to it while another searches."""
+    """Photos and whales are known by any hashable keys. One thread may add to it while another searches.
+
+    A large gallery compares a query in full with a shortlist of its photos, which grows with the results asked for.
+    """
 
     def __init__(self, model: Model | None = None) -> None:
         self.model = model or bundled_model()
         self._lock = threading.RLock()
-        self._index = _index.Index()
-        self._rows: dict[Photo, int] = {}
-        self._photos: list[Photo] = []
-        self._whale_numbers: list[int] = []
+        self._held: Rows | None = None
+        self._row_of: dict[Photo, int] = {}
+        self._whale_numbers = array("i")
         self._numbers: dict[Whale, int] = {}
         self._whales: list[Whale] = []
-        self._poor: set[Photo] = set()
-        self._stamps: list[int] = []  # each row's, never used twice: what a kept search knows its scores by
-        self._next_stamp = itertools.count()
+        self._fetch: Fetch | None = None
 
     def __len__(self) -> int:
-        return len(self._photos)
+        return len(self._row_of)
 
     def __contains__(self, photo: object) -> bool:
-        return photo in self._rows
+        return photo in self._row_of
 
     def photos(self) -> dict[Photo, Whale | None]:
         """Each photo's whale."""
         with self._lock:
-            numbered = zip(self._photos, self._whale_numbers, strict=True)
-            return {photo: None if number == _NO_WHALE else self._whales[number] for photo, number in numbered}
+            numbered = ((photo, self._whale_numbers[row]) for photo, row in self._row_of.items())
+            return {photo: None if number == NO_WHALE else self._whales[number] for photo, number in numbered}
 
     def add(self, photo: Photo, whale: Whale | None, description: Description) -> None:
         """Add a photo, or replace it. One with no whale yet is found by `rank_photos` alone."""
-        packed = self._packed(description)
-        with self._lock:
-            row = self._rows.setdefault(photo, len(self))
-            if row == len(self):
-                self._photos.append(photo)
-                self._whale_numbers.append(_NO_WHALE)
-                self._stamps.append(0)
-            self._index[row], self._stamps[row] = packed, next(self._next_stamp)
-            (self._poor.discard if suggest_quality(description).acceptable else self._poor.add)(photo)
-            self.assign(photo, whale)
+        self._enter([(photo, whale, entry_for(description, self.model))])
 
     def assign(self, photo: Photo, whale: Whale | None) -> None:
         """Move a photo that is in the gallery to another whale."""
         with self._lock:
-            row = self._rows[photo]
+            row = self._row_of[photo]
             if whale is not None and whale not in self._numbers:
                 self._numbers[whale] = len(self._whales)
                 self._whales.append(whale)
-            self._whale_numbers[row] = _NO_WHALE if whale is None else self._numbers[whale]
+            self._whale_numbers[row] = NO_WHALE if whale is None else self._numbers[whale]
 
     def remove(self, photo: Photo) -> None:
         """Does nothing if the photo is not in the gallery."""
         with self._lock:
-            row = self._rows.pop(photo, None)
-            if row is None:
-                return
-            self._poor.discard(photo)
-            last, number, stamp = self._photos.pop(), self._whale_numbers.pop(), self._stamps.pop()
-            if row < len(self):
-                self._photos[row], self._whale_numbers[row], self._rows[last] = last, number, row
-                self._index[row], self._stamps[row] = self._index[len(self)], stamp
-            self._index.drop_last()
+            if photo in self._row_of:
+                self._whale_numbers[self._row_of.pop(photo)] = GONE
+                self._tidy()
 
     def rank(
         self,
@@ -121,118 +117,108 @@ class Gallery(Generic[Photo, Whale]):
         """
         if not 0 < prior_known < 1:
             raise ValueError("prior_known must lie between 0 and 1")
-        queries = [queries] if isinstance(queries, Description) else list(queries)
-        packed = [self._packed(query) for query in queries]
-        if not packed:
+        asked = [Query.of(each, self.model) for each in ([queries] if isinstance(queries, Description) else queries)]
+        if not asked:
             raise ValueError("rank needs at least one description")
-        with self._lock:
-            return self._ranking(self._scores(packed, exclude), queries, top, prior_known)
-
-    def _ranking(
-        self, plain: np.ndarray, queries: Sequence[Description], top: int, prior_known: float
-    ) -> Ranking[Photo, Whale]:
-        with self._lock:
-            scores = self._allowing_for_quality(plain, queries)
-            best = scores.max(axis=0)
-            rows = best_of_each(best, np.array(self._whale_numbers, int))
-            inflation = self.model.calibration.inflation(plain.max(axis=0)[rows])
-            chances = np.exp(log_chances(best[rows] - inflation, prior_known))
-            candidates = tuple(
-                Candidate(
-                    self._whales[self._whale_numbers[row]],
-                    self._photos[row],
-                    int(scores[:, row].argmax()),
-                    float(best[row]),
-                    float(chance),
-                )
-                for row, chance in zip(rows[: max(top, 0)], chances, strict=False)
-            )
-        return Ranking(candidates, float(chances[-1]))
+        return self._ranking(*self._view_without(exclude), asked, top, prior_known)
 
     def rank_photos(self, query: Description, exclude: Iterable[Photo] = (), top: int = 10) -> list[PhotoMatch[Photo]]:
         """The photos most like one photo, best first, whatever their whales."""
-        with self._lock:
-            (scores,) = self._allowing_for_quality(self._scores([self._packed(query)], exclude), [query])
-            rows = np.argsort(-scores, kind="stable")[: max(top, 0)]
-            return [PhotoMatch(self._photos[row], float(scores[row])) for row in rows if scores[row] > -np.inf]
+        asked, (view, eligible) = Query.of(query, self.model), self._view_without(exclude)
+        (plain,), compared = shortlisted(view, [asked], eligible, top, by_whale=False)
+        rows = np.flatnonzero(compared)
+        scores = self.model.calibration.allowing_for_quality(plain[rows], view.poor[rows] | asked.poor)
+        return [
+            PhotoMatch(view.rows.photos[rows[n]], float(scores[n])) for n in leading(scores, len(rows))[: max(top, 0)]
+        ]
 
     def cross_scores(self, photos: Sequence[Photo], other: "Gallery", against: Sequence[Hashable]) -> np.ndarray:
         """Some of these photos by some of `other`'s. A photo that has been removed meanwhile scores -inf."""
         result = np.full((len(photos), len(against)), -np.inf, np.float32)
-        with self._lock:
-            kept = [number for number, photo in enumerate(photos) if photo in self]
-            packed = [self._index[self._rows[photos[number]]] for number in kept]
-        with other._lock:
-            rows = np.array([other._rows.get(photo, -1) for photo in against], int)
-            result[np.ix_(np.array(kept, int), np.flatnonzero(rows >= 0))] = other._scores(packed, ())[
-                :, rows[rows >= 0]
-            ]
+        (ours, rows), (theirs, columns) = self._view_of(photos), other._view_of(against)
+        result[np.ix_(rows >= 0, columns >= 0)] = theirs.scores(ours.lobes(rows[rows >= 0]), columns[columns >= 0])
         return result
 
-    def _among(self, photos: Sequence[Photo]) -> tuple[list[Photo], np.ndarray, np.ndarray]:
-        """For the audit: those of `photos` that are still here, which pass the quality test, and their scores."""
-        with self._lock:
-            kept = [photo for photo in photos if photo in self]
-            packed = [self._index[self._rows[photo]] for photo in kept]
-            clear = np.array([photo not in self._poor for photo in kept], bool)
-        scores = self.model.calibration.score(
-            *_index.Index(packed).similarities([_index.with_mirror(one) for one in packed])
+    def _ranking(
+        self, view: View, eligible: np.ndarray, queries: Sequence[Query], top: int, prior_known: float
+    ) -> Ranking[Photo, Whale]:
+        calibration = self.model.calibration
+        plain, compared = shortlisted(view, queries, eligible & (view.whales >= 0), top, by_whale=True)
+        scores = calibration.allowing_for_quality(plain, np.array([view.poor | each.poor for each in queries]))
+        best = scores.max(axis=0)
+        # A whale with a photo that was compared in full is judged by that, and the others only share in the chances.
+        rest = ~compared & ~np.isin(view.whales, view.whales[compared])
+        shown, unseen = (best_of_each(np.where(part, best, -np.inf), view.whales) for part in (compared, rest))
+        rows = np.r_[shown, unseen]
+        inflation = calibration.inflation(plain.max(axis=0)[rows])
+        chances = np.exp(log_chances(best[rows] - inflation, prior_known))
+        candidates = tuple(
+            Candidate(
+                self._whales[view.whales[row]],
+                view.rows.photos[row],
+                int(scores[:, row].argmax()),
+                float(best[row]),
+                float(chance),
+            )
+            for row, chance in zip(shown[: max(top, 0)], chances, strict=False)
         )
-        return kept, clear, np.maximum(scores, scores.T)
+        return Ranking(candidates, float(chances[-1]))
 
-    def _allowing_for_quality(self, scores: np.ndarray, queries: Sequence[Description]) -> np.ndarray:
-        poor = np.zeros(scores.shape, bool)
-        poor[[not suggest_quality(query).acceptable for query in queries]] = True
-        poor[:, [self._rows[photo] for photo in self._poor]] = True
-        return self.model.calibration.allowing_for_quality(scores, poor)
+    @property
+    def _rows(self) -> Rows:
+        """Made when first needed, since that reads the model's files. Ask for it with the lock held."""
+        self._held = self._held or Rows(self.model)
+        return self._held
 
-    def _packed(self, description: Description) -> np.ndarray:
-        require_version(description, self.model.version)
-        return _index.packed(description.lobes)
+    def _enter(self, entries: Sequence[tuple[Photo, Whale | None, Entry]]) -> None:
+        with self._lock:
+            self._rows.extend([photo for photo, _, _ in entries], [entry for _, _, entry in entries])
+            for photo, whale, _ in entries:
+                if photo in self._row_of:
+                    self._whale_numbers[self._row_of[photo]] = GONE
+                self._row_of[photo] = len(self._whale_numbers)
+                self._whale_numbers.append(NO_WHALE)
+                self.assign(photo, whale)
+            self._tidy()
 
-    def _scores(self, packed: Sequence[np.ndarray], exclude: Iterable[Photo]) -> np.ndarray:
-        scores = self.model.calibration.score(*self._index.similarities([_index.with_mirror(one) for one in packed]))
-        scores[:, [self._rows[photo] for photo in exclude if photo in self]] = -np.inf
-        return scores
+    def _tidy(self) -> None:
+        if len(self._whale_numbers) - len(self) > max(_MANY_GONE, len(self) // 4):
+            numbers = np.array(self._whale_numbers)
+            self._held = self._rows.only(numbers != GONE)
+            self._whale_numbers = array("i", numbers[numbers != GONE].tolist())
+            self._row_of = {photo: row for row, photo in enumerate(self._held.photos)}
+
+    def _view_of(self, photos: Iterable[Photo]) -> tuple[View, np.ndarray]:
+        """The gallery as it is now, and these photos' rows in it: -1 for any that it lacks."""
+        photos = list(photos)
+        with self._lock:
+            view = View(self._rows, np.array(self._whale_numbers), np.array(self._rows.poor, bool), self._fetch)
+            return view, np.array([self._row_of.get(photo, -1) for photo in photos], int)
+
+    def _view_without(self, exclude: Iterable[Photo]) -> tuple[View, np.ndarray]:
+        view, rows = self._view_of(exclude)
+        eligible = view.whales != GONE
+        eligible[rows[rows >= 0]] = False
+        return view, eligible
 
 
 class KeptSearch(Generic[Photo, Whale]):
-    """Queries that are ranked again whenever the gallery has changed. Only photos added since are compared anew."""
+    """Queries that are ranked again whenever the gallery has changed. No pair of photos is compared twice."""
 
     def __init__(
         self, gallery: Gallery[Photo, Whale], queries: Sequence[Description], earlier: "KeptSearch | None" = None
     ) -> None:
         """What an `earlier` search knows of any of these queries is taken over."""
-        self._gallery, self._queries = gallery, queries
-        # For each query, the stamps of the rows that it has been compared with, and its scores.
-        self._known: dict[Description, tuple[np.ndarray, np.ndarray]] = {
-            query: earlier._known[query] for query in queries if earlier and query in earlier._known
+        known = earlier._known if earlier else {}
+        self._gallery = gallery
+        # A search that was cancelled may still be running when the next begins.
+        self._lock: threading.Lock = earlier._lock if earlier else threading.Lock()
+        self._known: dict[Description, Query] = {
+            each: known.get(each) or Query.of(each, gallery.model) for each in queries
         }
+        self._queries = [self._known[each] for each in queries]
 
     def rank(self, eligible: Container[Photo], top: int) -> Ranking[Photo, Whale]:
-        gallery = self._gallery
-        with gallery._lock:
-            stamps = np.array(gallery._stamps, int)
-            scores = np.array([self._scores(query, stamps) for query in self._queries])
-            scores[:, [row for row, photo in enumerate(gallery._photos) if photo not in eligible]] = -np.inf
-            return gallery._ranking(scores, self._queries, top, _PRIOR_KNOWN)
-
-    def _scores(self, query: Description, stamps: np.ndarray) -> np.ndarray:
-        gallery, (seen, earlier) = self._gallery, self._known.get(query, (stamps[:0], np.zeros(0, np.float32)))
-        scores = np.full(len(stamps), np.nan, np.float32)
-        _, rows, places = np.intersect1d(stamps, seen, assume_unique=True, return_indices=True)
-        scores[rows] = earlier[places]
-        if len(fresh := np.flatnonzero(np.isnan(scores))):
-            few = len(fresh) <= len(stamps) // 4
-            index = _index.Index(gallery._index[row] for row in fresh.tolist()) if few else gallery._index
-            similarities = index.similarities([_index.with_mirror(gallery._packed(query))])
-            scores[fresh if few else slice(None)] = gallery.model.calibration.score(*similarities)[0]
-        self._known[query] = stamps, scores
-        return scores
-
-
-def best_of_each(scores: np.ndarray, whales: np.ndarray) -> np.ndarray:
-    """The row of each whale's best photo, best whale first. Negative whales and -inf scores are left out."""
-    order = np.argsort(-scores, kind="stable")
-    order = order[(whales[order] >= 0) & (scores[order] > -np.inf)]
-    return order[np.sort(np.unique(whales[order], return_index=True)[1])]
+        with self._lock:
+            view, _ = self._gallery._view_of(())
+            return self._gallery._ranking(view, view.where(eligible.__contains__), self._queries, top, _PRIOR_KNOWN)

@@ -1,4 +1,4 @@
-"""Lobes packed for an exhaustive search, in pages that fit the processor's cache."""
+"""Lobes packed for comparing in full, a page at a time so that they fit the processor's cache."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,12 +8,13 @@ from whaledesk.matching._searching.similarity import (
     DIMENSIONS,
     EDGE_SEARCH,
     PATTERN_SEARCH,
+    block_scores,
+    by_number,
     edge_similarity,
     pattern_similarity,
 )
 
-_PAGE = 256
-_FREE = -1
+_PAGE = 192
 # How much the pattern counts beside the edge, in choosing between a photo's readings.
 _PATTERN_SHARE = 0.5
 # The best of several readings is a little like any whale, so the edge of each must agree by this much more.
@@ -27,20 +28,19 @@ _LEAST_EDGE = 0.25
 _EDGE_SHAPE, (_PATTERN_BLOCKS, _PATTERN_NUMBERS) = (
     search.blocks(np.empty((*search.grid, DIMENSIONS))).shape for search in (EDGE_SEARCH, PATTERN_SEARCH)
 )
-_LABEL = np.dtype(
+LABEL = np.dtype(
     [
-        ("row", "i4"),
-        ("side", "i2"),
+        ("side", "<i2"),
         ("awkward", "i1"),  # 1 for all the lobes of a photo that has further readings
         ("further", "i1"),  # 1 for the readings after a photo's first two lobes
-        ("commonness", "f4", 2),
-        ("edge_scale", "f4"),
-        ("pattern_scale", "f4"),
+        ("commonness", "<f4", 2),
+        ("edge_scale", "<f4"),
+        ("pattern_scale", "<f4"),
     ]
 )
-_PACKED = np.dtype(
+PACKED = np.dtype(
     [
-        ("label", _LABEL),
+        ("label", LABEL),
         ("edge", "i1", _EDGE_SHAPE),
         ("pattern", "i1", (_PATTERN_BLOCKS, _PATTERN_NUMBERS // 2)),  # two numbers a byte
     ]
@@ -49,7 +49,7 @@ _PACKED = np.dtype(
 
 def packed(lobes: np.ndarray) -> np.ndarray:
     """The part of a description's lobes that a search needs."""
-    result = np.zeros(len(lobes), _PACKED)
+    result = np.zeros(len(lobes), PACKED)
     for name in ("side", "commonness", "edge_scale", "pattern_scale"):
         result["label"][name] = lobes[name]
     result["label"]["further"][2:], result["label"]["awkward"] = 1, len(lobes) > 2
@@ -69,74 +69,50 @@ def with_mirror(photo: np.ndarray) -> np.ndarray:
     return np.concatenate([photo, mirror])
 
 
+def edge_cells(lobes: np.ndarray) -> np.ndarray:
+    """Of packed lobes: lobes × rows × columns × dimensions."""
+    return EDGE_SEARCH.cells(lobes["edge"] * lobes["label"]["edge_scale"][:, None, None])
+
+
+def pattern_cells(lobes: np.ndarray) -> np.ndarray:
+    return PATTERN_SEARCH.cells(_widened(lobes["pattern"]) * lobes["label"]["pattern_scale"][:, None, None])
+
+
 def _widened(pattern: np.ndarray) -> np.ndarray:
-    """Blocks × bytes × …, as blocks × numbers × …"""
-    return np.concatenate([pattern & -16, pattern * 16], axis=1).astype(np.float32)
+    """… × bytes, as … × numbers."""
+    return np.concatenate([pattern & -16, pattern * 16], axis=-1).astype(np.float32)
 
 
 class _Page:
-    """Lobes run along the last axis of the descriptors, which multiplies four times as fast as the first."""
+    """Some lobes of one side, all of them first readings or all further ones."""
 
-    def __init__(self) -> None:
-        self.labels = np.zeros(_PAGE, _LABEL)
-        self.edge, self.pattern = (np.zeros((*_PACKED[kind].shape, _PAGE), np.int8) for kind in ("edge", "pattern"))
-        self.used = 0
-
-    def __getitem__(self, slot: int) -> tuple:
-        return self.labels[slot], self.edge[..., slot], self.pattern[..., slot]
-
-    def __setitem__(self, slot: int, lobe: np.void) -> None:
-        self.labels[slot], self.edge[..., slot], self.pattern[..., slot] = lobe["label"], lobe["edge"], lobe["pattern"]
-        self.used = max(self.used, slot + 1)
-
-
-class _Shelf:
-    """Lobes in numbered slots. A slot that is given up is used again."""
-
-    def __init__(self) -> None:
-        self.pages: list[_Page] = []
-        self._free: list[int] = []
-
-    def __getitem__(self, slot: int) -> tuple:
-        return self.pages[slot // _PAGE][slot % _PAGE]
-
-    def add(self, lobe: np.void) -> int:
-        if not self._free:
-            self._free = [len(self.pages) * _PAGE + slot for slot in reversed(range(_PAGE))]
-            self.pages.append(_Page())
-        slot = self._free.pop()
-        self.pages[slot // _PAGE][slot % _PAGE] = lobe
-        return slot
-
-    def release(self, slot: int) -> None:
-        self.pages[slot // _PAGE].labels["row"][slot % _PAGE] = _FREE
-        self._free.append(slot)
+    def __init__(self, lobes: np.ndarray, rows: np.ndarray, places: np.ndarray) -> None:
+        self.labels, self.rows = lobes["label"][places], rows[places]
+        self.edges = lobes["edge"][places].astype(np.float32)
+        self.patterns = lobes["pattern"][places]
 
 
 class _Query:
     """One lobe at every shift, with the place for its best similarities: edge and pattern × rows."""
 
-    def __init__(self, lobe: np.void, best: np.ndarray) -> None:
-        self.label, self._best = lobe["label"], best
-        self._edge = EDGE_SEARCH.shifted_blocks(EDGE_SEARCH.cells(lobe["edge"]) * self.label["edge_scale"])
-        pattern = PATTERN_SEARCH.cells(_widened(lobe["pattern"]))
-        self._pattern = PATTERN_SEARCH.shifted_blocks(pattern * self.label["pattern_scale"])
+    def __init__(self, label: np.void, edge: np.ndarray, pattern: np.ndarray, best: np.ndarray) -> None:
+        self.side, self.awkward, self.further = (int(label[name]) for name in ("side", "awkward", "further"))
+        self._commonness, self._best = label["commonness"], best[:, self.side]
+        self._edge = by_number(EDGE_SEARCH.shifted_blocks(edge))
+        self._pattern = by_number(PATTERN_SEARCH.shifted_blocks(pattern))
 
-    def edge_similarity(self, labels: np.ndarray, edges: np.ndarray) -> np.ndarray:
-        scores = self._edge @ edges
+    def edge_similarity(self, page: _Page) -> np.ndarray:
+        labels, scores = page.labels, block_scores(self._edge, page.edges)
         scores *= np.ascontiguousarray(labels["edge_scale"])
-        doubt = (
-            _BOTH_AWKWARD * self.label["awkward"] * labels["awkward"] * (1 + self.label["further"] + labels["further"])
-        )
-        return edge_similarity(scores) - doubt - labels["commonness"][:, 0] - self.label["commonness"][0]
+        doubt = _BOTH_AWKWARD * self.awkward * labels["awkward"] * (1 + self.further + labels["further"])
+        return edge_similarity(scores) - doubt - labels["commonness"][:, 0] - self._commonness[0]
 
-    def offer(self, labels: np.ndarray, edge: np.ndarray, patterns: np.ndarray) -> None:
+    def offer(self, page: _Page, edge: np.ndarray, near: np.ndarray | slice) -> None:
         """Compare the patterns too, and keep each row's best. Of two lobes of one row, the last assigned holds."""
-        pattern = pattern_similarity(self._pattern @ _widened(patterns)) * labels["pattern_scale"]
-        rows, found = (
-            labels["row"],
-            np.array([edge, pattern - labels["commonness"][:, 1] - self.label["commonness"][1]]),
-        )
+        labels, rows = page.labels[near], page.rows[near]
+        scores = block_scores(self._pattern, _widened(page.patterns[near]))
+        pattern = pattern_similarity(scores) * labels["pattern_scale"]
+        found = np.array([edge[near], pattern - labels["commonness"][:, 1] - self._commonness[1]])
         merit = _merit(found)
         better = np.flatnonzero(merit > _merit(self._best[:, rows]))
         better = better[merit[better].argsort()]
@@ -147,50 +123,35 @@ def _merit(similarities: np.ndarray) -> np.ndarray:
     return similarities[0] + _PATTERN_SHARE * similarities[1]
 
 
+def joined(photos: Iterable[np.ndarray | bytes]) -> tuple[np.ndarray, np.ndarray]:
+    """The packed lobes of all these photos, and how many each has."""
+    parts = [each if isinstance(each, bytes) else each.tobytes() for each in photos]
+    return np.frombuffer(b"".join(parts), PACKED), np.array([len(each) // PACKED.itemsize for each in parts], int)
+
+
 class Index:
-    """Each photo's packed lobes, in rows numbered from 0 with no gaps."""
+    """Some photos' packed lobes, in rows numbered from 0."""
 
-    def __init__(self, rows: Iterable[np.ndarray] = ()) -> None:
-        self._shelves = [_Shelf() for _ in range(4)]  # left, right, further left, further right
-        self._places: list[np.ndarray] = []  # each lobe's slot and shelf, as one number
-        for row, lobes in enumerate(rows):
-            self[row] = lobes
-
-    def __getitem__(self, row: int) -> np.ndarray:
-        return np.array([self._shelves[place % 4][place // 4] for place in self._places[row].tolist()], _PACKED)
-
-    def __setitem__(self, row: int, lobes: np.ndarray) -> None:
-        """Row may be one past the last, which adds it."""
-        if row < len(self._places):
-            self._release(self._places[row])
-        lobes = lobes.copy()
-        lobes["label"]["row"] = row
-        shelves = (lobes["label"]["side"] + 2 * lobes["label"]["further"]).tolist()
-        places = [4 * self._shelves[shelf].add(lobe) + shelf for lobe, shelf in zip(lobes, shelves, strict=True)]
-        self._places[row : row + 1] = [np.array(places)]
-
-    def drop_last(self) -> None:
-        self._release(self._places.pop())
+    def __init__(self, photos: Iterable[np.ndarray | bytes]) -> None:
+        self.lobes, counts = joined(photos)
+        self._size, self._rows = len(counts), np.repeat(np.arange(len(counts)), counts)
 
     def similarities(self, photos: Sequence[np.ndarray]) -> np.ndarray:
         """Edge and pattern × sides × photos × rows, by the best pair of readings, less what any whale would score."""
-        # Free slots write into the spare row at the end.
-        result = np.full((2, 2, len(photos), len(self._places) + 1), -np.inf, np.float32)
+        result = np.full((2, 2, len(photos), self._size), -np.inf, np.float32)
         queries = [
-            _Query(lobe, result[:, lobe["label"]["side"], n]) for n, lobes in enumerate(photos) for lobe in lobes
+            _Query(*lobe, result[:, :, n])
+            for n, lobes in enumerate(photos)
+            for lobe in zip(lobes["label"], edge_cells(lobes), pattern_cells(lobes), strict=True)
         ]
-        for number, shelf in enumerate(self._shelves):
-            further, side = divmod(number, 2)
+        labels = self.lobes["label"]
+        for further, side in np.ndindex(2, 2):
             # Two wrong readings, of a waterline say, can be much alike. So one of a pair is always a first reading.
-            asking = [one for one in queries if one.label["side"] == side and not (further and one.label["further"])]
-            if asking:
-                for page in shelf.pages:
-                    _search(page, asking, bool(further))
-        return result[..., :-1]
-
-    def _release(self, places: np.ndarray) -> None:
-        for place in places.tolist():
-            self._shelves[place % 4].release(place // 4)
+            asking = [one for one in queries if one.side == side and not (further and one.further)]
+            places = np.flatnonzero((labels["side"] == side) & (labels["further"] == further))
+            for start in range(0, len(places) if asking else 0, _PAGE):
+                _search(_Page(self.lobes, self._rows, places[start : start + _PAGE]), asking, bool(further))
+        return result
 
 
 def best_pair(first: np.ndarray, second: np.ndarray, side: int) -> tuple[np.void, np.void]:
@@ -204,10 +165,9 @@ def best_pair(first: np.ndarray, second: np.ndarray, side: int) -> tuple[np.void
 
 
 def _search(page: _Page, queries: list[_Query], further: bool) -> None:
-    labels, edges = page.labels[: page.used], page.edge[..., : page.used].astype(np.float32)
     for query in queries:
-        edge = query.edge_similarity(labels, edges)
-        if not (further or query.label["further"]):
-            query.offer(labels, edge, page.pattern[..., : page.used])
+        edge = query.edge_similarity(page)
+        if not (further or query.further):
+            query.offer(page, edge, slice(None))
         elif len(near := np.flatnonzero(edge > _LEAST_EDGE)):
-            query.offer(labels[near], edge[near], page.pattern.take(near, axis=2))
+            query.offer(page, edge, near)

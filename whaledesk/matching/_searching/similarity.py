@@ -1,6 +1,7 @@
 """How alike two lobes are. Descriptors are compared in blocks of cells, each free to shift a little."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,16 +28,24 @@ class Search:
         return split.swapaxes(-3, -2).reshape(*lead, -1, tall * wide * DIMENSIONS)
 
     def cells(self, blocks: np.ndarray) -> np.ndarray:
-        """Undoes `blocks` for one lobe."""
+        """Undoes `blocks`."""
         (rows, columns), (tall, wide) = self.grid, self.block
-        return blocks.reshape(rows // tall, columns // wide, tall, -1).swapaxes(1, 2).reshape(rows, columns, -1)
+        lead = blocks.shape[:-2]
+        split = blocks.reshape(*lead, rows // tall, columns // wide, tall, wide * DIMENSIONS)
+        return split.swapaxes(-3, -2).reshape(*lead, rows, columns, DIMENSIONS)
 
     def shifted_blocks(self, cells: np.ndarray) -> np.ndarray:
         """One lobe at every shift within reach: blocks × shifts × numbers."""
-        down, across = self.reach
-        padded = np.pad(cells, ((down, down), (across, across), (0, 0)))
-        shifted = np.moveaxis(sliding_window_view(padded, self.grid, axis=(0, 1)), 2, -1)
-        return np.ascontiguousarray(self.blocks(shifted.reshape(-1, *cells.shape)).swapaxes(0, 1))
+        with_blank = np.concatenate([cells.reshape(-1, DIMENSIONS), np.zeros((1, DIMENSIONS), cells.dtype)])
+        return with_blank.take(self._shifted_places, axis=0).reshape(*self._shifted_places.shape[:2], -1)
+
+    @cached_property
+    def _shifted_places(self) -> np.ndarray:
+        """Blocks × shifts × the cells of a block. Beyond the grid, it is the place after the last cell."""
+        (down, across), count = self.reach, self.grid[0] * self.grid[1]
+        padded = np.pad(np.arange(count).reshape(self.grid), ((down, down), (across, across)), constant_values=count)
+        shifted = sliding_window_view(padded, self.grid).reshape(-1, *self.grid, 1).repeat(DIMENSIONS, axis=-1)
+        return np.ascontiguousarray(self.blocks(shifted)[..., ::DIMENSIONS].swapaxes(0, 1))
 
 
 EDGE_SEARCH = Search(grid=(1, 52), block=(1, 4), reach=(0, 12))
@@ -45,7 +54,13 @@ PATTERN_SEARCH = Search(grid=(8, 14), block=(2, 2), reach=(1, 1))
 
 def block_scores(shifted: np.ndarray, others: np.ndarray) -> np.ndarray:
     """One lobe's shifted blocks against the blocks of many: blocks × shifts × others."""
-    return shifted @ others.transpose(1, 2, 0)
+    # Twice as fast as multiplying in the order of the result, if `shifted` comes from `by_number`.
+    return np.ascontiguousarray((others.swapaxes(0, 1) @ shifted.swapaxes(1, 2)).swapaxes(1, 2))
+
+
+def by_number(shifted: np.ndarray) -> np.ndarray:
+    """The same shifted blocks, with the shifts of each number side by side in memory."""
+    return np.ascontiguousarray(shifted.swapaxes(1, 2)).swapaxes(1, 2)
 
 
 def edge_totals(scores: np.ndarray, floor: float | None = None) -> np.ndarray:

@@ -23,6 +23,8 @@ class Indexer(QObject):
         self.tasks = Tasks(self)
         self._soon = QTimer(self, singleShot=True, interval=1500)
         self._soon.timeout.connect(self.start)
+        self._watch = QTimer(self, interval=2000)
+        self._watch.timeout.connect(self._mend)
 
     @property
     def index(self) -> "FlukeIndex":
@@ -36,6 +38,7 @@ class Indexer(QObject):
 
         self._index = self._index or FlukeIndex(self._catalogue)
         self.tasks.start(self, self._index.update, lambda _: self.finished.emit(), title="Indexing flukes")
+        self._watch.start()
 
     def follow(self) -> None:
         """The catalogue has changed. A run of quick edits needs only one look."""
@@ -44,4 +47,10 @@ class Indexer(QObject):
 
     def stop(self) -> None:
         self._soon.stop()
+        self._watch.stop()
         self.tasks.finish()
+
+    def _mend(self) -> None:
+        """A search has found that the cache was deleted or damaged."""
+        if self._index is not None and self._index.lost:
+            self.start()
