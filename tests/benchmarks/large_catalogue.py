@@ -13,29 +13,53 @@ from tests.benchmarks.measuring import Scoreboard, close_window, open_window, pe
 WHALES, SIGHTINGS, QUEUE, PICTURES = 30_000, 400_000, 200, 60
 
 
+def simulated_sightings(numbers, rng):
+    """One sighting for each of these whale numbers, or None, on any of eight grounds over 38 years."""
+    import numpy as np
+
+    from whaledesk.catalogue.records.values import SightingRecord
+
+    grounds = np.array([(42.5, -68), (49, -52), (64, -54), (66, -18), (71, 20), (20, -69), (16, -61), (16, -24)])
+    places = (grounds[rng.integers(0, 8, len(numbers))] + rng.normal(0, 1.2, (len(numbers), 2))).round(4).tolist()
+    dates = (np.datetime64("1985-01-01") + rng.integers(0, 14_000, len(numbers))).astype(str).tolist()
+    return [
+        SightingRecord(number, date, None, *place, observer=f"Boat {row % 200}")
+        for row, (number, date, place) in enumerate(zip(numbers, dates, places, strict=True))
+    ]
+
+
+def fill(catalogue, records, photos, pigmentation):
+    """The first sightings have these (picture, size), one each. Those with no whale wait for review."""
+    from whaledesk.catalogue.photos import crops
+    from whaledesk.catalogue.records import regions
+    from whaledesk.catalogue.records.sightings import insert_sightings
+    from whaledesk.catalogue.storage import schema
+    from whaledesk.exchange.formats.region_files import presets, read_regions
+
+    with catalogue.edit("Simulate") as editor:
+        numbers = sorted({record.whale for record in records} - {None})
+        ids = insert_sightings(
+            editor, records, dict(zip(numbers, editor.add_many(schema.whale, number=numbers), strict=True)), None
+        )
+        shots = [crops.PhotoRecord(*photo, taken_at=each.date) for photo, each in zip(photos, records, strict=False)]
+        identified = {id for id, record in zip(ids, records, strict=True) if record.whale}
+        evidence = crops.insert_photos(editor, shots, ids[: len(shots)], None, identified=identified)
+        types = {id: (kind,) for id, kind in zip(evidence, pigmentation, strict=True)}
+        editor.update_many(schema.evidence, ["pigmentation"], types)
+    regions.add_regions(catalogue, read_regions(presets()["north-atlantic"]).regions)
+
+
 def build(folder):
     """Every whale has a photo record; they share a few image files, of 12 megapixels each."""
     import numpy as np
 
-    from whaledesk.catalogue.photos import crops
     from whaledesk.catalogue.photos.originals import Picture, keep_original
-    from whaledesk.catalogue.records import regions
-    from whaledesk.catalogue.records.sightings import insert_sightings
-    from whaledesk.catalogue.records.values import SightingRecord
-    from whaledesk.catalogue.storage import schema
     from whaledesk.catalogue.storage.store import Catalogue
-    from whaledesk.exchange.formats.region_files import presets, read_regions
     from whaledesk.imaging.sketch import sketch_fluke
 
     rng, catalogue = np.random.default_rng(1), Catalogue.create(folder)
-    grounds = np.array([(42.5, -68), (49, -52), (64, -54), (66, -18), (71, 20), (20, -69), (16, -61), (16, -24)])
-    places = (grounds[rng.integers(0, 8, SIGHTINGS)] + rng.normal(0, 1.2, (SIGHTINGS, 2))).round(4).tolist()
-    dates = (np.datetime64("1985-01-01") + rng.integers(0, 14_000, SIGHTINGS)).astype(str).tolist()
     owners = [*range(WHALES), *[None] * QUEUE, *rng.integers(0, WHALES, SIGHTINGS - WHALES - QUEUE).tolist()]
-    records = [
-        SightingRecord(None if n is None else f"NA{n:05d}", date, None, *place, observer=f"Boat {row % 200}")
-        for row, (n, date, place) in enumerate(zip(owners, dates, places, strict=True))
-    ]
+    records = simulated_sightings([None if n is None else f"NA{n:05d}" for n in owners], rng)
     files = []
     for n in range(PICTURES):
         sketch_fluke(n, 1 + n % 5).resize((4500, 2700)).save(content := io.BytesIO(), "JPEG")
@@ -45,15 +69,7 @@ def build(folder):
     ]
     for n, picture in enumerate(pictures):
         os.link(files[n % PICTURES].original(folder), picture.original(folder))
-    with catalogue.edit("Simulate") as editor:
-        numbers = [f"NA{n:05d}" for n in range(WHALES)]
-        ids = insert_sightings(
-            editor, records, dict(zip(numbers, editor.add_many(schema.whale, number=numbers), strict=True)), None
-        )
-        shots = [crops.PhotoRecord(picture, (4500, 2700), taken_at=dates[n]) for n, picture in enumerate(pictures)]
-        evidence = crops.insert_photos(editor, shots, ids[: len(shots)], None, identified=set(ids[:WHALES]))
-        editor.update_many(schema.evidence, ["pigmentation"], {id: (1 + id % 5,) for id in evidence})
-    regions.add_regions(catalogue, read_regions(presets()["north-atlantic"]).regions)
+    fill(catalogue, records, [(each, (4500, 2700)) for each in pictures], [1 + n % 5 for n in range(len(pictures))])
 
 
 def measure(folder, launched):

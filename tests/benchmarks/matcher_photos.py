@@ -1,6 +1,8 @@
 """The photos that the matcher's benchmarks run on, and known ways of making them worse."""
 
 import argparse
+import csv
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +10,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from whaledesk._files import write_whole
 from whaledesk.matching import Description, Gallery, Model, bundled_model, describe
 from whaledesk.matching.training.labels import read_labels, read_photo
 
@@ -24,14 +27,27 @@ class Photos:
     @property
     def resighted(self) -> list[str]:
         """The photos whose whale has another."""
-        whales = list(self.whale_of.values())
-        return [name for name, whale in self.whale_of.items() if whales.count(whale) > 1]
+        counts = Counter(self.whale_of.values())
+        return [name for name, whale in self.whale_of.items() if counts[whale] > 1]
 
     def image(self, name: str) -> np.ndarray:
         return read_photo(self.folder / name)
 
     def describe(self, image: np.ndarray) -> Description | None:
         return describe(image, model=self.model)
+
+    def described(self, kept: Path | None = None) -> Described:
+        """Every photo. With `kept`, a folder, each is described only once for all runs."""
+        found: Described = {}
+        for name in self.whale_of:
+            file = kept / self.model.version / name if kept else None
+            if file and file.is_file():
+                found[name] = Description.from_bytes(data) if (data := file.read_bytes()) else None
+                continue
+            found[name] = description = self.describe(self.image(name))
+            if file:
+                write_whole(file, description.to_bytes() if description else b"")
+        return found
 
     def gallery(self, described: Described) -> Gallery[str, str]:
         gallery: Gallery[str, str] = Gallery(self.model)
@@ -44,6 +60,29 @@ class Photos:
         """Of the right whale, from 1, with the photo itself left out. A fluke that was not found is a miss."""
         whales = [found.whale for found in gallery.rank(query, exclude=[name]).candidates] if query else []
         return whales.index(self.whale_of[name]) + 1 if self.whale_of[name] in whales else np.inf
+
+
+def corrected_identities() -> dict[str, str]:
+    """The whale of each photo of both sets, by Kaggle's 2019 identities. A photo with none follows its 2018 whale."""
+    old = {name: whale for part in ("train", "dev") for name, whale in _labels(f"{part}.csv").items()}
+    new, votes = _labels("identities_2019.csv"), defaultdict(Counter)
+    for name, whale in new.items():
+        votes[old[name]][whale] += 1
+    return {
+        name: new.get(name) or max(votes[whale], key=votes[whale].get, default=whale) for name, whale in old.items()
+    }
+
+
+def shared_photos(part: str, model: Model | None = None) -> Photos:
+    """ "train" or "dev", with the corrected identities."""
+    cv2.setNumThreads(1)
+    whale_of = corrected_identities()
+    return Photos(FLUKES / part, {name: whale_of[name] for name in _labels(f"{part}.csv")}, model or bundled_model())
+
+
+def _labels(name: str) -> dict[str, str]:
+    with (FLUKES / name).open(encoding="utf-8", newline="") as file:
+        return {row["file"]: row["whale"] for row in csv.DictReader(file)}
 
 
 def parser(description: str | None) -> argparse.ArgumentParser:
