@@ -82,7 +82,7 @@ def _likeness(view: View, queries: Sequence[Query]) -> np.ndarray:
 
 def _compared(view: View, queries: Sequence[Query], rows: np.ndarray) -> np.ndarray:
     unknown = np.isnan([query.scores[rows] for query in queries])
-    asking, fresh = list(compress(queries, unknown.any(axis=1))), rows[unknown.any(axis=0)]
+    asking, fresh = list(compress(queries, map(np.any, unknown))), rows[unknown.any(axis=0)]
     for query, scores in zip(asking, view.scores([each.lobes for each in asking], fresh), strict=True):
         query.scores[fresh] = scores
     return np.array([query.scores[rows] for query in queries])
