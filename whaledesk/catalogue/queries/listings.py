@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from whaledesk._progress import Progress, silent
+from whaledesk.catalogue.queries.column_filter import ColumnValues
 from whaledesk.catalogue.records.placement import REGION_OF
 from whaledesk.catalogue.storage.changes import AMONG, id_list
 from whaledesk.catalogue.storage.database import raw
@@ -35,7 +36,19 @@ class Listing:
 
     def index(self, connection: Connection, sort: str, progress: Progress = silent) -> "Index":
         keys = [self.ties[sort], sort] if sort in self.ties else [sort]
-        names = list(dict.fromkeys([*self.searched, *keys]))
+        ids, columns = self._read(connection, list(dict.fromkeys([*self.searched, *keys])), progress)
+        order = np.lexsort([columns[key].ranks() for key in keys])
+        searched = {name: columns[name].searchable(order) for name in self.searched}
+        blanks = int(np.sum(columns[sort].codes == 0))
+        return Index(ids[order], blanks, searched)
+
+    def column(self, connection: Connection, name: str, progress: Progress = silent) -> ColumnValues:
+        ids, columns = self._read(connection, [name], progress)
+        return columns[name].for_filtering(ids)
+
+    def _read(
+        self, connection: Connection, names: Sequence[str], progress: Progress
+    ) -> tuple[np.ndarray, dict[str, "_Column"]]:
         query = (
             "SELECT t.id, "
             f"{', '.join(self.columns[n] for n in names)} FROM {self.source} WHERE {self.where} ORDER BY t.id"
@@ -49,10 +62,7 @@ class Listing:
             ids += next(batch)
             for column, values in zip(columns.values(), batch, strict=True):
                 column.extend(values)
-        order = np.lexsort([columns[key].ranks() for key in keys])
-        searched = {name: columns[name].searchable(order) for name in self.searched}
-        blanks = int(np.sum(columns[sort].codes == 0))
-        return Index(np.array(ids, dtype=np.int64)[order], blanks, searched)
+        return np.array(ids, dtype=np.int64), columns
 
 
 @dataclass(frozen=True)
@@ -113,9 +123,23 @@ class _Column:
         rank[1 + np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=int)] = np.arange(len(keys))
         return rank[self.codes]
 
+    def for_filtering(self, ids: np.ndarray) -> ColumnValues:
+        """The blank comes first."""
+        values = list(self.values)
+        keys = [natural(value) for value in values[1:]]
+        order = [0, *(1 + n for n in sorted(range(len(keys)), key=keys.__getitem__))]
+        return ColumnValues(ids, [values[n] for n in order], np.argsort(order).astype(np.int32)[self.codes])
+
     def searchable(self, order: np.ndarray) -> _Searchable:
         texts = ["" if value is None else str(value) for value in self.values]
         return _Searchable(texts, [text.casefold() for text in texts], self.codes[order])
+
+
+def column_of_texts(texts: Sequence[str]) -> ColumnValues:
+    """For a table that is held whole, whose rows are known by their places."""
+    column = _Column()
+    column.extend([text or None for text in texts])
+    return column.for_filtering(np.arange(len(texts)))
 
 
 def natural(value: Any) -> Any:

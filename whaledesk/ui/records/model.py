@@ -10,6 +10,7 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QComboBox, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from whaledesk._errors import WhaledeskError
+from whaledesk.catalogue.queries.column_filter import as_text
 from whaledesk.catalogue.queries.listings import Listing
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.ui.services.context import Context
@@ -28,7 +29,8 @@ _HAS_TEXT = QStyleOptionViewItem.ViewItemFeature.HasDisplay
 class Column:
     """`save` makes a column editable: it is given the catalogue, the row's id and what was typed.
 
-    `hint` explains the heading, and a cell whose text is `stressed` stands out.
+    `hint` explains the heading, and a cell whose text is `stressed` stands out. `filtered_as` names the
+    value of `key`, where the cell shows more than that.
     """
 
     key: str
@@ -40,12 +42,10 @@ class Column:
     show: Callable[[dict[str, Any]], str] | None = None
     hint: str = ""
     stressed: str | None = None
+    filtered_as: str = ""
 
     def text(self, record: dict[str, Any]) -> str:
-        if self.show:
-            return self.show(record)
-        value = record[self.key]
-        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        return self.show(record) if self.show else as_text(record[self.key])
 
 
 class RecordModel(QAbstractTableModel):

@@ -60,7 +60,7 @@ _COLUMNS = (
     Column("date", "Date", 100, _field("date", lambda text: read_date(text).date)),
     Column("time", "Time", 75, _field("time", read_time)),
     Column("before", "Seen before", 110, hint="When this whale was last seen before that day.", stressed="new"),
-    Column("latitude", "Position", 150, _saves(_position), show=_show_position),
+    Column("latitude", "Position", 150, _saves(_position), show=_show_position, filtered_as="Latitude"),
     Column("region", "Region", 115, _field("region")),
     Column("placed", "Assigned", 95, hint="How the region was chosen: from the position, by an import, or by hand."),
     Column("feature", "Feature", 100, _field("feature"), ("", *FEATURES)),

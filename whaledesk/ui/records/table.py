@@ -2,23 +2,36 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
 
 from whaledesk._progress import Progress
-from whaledesk._words import counted
+from whaledesk._words import counted, listed
+from whaledesk.catalogue.queries.column_filter import ColumnValues
 from whaledesk.catalogue.queries.listings import Index, Listing
 from whaledesk.ui.records.model import Column, RecordDelegate, RecordModel
+from whaledesk.ui.records.view import RecordView
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.services.theme import icon
 from whaledesk.ui.widgets.basics import PAGE_MARGINS, button, column, label, row
+from whaledesk.ui.widgets.row_menu import RowMenu, add_buttons, add_entry
 from whaledesk.ui.widgets.tables import TableView, selected_rows
 
 UNDO_HINT = "Undo, in the Edit menu, reverses that."
+_SORT_ARROW = 4
 
 
 @dataclass(frozen=True)
@@ -50,11 +63,17 @@ class RecordBrowser(Workspace):
         self._index: Index | None = None
         self._wanted: int | None = None
         self._shortlist: Shortlist | None = None
+        self._buttons: list[QPushButton] = []
+        self._searched = np.zeros(0, dtype=np.int64)
         self.model, self.view = model, view
         model.setParent(self)
         view.setModel(model)
         view.setAccessibleName(title)
         view.selectionModel().selectionChanged.connect(self.selection_changed)
+        if isinstance(view, TableView):
+            view.add_actions = self._add_actions
+        else:
+            RowMenu(view, self._add_actions)
 
         self.search = QLineEdit(placeholderText=f"Search {title.lower()}", clearButtonEnabled=True)
         self.search.addAction(icon("magnify"), QLineEdit.ActionPosition.LeadingPosition)
@@ -73,7 +92,7 @@ class RecordBrowser(Workspace):
         self._title = label(title, "title")
         self.heading, self.body = row(self._title, None), row((self._pages, 1), spacing=12)
         self._hint = label(hint, "quiet")
-        foot = row(self.count, None, self._hint)
+        self._foot = foot = row(self.count, None, self._hint)
         self.setLayout(column(self.heading, self._tools, (self.body, 1), foot, spacing=10, margins=PAGE_MARGINS))
 
     def add_button(
@@ -87,10 +106,12 @@ class RecordBrowser(Workspace):
     ) -> QPushButton:
         widget = button(text, action, symbol=symbol)
         self._tools.addWidget(widget)
+        self._buttons.append(widget)
         if needs_rows:
             widget.setEnabled(False)
             self.selection_changed.connect(lambda: widget.setEnabled(self.view.selectionModel().hasSelection()))
         if key is not None:
+            widget.setProperty("key", QKeySequence(key).toString())
             QShortcut(QKeySequence(key), self.view, widget.click, context=Qt.ShortcutContext.WidgetShortcut)
         return widget
 
@@ -155,6 +176,8 @@ class RecordBrowser(Workspace):
         ids, total = self._index.find(self.search.text(), self._descending), len(self._index.ids)
         if self._shortlist is not None:
             ids = ids[np.isin(ids, self._shortlist.ids)]
+        self._searched = ids
+        ids = self._narrowed(ids)
         self.count.setText(f"{f'{len(ids):,} of ' if len(ids) < total else ''}{counted(total, self._noun)}")
         if not np.array_equal(ids, self.model.ids):
             current = self.view.currentIndex()
@@ -163,6 +186,12 @@ class RecordBrowser(Workspace):
             if kept:
                 self._select(*kept)
             self.selection_changed.emit()
+
+    def _narrowed(self, ids: np.ndarray) -> np.ndarray:
+        return ids
+
+    def _add_actions(self, menu: QMenu) -> None:
+        add_buttons(menu, self._buttons)
 
     def _select(self, id: int, section: int) -> None:
         for position in np.flatnonzero(self.model.ids == id):
@@ -190,14 +219,25 @@ class RecordTable(RecordBrowser):
         sort: str,
         descending: bool = False,
     ) -> None:
-        view = TableView()
-        super().__init__(context, title, noun, RecordModel(context, listing, columns), view, empty, sort, descending)
+        model = RecordModel(context, listing, columns)
+        view = RecordView(context, model, lambda: self._searched)
+        super().__init__(context, title, noun, model, view, empty, sort, descending)
+        self.filters = view.filters
+        self.filters.titles = {n: each.filtered_as for n, each in enumerate(columns)}
+        self.filters.wanted.connect(self._read_column)
+        self.filters.changed.connect(self._filter)
+        self._filtered, self._unfilter = label(), button("Clear the filters", self.filters.clear, "link")
+        self._filtered.setMinimumWidth(1)
+        self._unfilter.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)  # or the foot would grow
+        self._unfilter.hide()
+        self._foot.insertWidget(1, self._filtered)
+        self._foot.insertWidget(2, self._unfilter)
         view.setItemDelegate(RecordDelegate(self.model, view))
         view.setEditTriggers(TableView.EditTrigger.DoubleClicked | TableView.EditTrigger.EditKeyPressed)
         view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
         header = view.horizontalHeader()
         for n, each in enumerate(columns):
-            view.setColumnWidth(n, each.width)
+            view.setColumnWidth(n, max(each.width, header.sectionSizeHint(n) + _SORT_ARROW))
         header.setStretchLastSection(True)
         header.setSectionsClickable(True)
         header.setSortIndicatorShown(True)
@@ -205,10 +245,42 @@ class RecordTable(RecordBrowser):
         header.setSortIndicator(next((n for n, each in enumerate(columns) if each.key == self._sort), -1), order)
         header.sortIndicatorChanged.connect(self._sorted)
 
+    def present(self, subject: object) -> None:
+        """What another screen points to must not be hidden by a filter that was left on."""
+        if isinstance(subject, str | Shortlist):
+            self.filters.clear()
+        super().present(subject)
+
+    def reload(self) -> None:
+        super().reload()
+        self.filters.refresh()
+
+    def _narrowed(self, ids: np.ndarray) -> np.ndarray:
+        titles = listed(map(self.filters.title, sorted(self.filters.rules)), 4)
+        waiting = self.filters.is_waiting
+        self._filtered.setText(f"{'Filtering' if waiting else 'Filtered'} by {titles}{'…' * waiting}" if titles else "")
+        self._unfilter.setVisible(bool(titles))
+        return self.filters.narrowed(ids)
+
+    def _add_actions(self, menu: QMenu) -> None:
+        index = self.view.currentIndex()
+        if index.isValid() and self.view.selectionModel().hasSelection() and self.model.columns[index.column()].save:
+            add_entry(menu, "Change the cell", lambda: self.view.edit(index), "F2")
+        super()._add_actions(menu)
+
+    def _read_column(self, section: int) -> None:
+        catalogue, listing, key = self.context.catalogue, self.model.listing, self.model.columns[section].key
+
+        def work(progress: Progress) -> ColumnValues:
+            with catalogue.read() as connection:
+                return listing.column(connection, key, progress)
+
+        self.context.tasks.start((self, section), work, partial(self.filters.supply, section))
+
     def _sorted(self, section: int, order: Qt.SortOrder) -> None:
         key, self._descending = self.model.columns[section].key, order == Qt.SortOrder.DescendingOrder
         if key == self._sort:
             self._filter()
         else:
             self._sort = key
-            self.reload()
+            super().reload()

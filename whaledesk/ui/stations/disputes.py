@@ -5,18 +5,20 @@ from whaledesk._words import counted
 from whaledesk.catalogue.review import disputes
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, column, label, row
-from whaledesk.ui.widgets.tables import TableView
+from whaledesk.ui.widgets.filtered_tables import ListView
+from whaledesk.ui.widgets.row_menu import add_buttons
 
 
 class Disputes(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._open: list[disputes.Dispute] = []
-        self.view, self.status = TableView(), label(wrap=True)
+        self.view, self.status = ListView(), label(wrap=True)
         self._buttons = [
             button("&Decline", lambda: self._settle(accept=False)),
             button("&Accept", lambda: self._settle(accept=True), "primary"),
         ]
+        self.view.add_actions = lambda menu: add_buttons(menu, self._buttons)
         self.setFocusProxy(self.view)
         self.setLayout(column(row((self.status, 1), *self._buttons), (self.view, 1), margins=(0, 10, 0, 0)))
 

@@ -1,10 +1,10 @@
 """The menu that a right click opens on a table or a wall, as do the Menu key and Shift+F10."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractItemView, QMenu
+from PySide6.QtWidgets import QAbstractItemView, QMenu, QPushButton
 
 
 class RowMenu(QMenu):
@@ -40,3 +40,9 @@ def add_entry(menu: QMenu, text: str, action: Callable[[], object], key: str = "
     entry.setEnabled(enabled)
     entry.triggered.connect(lambda: action())
     return entry
+
+
+def add_buttons(menu: QMenu, buttons: Iterable[QPushButton]) -> None:
+    """An entry for each button, which does the same."""
+    for each in buttons:
+        add_entry(menu, each.text(), each.click, each.property("key") or "", enabled=each.isEnabled())

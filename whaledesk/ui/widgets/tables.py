@@ -1,10 +1,11 @@
 """The look that every table shares, and a card for a table of results."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QMenu, QTableView
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._files import write_whole
@@ -13,6 +14,7 @@ from whaledesk.exchange.formats.spreadsheet import csv_bytes, delimited
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import button, column, label, row
 from whaledesk.ui.widgets.files import ask_to_save
+from whaledesk.ui.widgets.row_menu import RowMenu, add_entry
 
 AnyIndex = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -27,8 +29,12 @@ def selected_rows(view: QAbstractItemView) -> list[int]:
 
 
 class TableView(QTableView):
+    """Its menu begins with whatever `add_actions` puts in it."""
+
     def __init__(self) -> None:
         super().__init__()
+        self.add_actions: Callable[[QMenu], None] = lambda _: None
+        self.menu = RowMenu(self, self._fill_menu)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -53,13 +59,26 @@ class TableView(QTableView):
     def selected_rows(self) -> list[int]:
         return selected_rows(self)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if not event.matches(QKeySequence.StandardKey.Copy):
-            super().keyPressEvent(event)
-            return
+    def copy_rows(self) -> None:
         model = self.model()
         rows = ([model.index(n, c).data() or "" for c in range(model.columnCount())] for n in self.selected_rows())
         QApplication.clipboard().setText(delimited(rows, "\t"))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy) and self.model():
+            self.copy_rows()
+        else:
+            super().keyPressEvent(event)
+
+    def _fill_menu(self, menu: QMenu) -> None:
+        if self.model() is None:
+            return
+        self.add_actions(menu)
+        menu.addSeparator()
+        if self.selectionModel().hasSelection():
+            text = self.currentIndex().data() or ""
+            add_entry(menu, "Copy the cell", lambda: QApplication.clipboard().setText(text), enabled=bool(text))
+            add_entry(menu, "Copy the rows", self.copy_rows, "Ctrl+C")
 
 
 class _ResultModel(QAbstractTableModel):
