@@ -30,10 +30,18 @@ def edits(catalogue, files, random):
         whale = any_of("whale")
         identity.split_whale(catalogue, whale, [any_of("sighting", f"whale_id = {whale}")])
 
+    def split_by_photo():
+        photo = any_of("evidence")
+        owners = query(
+            catalogue, "SELECT whale_id FROM sighting s JOIN evidence v ON sighting_id = s.id AND v.id = ?", photo
+        )
+        identity.split_whale(catalogue, owners[0][0] if owners else 0, [], evidence_ids=[photo], leaving=["rakes"])
+
     text, number = random.choice([None, "=1+1", "é'\"\n鯨"]), random.choice("ABCD")
     return [
         *[verdict] * 8,
         split,
+        split_by_photo,
         lambda: import_file(catalogue, files / random.choice(["later.csv", "genotypes.csv"])),
         lambda: import_photos(catalogue, files / "more"),
         lambda: imports.remove_import(catalogue, any_of("operation", "description LIKE 'Import%'")),

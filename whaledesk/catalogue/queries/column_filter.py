@@ -1,5 +1,6 @@
 """Filtering the rows of a table by the values in one column."""
 
+import calendar
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,8 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-_DATE = re.compile(r"\d{4}(-\d\d(-\d\d.*)?)?")
-_AFTER_ANY_DAY = "~"
+_DATE = re.compile(r"\d{4}(-(0[1-9]|1[0-2])(-\d\d.*)?)?")
 
 
 @dataclass(frozen=True)
@@ -77,5 +77,10 @@ class ColumnValues:
 
 def _within(text: str, low: str, high: str) -> bool:
     """A vague date passes only if all of it does: 2019 is within 2019 to 2020, but not within 2019-06 to 2020."""
-    start = text if len(text) >= 10 else f"{text}-01-01"[:10]
-    return start >= low and text + _AFTER_ANY_DAY <= high + _AFTER_ANY_DAY and bool(_DATE.fullmatch(text))
+    if not _DATE.fullmatch(text):
+        return False
+    if len(text) >= 10:
+        return text >= low and text[: len(high)] <= high
+    year, month = int(text[:4]), int(text[5:] or 12)
+    end = f"{year:04d}-{month:02d}-{calendar.monthrange(year, month)[1]}"
+    return f"{text}-01-01"[:10] >= low and end[: len(high)] <= high

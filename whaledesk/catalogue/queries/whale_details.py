@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+import msgspec
 from sqlalchemy import Connection, select
 
-from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
-from whaledesk.catalogue.photos.scoring import scores_of
+from whaledesk.catalogue.photos.best import chosen_photos, ranked_evidence
+from whaledesk.catalogue.photos.evidence import Evidence
+from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.queries import listings
+from whaledesk.catalogue.records.marks import marks_of
 from whaledesk.catalogue.review.conflicts import conflicts_of
-from whaledesk.catalogue.review.policy import current_protocol
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.lookups import existing, ids_where
@@ -28,8 +30,21 @@ class Decision:
 
 
 @dataclass(frozen=True)
+class Spare:
+    """A frame of one of the whale's stacks that is not among the stack's best, and so is evidence of nothing."""
+
+    id: int
+    photo_id: int
+    sighting_id: int
+    picture: Picture
+
+
+@dataclass(frozen=True)
 class WhaleDetails:
-    """`facts` is the whale's row of the Whales table, and `sightings` are rows of the Sightings table, oldest first."""
+    """`facts` is the whale's row of the Whales table, and `sightings` are rows of the Sightings table, oldest first.
+
+    The `evidence` of each feature is best first, and `chosen` is that which a person put there.
+    """
 
     id: int
     facts: dict[str, Any]
@@ -39,6 +54,18 @@ class WhaleDetails:
     evidence: list[Evidence]
     decisions: list[Decision]
     conflicts: list[str]
+    marks: list[str]
+    chosen: set[int]
+    spares: list[Spare]
+
+    @property
+    def best(self) -> list[Evidence]:
+        """The best photo of each feature, the fluke's first."""
+        found: dict[str, Evidence] = {}
+        for each in self.evidence:
+            if each.picture:
+                found.setdefault(each.feature, each)
+        return list(found.values())
 
 
 def whale_details(connection: Connection, whale_id: int) -> WhaleDetails:
@@ -55,23 +82,27 @@ def whale_details(connection: Connection, whale_id: int) -> WhaleDetails:
         mother=(mother.id, mother.number) if mother else None,
         calves=[(id, number) for id, number in connection.execute(named.where(schema.whale.c.mother_id == whale_id))],
         sightings=dict(sorted(sightings.items(), key=lambda item: (item[1]["date"] or "", item[1]["time"] or ""))),
-        evidence=_by_quality(connection, evidence_by(connection, "whale", [whale_id])),
+        evidence=ranked_evidence(connection, [whale_id])[whale_id],
         decisions=_decisions(connection, whale_id),
         conflicts=conflicts_of(connection, whale_id),
+        marks=marks_of(connection, [whale_id])[whale_id],
+        chosen=set(chosen_photos(connection, [whale_id])),
+        spares=_spares(connection, whale_id),
     )
 
 
-def _by_quality(connection: Connection, evidence: list[Evidence]) -> list[Evidence]:
-    protocol = current_protocol(connection)
-    scores = scores_of(connection, protocol.name, (each.id for each in evidence))
-
-    def badness(each: Evidence) -> tuple[int, int]:
-        given = list(scores.get(each.id, {}).values())
-        total = sum(protocol.worst(given).values()) if given else 0
-        standing = protocol.standing(given, each.partial, scorers=1)
-        return ("passes", "unscored", "fails").index(standing), total if protocol.best == "low" else -total
-
-    return sorted(evidence, key=badness)
+def _spares(connection: Connection, whale_id: int) -> list[Spare]:
+    rows = raw(connection).execute(
+        """SELECT f.id, p.id, min(s.id), p.sha256, p.suffix, p.file_name, f.crop
+           FROM sighting s JOIN evidence v ON v.sighting_id = s.id JOIN frame best ON best.evidence_id = v.id
+           JOIN frame f ON f.stack = best.stack AND f.evidence_id IS NULL JOIN photo p ON p.id = f.photo_id
+           WHERE s.whale_id = ? GROUP BY f.id ORDER BY p.taken_at, p.file_name""",
+        [whale_id],
+    )
+    return [
+        Spare(id, photo_id, sighting_id, Picture(sha256, suffix, name, crop and tuple(msgspec.json.decode(crop))))
+        for id, photo_id, sighting_id, sha256, suffix, name, crop in rows
+    ]
 
 
 def _decisions(connection: Connection, whale_id: int) -> list[Decision]:

@@ -1,9 +1,11 @@
 """Merging and splitting whales, and joining sightings."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Row, func, select
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
@@ -13,8 +15,8 @@ from whaledesk.catalogue.records.marks import marks_of, write_marks
 from whaledesk.catalogue.records.whales import insert_whale, next_number
 from whaledesk.catalogue.review.conflicts import conflicts_if_one
 from whaledesk.catalogue.storage import schema
-from whaledesk.catalogue.storage.editor import Editor
-from whaledesk.catalogue.storage.lookups import existing, ids_where
+from whaledesk.catalogue.storage.editor import Editor, new_uuids
+from whaledesk.catalogue.storage.lookups import among, existing, ids_where
 from whaledesk.catalogue.storage.store import Catalogue
 
 _whale, _sighting, _review = schema.whale, schema.sighting, schema.review
@@ -103,15 +105,18 @@ def split_whale(
     sighting_ids: Sequence[int],
     number: str | None = None,
     *,
+    evidence_ids: Collection[int] = (),
     staying: Collection[str] = (),
     leaving: Collection[str] = (),
 ) -> int:
     """Give some of a whale's sightings a new number. The old number keeps the rest.
 
+    `evidence_ids` are photos or biopsies that go too, while the rest of their sightings stays.
     Both whales have its marks, except those `staying` with the old number alone, or `leaving` it for the new.
     """
     with catalogue.edit("") as editor:
         connection, old = editor.connection, existing(editor.connection, _whale, whale_id)
+        sighting_ids = [*sighting_ids, *_divide(editor, old, evidence_ids, sighting_ids)]
         if not set() < set(sighting_ids) < set(ids_where(connection, _sighting.c.whale_id, [whale_id])):
             raise WhaledeskError(f"Choose some of the sightings of {old.number}, but not all, to become another whale.")
         number = number or next_number(connection)
@@ -125,6 +130,41 @@ def split_whale(
             for target, verdict in ((whale_id, "different"), (new_id, "same")):
                 decide(editor, id, verdict, whale_id=target, note=f"{number} was split from {old.number}")
         return new_id
+
+
+def _divide(editor: Editor, whale: Row[Any], evidence_ids: Collection[int], going: Sequence[int]) -> list[int]:
+    """The sightings that hold just this evidence, made by dividing those that hold more."""
+    connection, held, found = editor.connection, defaultdict(list), []
+    for id in evidence_ids:
+        evidence = existing(connection, schema.evidence, id)
+        if evidence.sighting_id not in going:
+            held[evidence.sighting_id].append(evidence)
+    for old_id, parts in held.items():
+        old, ids = existing(connection, _sighting, old_id), {each.id for each in parts}
+        if old.whale_id != whale.id:
+            raise WhaledeskError(f"One of those photos is no longer of whale {whale.number}. Choose them again.")
+        if ids == set(ids_where(connection, schema.evidence.c.sighting_id, [old_id])):
+            found.append(old_id)
+            continue
+        same = {name: getattr(old, name) for name in ("encounter_id", "whale_id", "observer", "confirmed", "source_id")}
+        found.append(new_id := editor.add(_sighting, **same))
+        editor.update_many(schema.evidence, ["sighting_id"], dict.fromkeys(ids, (new_id,)))
+        for feature in dict.fromkeys(each.feature for each in parts):
+            review = review_of(editor, old_id, feature)
+            state = review.state if review.state in ("settled", "unusable") else "first"
+            editor.add(_review, sighting_id=new_id, feature=feature, state=state, mark=review.mark)
+        prune_reviews(editor, [old_id])
+        _restack(editor, ids)
+    return found
+
+
+def _restack(editor: Editor, evidence_ids: set[int]) -> None:
+    """A stack shows one whale, so the frames of this evidence leave a stack in which other evidence stays."""
+    frame, rows = schema.frame, editor.connection.execute
+    for (stack,) in rows(select(frame.c.stack).where(among(frame.c.evidence_id, evidence_ids)).distinct()).all():
+        marked = rows(select(frame).where(frame.c.stack == stack, frame.c.evidence_id.is_not(None))).all()
+        if len(going := [each.id for each in marked if each.evidence_id in evidence_ids]) < len(marked):
+            editor.update_many(frame, ["stack", "sorted_by"], dict.fromkeys(going, (new_uuids(1)[0], editor.author)))
 
 
 def join_sightings(catalogue: Catalogue, ids: Sequence[int]) -> None:

@@ -4,40 +4,35 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QTabWidget, QToolButton
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QSizePolicy, QTabWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._tables import Table
 from whaledesk._words import counted
-from whaledesk.catalogue.photos.evidence import Evidence
-from whaledesk.catalogue.photos.originals import THUMBNAIL
 from whaledesk.catalogue.queries.whale_details import WhaleDetails, whale_details
 from whaledesk.figures.chart import Chart, Series
 from whaledesk.figures.map import Map
-from whaledesk.ui.photos.workspace import thumbnail
 from whaledesk.ui.services.context import Context, Workspace
+from whaledesk.ui.whales.marking import ask_for_marks
+from whaledesk.ui.whales.photos import WhalePhotos
 from whaledesk.ui.whales.reshaping import ask_to_merge, ask_to_split
 from whaledesk.ui.widgets.basics import (
     PAGE_MARGINS,
     button,
     card,
-    clear,
     column,
     form,
     label,
     row,
     scrolling,
-    tooltip,
     unmnemonic,
 )
 from whaledesk.ui.widgets.chart_card import ChartCard
+from whaledesk.ui.widgets.filtered_tables import ListView
 from whaledesk.ui.widgets.keys import bind
 from whaledesk.ui.widgets.notice import Notice
-from whaledesk.ui.widgets.tables import TableView
-
-_PHOTO = QSize(215, 129)
-_MOST_PHOTOS = 3
+from whaledesk.ui.widgets.row_menu import add_entry
 
 
 class WhalePage(Workspace):
@@ -47,31 +42,37 @@ class WhalePage(Workspace):
         super().__init__(context)
         self._id = 0
         self.whale: WhaleDetails | None = None
-        self._tiles: list[tuple[QToolButton, Evidence]] = []
         self.title, self.conflicts = label(role="title"), Notice()
-        self._facts, self._photos = form(), row()
-        self.sightings, self.decisions = TableView(), TableView()
+        self._facts = form()
+        self.photos = WhalePhotos(context, self._split_selected)
+        self.sightings, self.decisions = ListView(), ListView()
+        self.sightings.add_actions = self._add_actions
         self.timeline, self.map = ChartCard(context, 150), Map(context.theme.inks)
         self.map.setMinimumHeight(120)
         self._map_card = card(self.map)
-        tabs = QTabWidget()
-        tabs.addTab(self.sightings, "Sightings")
-        tabs.addTab(self.decisions, "Decisions")
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.photos, "Photos")
+        self.tabs.addTab(self.sightings, "Sightings")
+        self.tabs.addTab(self.decisions, "Decisions")
         top = row(
             button("All whales", self.closed.emit, symbol="arrow-left"),
             self.title,
             (self.conflicts.slot(self), 1),
+            button("Marks…", self._mark, symbol="tag-outline"),
             button("Edit its sightings", self._edit_sightings),
             button("Split…", self._split, symbol="call-split"),
             button("Merge…", self._merge, symbol="call-merge"),
             spacing=10,
         )
-        summary = row((card(self._facts, None), 2), (card(self._photos), 4), spacing=12)
-        body = row((tabs, 3), (scrolling(column((self.timeline, 1), (self._map_card, 1))), 2), spacing=12)
-        self.setLayout(column(top, summary, (body, 1), spacing=10, margins=PAGE_MARGINS))
-        self.setFocusProxy(self.sightings)
-        bind(self, {"Esc": self.closed.emit})
-        context.pictures.loaded.connect(self._show_photos)
+        self.timeline.setFixedHeight(185)
+        self.map.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._beside = beside = scrolling(column(card(self._facts), self.timeline, (self._map_card, 1000), None))
+        beside.setFixedWidth(330)
+        self.setLayout(column(top, (row((self.tabs, 1), beside, spacing=12), 1), spacing=10, margins=PAGE_MARGINS))
+        self.tabs.currentChanged.connect(self._turned)
+        self.photos.resized.connect(self._turned)
+        self.setFocusProxy(self.photos)
+        bind(self, {"Esc": self._leave, "M": self._mark})
         context.theme.changed.connect(self._recolour)
 
     def present(self, subject: object) -> None:
@@ -80,6 +81,7 @@ class WhalePage(Workspace):
             self.invalidate()
 
     def reload(self) -> None:
+        before = self.whale
         try:
             with self.context.catalogue.read() as connection:
                 self.whale = whale = whale_details(connection, self._id)
@@ -87,9 +89,15 @@ class WhalePage(Workspace):
             self.closed.emit()  # it has been undone
             return
         self.title.setText(" ".join(filter(None, [whale.facts["number"], whale.facts["name"]]))[:48])
-        self.conflicts.say(" ".join(whale.conflicts[:3]), "insufficient")
+        self.conflicts.say("".join(whale.conflicts[:1]), "insufficient")
         self._show_facts(whale)
-        self._lay_out_photos(whale)
+        self.photos.show_whale(whale)
+        self.tabs.setTabText(0, f"Photos ({sum(each.picture is not None for each in whale.evidence):,})")
+        self.tabs.setTabText(1, f"Sightings ({len(whale.sightings):,})")
+        if before is None or before.id != whale.id:
+            self.sightings.filters.clear()
+            self.decisions.filters.clear()
+            self.tabs.setCurrentWidget(self.photos if whale.best else self.sightings)
         rows = list(whale.sightings.values())
         keys = ("date", "time", "region", "feature", "age_class", "confirmed", "observer")
         header = ["Date", "Time", "Region", "Feature", "Age class", "Identity", "Observer"]
@@ -127,45 +135,39 @@ class WhalePage(Workspace):
         seen = f"{times}, {dates}" if dates else times
         for name, text in (
             ("Seen", seen), ("Sex", facts["sex"] or "unknown"), ("Died", facts["died"]),
-            ("Other IDs", facts["aliases"]),
+            ("Marks", ", ".join(whale.marks)), ("Other IDs", facts["aliases"]),
             ("Formerly", facts["formerly"]), ("Biopsies", samples), ("Notes", (facts["notes"] or "")[:200]),
+            ("Also wrong", " ".join(whale.conflicts[1:4])),
         ):  # fmt: skip
             if text:
                 self._facts.addRow(label(name, "quiet"), label(text, wrap=True))
         for name, relatives in (("Mother", [whale.mother] if whale.mother else []), ("Calves", whale.calves)):
-            for start in range(0, len(relatives), 3):
+            for start in range(0, len(relatives), 2):
                 links = (
                     button(unmnemonic(number), partial(self.present, id), "link")
-                    for id, number in relatives[start : start + 3]
+                    for id, number in relatives[start : start + 2]
                 )
                 self._facts.addRow(label("" if start else name, "quiet"), row(*links, None, spacing=0))
 
-    def _lay_out_photos(self, whale: WhaleDetails) -> None:
-        """The best photo of each feature, and then the next best."""
-        photos, taken = [each for each in whale.evidence if each.picture], Counter[str]()
-        turns = []
-        for each in photos:
-            turns.append(taken[each.feature])
-            taken[each.feature] += 1
-        clear(self._photos)
-        self._tiles = [(QToolButton(), photos[n]) for n in np.argsort(turns, kind="stable")[:_MOST_PHOTOS].tolist()]
-        for tile, evidence in self._tiles:
-            tile.setText(f"{evidence.feature.capitalize()}, {evidence.date or 'no date'}")
-            tile.setToolTip(tooltip(evidence.title))
-            tile.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-            tile.setIconSize(_PHOTO)
-            tile.setMinimumWidth(80)
-            tile.clicked.connect(lambda _=False, id=evidence.photo_id: self.context.go.emit("Photos", id))
-            self._photos.addWidget(tile)
-        if not photos:
-            self._photos.addWidget(label("There is no photo of this whale yet.", "quiet"))
-        self._photos.addStretch()
-        self._show_photos()
+    def _turned(self) -> None:
+        """A large photo takes the whole width."""
+        tab = self.tabs.currentWidget()
+        self.setFocusProxy(tab)
+        self._beside.setHidden(tab is self.photos and self.photos.is_large)
 
-    def _show_photos(self) -> None:
-        for tile, evidence in self._tiles if self.isVisible() else ():
-            if evidence.picture:
-                tile.setIcon(thumbnail(self.context.pictures.get(evidence.picture, THUMBNAIL), _PHOTO))
+    def _add_actions(self, menu: QMenu) -> None:
+        add_entry(menu, "Edit its sightings", self._edit_sightings)
+        add_entry(menu, "Split off as another whale…", self._split, enabled=bool(self.sightings.selected_rows()))
+
+    def _leave(self) -> None:
+        if self.photos.is_large and self.photos.isVisible():
+            self.photos.show_large(False)
+        else:
+            self.closed.emit()
+
+    def _mark(self) -> None:
+        if self.whale:
+            ask_for_marks(self.context, self, [self.whale.id])
 
     def _recolour(self) -> None:
         self.map.set_inks(self.context.theme.inks)
@@ -179,9 +181,16 @@ class WhalePage(Workspace):
             ask_to_merge(self.context, self, self.whale)
 
     def _split(self) -> None:
+        """A lone photo is selected whether or not the user meant it, so only several are taken as a choice."""
+        if self.photos.isVisible() and len(self.photos.wall.selected_ids()) > 1:
+            self._split_selected()
+        elif self.whale:
+            ids, rows = list(self.whale.sightings), self.sightings.selected_rows() if self.sightings.isVisible() else []
+            ask_to_split(self.context, self, self.whale, [ids[n] for n in rows])
+
+    def _split_selected(self) -> None:
         if self.whale:
-            ids = list(self.whale.sightings)
-            ask_to_split(self.context, self, self.whale, [ids[n] for n in self.sightings.selected_rows()])
+            ask_to_split(self.context, self, self.whale, evidence_ids=self.photos.wall.selected_ids())
 
 
 def _timeline(whale: WhaleDetails) -> Chart | None:

@@ -87,7 +87,7 @@ class ColumnFilters(QHeaderView):
         add_entry(menu, "Clear the filters", self.clear, enabled=bool(self.rules))
 
     def open(self, section: int) -> None:
-        popup = FilterPopup(self, self.title(section), self.rules.get(section, Rule()))
+        popup = FilterPopup(self.window(), self.title(section), self.rules.get(section, Rule()))
         self._popup = section, popup
         popup.changed.connect(lambda rule: self.set_rule(section, rule))
         popup.closed.connect(self._closed)

@@ -35,13 +35,14 @@ _SELECT = QItemSelectionModel.SelectionFlag
 
 @dataclass(frozen=True)
 class Tile:
-    """The `badge` lies on the photo, and the `hint` appears when the pointer rests on it."""
+    """The `badge` lies on the photo, the `hint` appears under the pointer, and `blank` stands in for no photo."""
 
     picture: Picture | None
     title: str
     caption: str = ""
     badge: str = ""
     hint: str = ""
+    blank: str = "No photo"
 
 
 class PictureWall(QListView):
@@ -256,7 +257,7 @@ class _TilePainter(QStyledItemDelegate):
         painter.fillRect(frame, wall.context.theme.colour("line"))
         if not isinstance(image, QImage):
             painter.setPen(wall.context.theme.colour("quiet"))
-            words = "No photo" if tile.picture is None else "The photo cannot be read" if image else ""
+            words = tile.blank if tile.picture is None else "The photo cannot be read" if image else ""
             painter.drawText(frame, Qt.AlignmentFlag.AlignCenter, words)
             return
         # The whole photo is shown, since the tips are what a crop would lose.
