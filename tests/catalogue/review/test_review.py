@@ -11,7 +11,7 @@ from whaledesk.catalogue.queries.whale_details import whale_details
 from whaledesk.catalogue.records import sightings, whales
 from whaledesk.catalogue.review import identity, policy
 from whaledesk.catalogue.review.candidates import Pool
-from whaledesk.catalogue.review.matches import give_verdict, queues
+from whaledesk.catalogue.review.matches import give_verdict, queues, rule_out
 from whaledesk.catalogue.review.open_review import candidate_at, open_case
 from whaledesk.catalogue.storage.check import find_problems
 from whaledesk.catalogue.storage.store import Catalogue
@@ -226,3 +226,36 @@ def test_agreement_is_cohens_weighted_kappa(catalogue, shoot):
     # The grades differ by 3/4 on average, and by 20/16 over all pairings.
     assert (visible.same, visible.within_one, visible.kappa) == (0.5, 0.75, pytest.approx(1 - 0.75 / 1.25))
     assert angle.kappa is None
+
+
+def test_a_blind_line_up_gives_the_first_choice_away_by_neither_place_nor_date(alone, shoot):
+    shoot(*(f"2020-03-{n:02d}" for n in range(1, 21)), feature="left dorsal")
+    for review in range(1, 21):
+        give_verdict(alone, review, "new")
+    policy.change_policy(alone, alone=False)
+    shoot(*["2020-02-01"] * 24, feature="left dorsal")
+    places, latest = [], 0
+    for review in range(21, 45):
+        give_verdict(named(alone, "A"), review, "same", 12)
+        four = case(named(alone, "B"), review).candidates.keys[:4].tolist()
+        places.append(four.index(12))
+        latest += max(four) == 12
+        give_verdict(named(alone, "B"), review, "unusable")
+        give_verdict(named(alone, "B"), review, "unusable")
+    # In order of date, whale 12 would always be the odd one out. Among three drawn at random it is so one time in six.
+    assert (set(places), latest <= 10) == ({0, 1, 2, 3}, True)
+
+
+def test_ruling_out_several_is_one_step_and_is_the_reviewers_own(catalogue, shoot):
+    shoot("2020-03-01", "2020-03-02", "2020-03-03", "2020-03-04")
+    first, second = named(catalogue, "A"), named(catalogue, "B")
+    rule_out(first, 4, [1, 2, 4])
+    assert (case(first, 4).decided, case(first, 4).unseen) == ({-1: "different", -2: "different"}, 1)
+    assert case(second, 4).decided == {}
+    first.undo()
+    assert case(first, 4).unseen == 3
+    rule_out(first, 4, [1])
+    give_verdict(first, 4, "new")
+    with pytest.raises(WhaledeskError, match="someone else's"):
+        rule_out(first, 4, [2])
+    assert case(second, 4).unseen == 3

@@ -52,12 +52,17 @@ class Candidates:
         rest = ~np.isin(self.keys, leaders.keys)
         return Candidates(np.r_[leaders.keys, self.keys[rest]], np.r_[leaders.evidence, self.evidence[rest]])
 
-    def hiding(self, key: int, evidence_id: int, seed: int) -> "Candidates":
-        """With this animal among the first few. If it is there already, nothing moves."""
-        present = self.position(key)
-        if present is not None and present < _LINE_UP:
+    def with_decoys(self, seed: int) -> "Candidates":
+        """With a few, drawn from anywhere, at the front."""
+        drawn = random.Random(f"decoys {seed}").sample(range(len(self)), min(_LINE_UP, len(self)))
+        return self.after(Candidates(self.keys[drawn], self.evidence[drawn]))
+
+    def hiding(self, key: int, evidence_id: int, seed: int, behind: int = 0) -> "Candidates":
+        """With this animal among the first few, after the first `behind`. If it is there already, nothing moves."""
+        present, end = self.position(key), max(_LINE_UP, behind + _LINE_UP - 1)
+        if present is not None and present < end:
             return self
-        return self.placing(key, 0 if present is not None else evidence_id, random.Random(seed).randrange(_LINE_UP))
+        return self.placing(key, 0 if present is not None else evidence_id, random.Random(seed).randrange(behind, end))
 
 
 def key_of(whale_id: int | None, sighting_id: int | None) -> int:

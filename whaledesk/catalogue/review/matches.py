@@ -4,6 +4,7 @@ A review is "first", "second" or "consensus" while it waits for a person; "waiti
 to a sighting that has no whale yet; and in the end "settled" or "unusable".
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -113,11 +114,29 @@ def give_verdict(
         return record_verdict(editor, review_id, verdict, other_evidence_id, whale_id)
 
 
-def record_verdict(
-    editor: Editor, review_id: int, verdict: Verdict, other_evidence_id: int | None = None, whale_id: int | None = None
-) -> Outcome:
-    connection, review = editor.connection, existing(editor.connection, _review, review_id)
-    alone, earlier = read_policy(connection).alone, opinions(connection, review)
+def rule_out(catalogue: Catalogue, review_id: int, evidence_ids: Iterable[int]) -> None:
+    """Say "different" of several candidates at once, by the photos that were looked at. It is one step to undo."""
+    with catalogue.edit("") as editor:
+        connection, review = editor.connection, existing(editor.connection, _review, review_id)
+        _require_turn(editor, review, opinions(connection, review), read_policy(connection).alone)
+        own = evidence_by(connection, "sighting", [review.sighting_id], review.feature)[0]
+        editor.description = f"Review {own.title}"
+        others = [each for each in evidence_by(connection, "id", evidence_ids) if each.sighting_id != own.sighting_id]
+        alike = {
+            "sighting_id": review.sighting_id, "verdict": "different", "author": editor.author,
+            "made_at": editor.made_at, "feature": review.feature, "stage": review.state, "evidence_id": own.id,
+            "note": "Ruled out in the grid",
+        }  # fmt: skip
+        editor.add_many(
+            _decision,
+            other_evidence_id=[each.id for each in others],
+            whale_id=[each.whale_id for each in others],
+            **{name: [value] * len(others) for name, value in alike.items()},
+        )
+
+
+def _require_turn(editor: Editor, review: Any, earlier: list[Opinion], alone: bool) -> Opinion | None:
+    """Refuse a review that is not this person's to give. Returns the conclusion before theirs."""
     first = next((each for each in reversed(earlier) if each.concludes), None)
     if review.state not in ("first", "second", "consensus"):
         raise WhaledeskError("This sighting has been decided in the meantime.")
@@ -125,6 +144,15 @@ def record_verdict(
         raise WhaledeskError(
             "You gave the first verdict, so the second must be someone else's. Change the name under Edit."
         )
+    return first
+
+
+def record_verdict(
+    editor: Editor, review_id: int, verdict: Verdict, other_evidence_id: int | None = None, whale_id: int | None = None
+) -> Outcome:
+    connection, review = editor.connection, existing(editor.connection, _review, review_id)
+    alone, earlier = read_policy(connection).alone, opinions(connection, review)
+    first = _require_turn(editor, review, earlier, alone)
     own = evidence_by(connection, "sighting", [review.sighting_id], review.feature)[0]
     other = next(iter(evidence_by(connection, "id", [other_evidence_id or 0])), None)
     if verdict in ("same", "different", "unsure") and not (

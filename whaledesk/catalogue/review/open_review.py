@@ -1,6 +1,6 @@
 """One review as a reviewer meets it: their own photos, and the candidates in order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +14,13 @@ from whaledesk.catalogue.review.conflicts import conflicts_if_matched
 from whaledesk.catalogue.review.matches import Opinion, opinions
 from whaledesk.catalogue.review.policy import current_protocol
 from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.changes import AMONG, id_list
+from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.lookups import existing
 from whaledesk.catalogue.storage.store import same_person
+
+# A candidate above this chance is more likely right than wrong.
+LIKELY = 0.5
 
 # Given a photo and its review: the matcher's candidates, each one's chance, and its verdict in words.
 Proposer = Callable[[Evidence, int], tuple[Candidates | None, dict[int, float], str]]
@@ -34,6 +39,7 @@ class Case:
     poor: bool
     chances: dict[int, float]
     remark: str
+    bracketed: bool
 
     def next_undecided(self, start: int = 0) -> int:
         """The first candidate from `start` that has no verdict, or the end of the line."""
@@ -44,6 +50,10 @@ class Case:
     def unseen(self) -> int:
         return int(np.sum(~np.isin(self.candidates.keys, list(self.decided))))
 
+    def needs_a_close_look(self, key: int) -> bool:
+        """Whether a glance at a small picture is too little to rule this candidate out."""
+        return self.chances.get(key, 0) > LIKELY or self.decided.get(key) == "unsure"
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -53,6 +63,14 @@ class Candidate:
     name: str
     evidence: list[Evidence]
     conflicts: list[str]
+
+
+@dataclass(frozen=True)
+class Glimpse:
+    """A candidate as one picture among many."""
+
+    title: str
+    evidence: Evidence | None
 
 
 def open_case(
@@ -73,8 +91,12 @@ def open_case(
         else pool.candidates(own[0], review_id, bracket=bracket)
     )
     ranked, chances, remark = propose(own[0], review_id) if propose else (None, {}, "")
-    if ranked is not None:
+    blind = review.state == "second"
+    if ranked:
         candidates = candidates.after(ranked)
+    elif blind and review.feature != "genotype":
+        # Among candidates in order of date, the one that the first reviewer brought in would stand out.
+        candidates = candidates.with_decoys(review_id)
     named = select(schema.whale.c.id).where(
         schema.whale.c.number.in_([w for e in own for w in e.keywords]), ~schema.whale.c.retired
     )
@@ -85,13 +107,15 @@ def open_case(
 
     earlier = opinions(connection, review)
     conclusions = [each for each in earlier if each.concludes][-1 if review.state == "second" else 0 :]
+    if blind:  # and so it would among candidates in order of chance
+        chances = {key: chance for key, chance in chances.items() if chance > LIKELY}
     for opinion in reversed(conclusions) if review.state != "first" else ():
-        if key := key_of(*opinion.target):
-            evidence_id = opinion.evidence_id or 0
-            blind = review.state == "second"
-            candidates = (
-                candidates.hiding(key, evidence_id, review_id) if blind else candidates.placing(key, evidence_id, 0)
-            )
+        key, evidence_id = key_of(*opinion.target), opinion.evidence_id or 0
+        if key and not blind:
+            candidates = candidates.placing(key, evidence_id, 0)
+        elif key and evidence_id:  # a whale with no photo cannot be hidden
+            behind = max(((candidates.position(each) or 0) + 1 for each in chances), default=0)
+            candidates = candidates.hiding(key, evidence_id, review_id, behind)
     mine = [
         each
         for each in earlier
@@ -103,6 +127,7 @@ def open_case(
         review_id=review_id,
         chances=chances,
         remark=remark,
+        bracketed=bracket and review.feature == "fluke" and bool(own[0].pigmentation),
         state=review.state,
         own=own,
         candidates=candidates,
@@ -119,8 +144,20 @@ def candidate_at(connection: Connection, case: Case, position: int) -> Candidate
         (each for each in evidence if each.sighting_id != own.sighting_id), key=lambda each: each.id != best
     )
     unnumbered = f"{evidence[0].title if evidence else 'A sighting'}, with no number yet"
-    name = f"Whale {existing(connection, schema.whale, key).number}" if key > 0 else unnumbered
+    name = f"Whale {_titles(connection, [key]).get(key, 'since removed')}" if key > 0 else unnumbered
     return Candidate(key, name, evidence, conflicts_if_matched(connection, own, key))
+
+
+def glimpses(connection: Connection, photos: Mapping[int, int]) -> dict[int, Glimpse]:
+    """For each candidate's key, and the id of the evidence to show it by."""
+    titles = _titles(connection, photos)
+    evidence = {each.id: each for each in evidence_by(connection, "id", photos.values())}
+    return {key: Glimpse(titles.get(key, "No number"), evidence.get(id)) for key, id in photos.items()}
+
+
+def _titles(connection: Connection, keys: Iterable[int]) -> dict[int, str]:
+    query = f"SELECT id, number || coalesce(' ' || name, '') FROM whale WHERE id IN {AMONG}"
+    return dict(raw(connection).execute(query, [id_list(keys)]))
 
 
 def _genetic(connection: Connection, own: Evidence) -> Candidates:

@@ -1,10 +1,12 @@
-"""The reviews that could still change who a sighting is."""
+"""The reviews that could still change who a sighting is, and the other work that waits for a curator."""
 
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from whaledesk.catalogue.review.matches import opinions
+from whaledesk.catalogue.photos.scoring import waiting_for_score
+from whaledesk.catalogue.review.matches import opinions, queues
+from whaledesk.catalogue.review.policy import current_protocol
 from whaledesk.catalogue.storage.database import raw
 
 
@@ -16,6 +18,23 @@ class Pending(NamedTuple):
     feature: str
     title: str
     candidate: str | None = None
+
+
+class Backlog(NamedTuple):
+    """How much waits for one person in each queue. `for_others` are reviews that need somebody else."""
+
+    matches: int
+    consensus: int
+    scores: int
+    questions: int
+    for_others: int
+
+
+def backlog(connection: Connection, person: str) -> Backlog:
+    reviews = queues(connection, person)
+    scores = waiting_for_score(connection, current_protocol(connection), person)
+    (questions,) = raw(connection).execute("SELECT count(*) FROM dispute WHERE NOT settled").fetchone()
+    return Backlog(len(reviews.mine), len(reviews.consensus), len(scores), questions, reviews.others)
 
 
 def pending_matches(connection: Connection) -> list[Pending]:

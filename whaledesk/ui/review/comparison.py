@@ -83,6 +83,9 @@ class Comparison(QWidget):
 
     def bind_keys(self, panel: QWidget) -> None:
         bind(panel, {"O": self.overlay.toggle, "E": self.evidence.toggle})
+        self.bind_view_keys(panel)
+
+    def bind_view_keys(self, panel: QWidget) -> None:
         for slider, (less, more) in ((self.brightness, "[]"), (self.contrast, ",.")):
             steps = {less: slider.SliderAction.SliderSingleStepSub, more: slider.SliderAction.SliderSingleStepAdd}
             bind(panel, {key: partial(slider.triggerAction, step) for key, step in steps.items()}, repeats=True)

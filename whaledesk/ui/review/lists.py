@@ -1,6 +1,9 @@
 """The Review workspace's two lists: genotypes, and what cannot be true."""
 
+from typing import cast
+
 from PySide6.QtCore import QModelIndex
+from PySide6.QtWidgets import QBoxLayout
 
 from whaledesk._progress import Progress
 from whaledesk._tables import Table, number
@@ -13,6 +16,7 @@ from whaledesk.catalogue.storage.check import find_problems
 from whaledesk.genetics import Locus, probability_of_identity
 from whaledesk.ui.records.model import Column
 from whaledesk.ui.records.table import RecordTable
+from whaledesk.ui.review.signpost import Signpost
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, column, empty_state, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -36,6 +40,7 @@ class Genotypes(RecordTable):
         empty = empty_state(
             "dna", "No genotypes yet", text, button("Import a table…", context.import_wanted.emit, "primary")
         )
+        cast(QBoxLayout, empty.layout()).insertWidget(5, Signpost(context, "Genotypes"))
         super().__init__(context, "Genotypes", "sample", listings.BIOPSIES, _COLUMNS, empty, "sample")
         self._loci: dict[str, Locus] = {}
         self.chance = label(wrap=True)
@@ -94,7 +99,9 @@ class Conflicts(Workspace):
         self.view, self.status = TableView(), label(wrap=True)
         self.view.activated.connect(self._open)
         top = row((self.status, 1), button("Check the files too", self._check_files, symbol="shield-check-outline"))
-        self.setLayout(column(top, (self.view, 1), margins=(0, 10, 0, 0)))
+        self.signpost = Signpost(context, "Conflicts")
+        self.signpost.hide()
+        self.setLayout(column(top, self.signpost, (self.view, 1), margins=(0, 10, 0, 0)))
 
     def reload(self) -> None:
         def work(progress: Progress) -> list[Conflict]:
@@ -106,6 +113,7 @@ class Conflicts(Workspace):
 
     def _show(self, conflicts: list[Conflict]) -> None:
         self._conflicts = conflicts
+        self.signpost.setHidden(bool(conflicts))
         found = (
             f"{counted(len(conflicts), 'thing')} cannot be true. Open a row to see the whale, "
             "and split it or correct the sighting."
@@ -124,6 +132,7 @@ class Conflicts(Workspace):
     def _check_files(self) -> None:
         def done(problems: list[str]) -> None:
             self._conflicts = []
+            self.signpost.hide()
             self.status.setText(
                 f"The database, the whales and every photo were checked: {counted(len(problems), 'problem')}."
             )

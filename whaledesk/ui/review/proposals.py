@@ -10,16 +10,15 @@ from whaledesk._progress import Progress
 from whaledesk.catalogue.photos.evidence import Evidence, evidence_by
 from whaledesk.catalogue.photos.fluke_index import Coverage
 from whaledesk.catalogue.review.candidates import Candidates, Pool
+from whaledesk.catalogue.review.open_review import LIKELY
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.lookups import existing
 from whaledesk.matching.sorting import KeptSearch
 from whaledesk.ui.services.context import Context
 
-# Below this chance, a candidate is no better than the manual order.
-_WORTH_SHOWING = 0.002
 _MOST_PROPOSED = 8
 # Accepting a candidate below this chance takes a second press.
-DOUBTFUL = 0.5
+DOUBTFUL = LIKELY
 # For this many seconds after the ranking has changed the candidate on screen, a key may be meant for the one before.
 UNDER_THE_FINGERS = 1.0
 
@@ -38,14 +37,14 @@ class Proposals:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._found: dict[int, _Proposal] = {}
-        self._waiting: dict[int, Callable[[], None]] = {}
+        self._waiting: dict[int, Callable[[], object]] = {}
 
     def forget(self) -> None:
         for review_id in self._waiting:
             self._context.tasks.cancel((self, review_id))
         self._found, self._waiting = {}, {}
 
-    def request(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], None]) -> bool:
+    def request(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], object]) -> bool:
         """Whether the search is done. If it is not, `then` is called once it is."""
         if review_id in self._found:
             return True
@@ -68,13 +67,13 @@ class Proposals:
         best: dict[int, int] = {}
         chances: dict[int, float] = {}
         for photo, chance in proposal.photos:
-            for key in keys[photos == photo].tolist() if chance >= _WORTH_SHOWING else ():
+            for key in keys[photos == photo].tolist():
                 best.setdefault(key, photo)
                 chances[key] = chances.get(key, 0.0) + chance
         ranked = Candidates(np.array(list(best), dtype=np.int64), np.array(list(best.values()), dtype=np.int64))
         return ranked, chances, proposal.remark
 
-    def search(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], None]) -> None:
+    def search(self, connection: Connection, pool: Pool, review_id: int, then: Callable[[], object]) -> None:
         """Rank a review, or rank it again now that the index has grown. The earlier ranking stands until then."""
         under_way, self._waiting[review_id] = review_id in self._waiting, then
         if under_way:
@@ -108,3 +107,7 @@ class Proposals:
 
 def percent(chance: float) -> str:
     return "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
+
+
+def brief_percent(chance: float) -> str:
+    return percent(chance).replace("over ", ">").replace("under ", "<")

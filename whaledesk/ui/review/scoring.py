@@ -18,6 +18,7 @@ from whaledesk.catalogue.photos.protocols import Protocol
 from whaledesk.catalogue.review import policy
 from whaledesk.ui.review import examples
 from whaledesk.ui.review.close_ups import CloseUp
+from whaledesk.ui.review.signpost import Signpost
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, clear, column, empty_state, holding, label, row, unmnemonic
 from whaledesk.ui.widgets.keys import bind, bind_zoom
@@ -62,12 +63,13 @@ class Scoring(Workspace):
             "at the foot of the sidebar."
         )
         self._pages = QStackedLayout(self)
-        self._pages.addWidget(empty_state("check-circle-outline", "No photos for you to score", text))
+        self.signpost = Signpost(context, "Quality")
+        self._pages.addWidget(empty_state("check-circle-outline", "No photos for you to score", text, self.signpost))
         self._pages.addWidget(holding(work))
         bind(
             self,
             {str(key): partial(self._answer, key) for key in range(10)}
-            | {"Return": self._save, "Enter": self._save, "A": self._accept},
+            | {"Return": self._enter, "Enter": self._enter, "A": self._accept},
         )
         moves = {"Backspace": -1, "Up": -1, "Down": 1}
         bind(self, {key: partial(self._move_step, by) for key, by in moves.items()}, repeats=True)
@@ -189,6 +191,12 @@ class Scoring(Workspace):
             self._go_to_step(self._step + 1)
         else:
             self._save()
+
+    def _enter(self) -> None:
+        if self.evidence:
+            self._save()
+        else:
+            self.signpost.follow()
 
     def _save(self) -> None:
         evidence, protocol = self.evidence, self._protocol
