@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.day import deciding
@@ -11,13 +11,13 @@ from whaledesk.catalogue.day.ranking import Lead, Prospects, lead_for
 from whaledesk.catalogue.day.stacks import Stack
 from whaledesk.catalogue.photos import scoring
 from whaledesk.catalogue.photos.evidence import evidence_by
-from whaledesk.catalogue.records.whales import find_whale
 from whaledesk.catalogue.review.conflicts import conflicts_if_matched
 from whaledesk.catalogue.review.matches import Verdict
 from whaledesk.catalogue.review.policy import current_protocol
 from whaledesk.catalogue.storage.store import Catalogue, same_person
 from whaledesk.ui.day.board import Board
 from whaledesk.ui.review.proposals import DOUBTFUL, UNDER_THE_FINGERS, percent
+from whaledesk.ui.review.whale_picker import pick_whale
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice, pick
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -90,15 +90,15 @@ class Verdicts:
             self._context.go.emit("Review", reviews[0])
 
     def find(self) -> None:
-        board, number = self._board, QLineEdit()
+        board = self._board
 
-        def submit() -> None:
+        def take(whale_id: int, number: str) -> None:
             with self._context.catalogue.read() as connection:
-                lead = lead_for(connection, find_whale(connection, number.text().strip()), number.text().strip())
+                lead = lead_for(connection, whale_id, number)
             board.bring_in(lead)
 
         if board.stack and board.reviewer.may_decide(board.stack):
-            FormDialog(board, "Compare with a whale", "Compare", {"Number": number}, submit).open()
+            pick_whale(self._context, board, "Compare", take, board.comparison.left.picture)
 
     def search_by_eye(self) -> None:
         if (stack := self._board.stack) and stack.review_id:
