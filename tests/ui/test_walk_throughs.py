@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QTabBar
 
 from tests import pictures
 from tests.helpers import pdf_text, query
+from tests.ui.test_who_is_this import drop
 from whaledesk._files import demo_folder
 
 LEFT = Qt.MouseButton.LeftButton
@@ -146,6 +147,10 @@ def test_curating_the_catalogue(user, reader, samples, in_demo):
 
     reader.tab("Matches")
     assert "Second review: simulated-022.jpg" in user.texts()
+    for key in "OOG":
+        user.press(key)
+    reader.picture("curator-grid")
+    user.press("Return")
     reader.picture("review")
     user.press("S")
     assert "Confirmed as whale SIM-0030" in user.texts()
@@ -154,6 +159,9 @@ def test_curating_the_catalogue(user, reader, samples, in_demo):
     user.press("S")
     assert "Confirmed as whale SIM-0899" in user.texts()
 
+    drop(user, *(samples / "Simulated old catalogue" / "OLD-17").iterdir())
+    assert "Probably whale SIM-" in user.texts()
+    user.press("Esc")
     user.will_pick(samples / "Simulated old catalogue")
     reader.menu("Import photos")
     user.choose(user.top.ids_from, "Each folder")

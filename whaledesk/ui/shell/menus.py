@@ -15,6 +15,7 @@ from whaledesk.ui.services.context import Context
 from whaledesk.ui.shell.frame import Commands, Frame
 from whaledesk.ui.shell.help import WALK_THROUGHS, Help, licences_file
 from whaledesk.ui.shell.screens import SIDEBAR, WORKSPACES
+from whaledesk.ui.who_is_this.asking import Asker
 from whaledesk.ui.widgets.basics import unmnemonic
 from whaledesk.ui.widgets.dialogs import FormDialog
 from whaledesk.ui.widgets.files import show_outside
@@ -23,7 +24,7 @@ _Key = QKeySequence.StandardKey
 
 
 class Menus(QObject):
-    def __init__(self, window: Frame, commands: Commands, help: Help) -> None:
+    def __init__(self, window: Frame, commands: Commands, help: Help, asker: Asker) -> None:
         super().__init__(window)
         self._window, self._commands = window, commands
         self._steps: tuple[history.Step | None, history.Step | None] = (None, None)
@@ -36,6 +37,7 @@ class Menus(QObject):
         self._recent.aboutToShow.connect(self._list_recent)
         self._add(file, "Open the simulated &demo", commands.open_demo)
         file.addSeparator()
+        self._add(file, "Who i&s this?…", asker.choose, "Ctrl+Shift+O")
         self._imports = [
             self._add(file, "&Import a sheet, a track or regions…", commands.choose_import, "Ctrl+I"),
             self._add(file, "Import &photos…", commands.choose_photos, "Ctrl+Shift+I"),
@@ -63,6 +65,7 @@ class Menus(QObject):
         self.redo = self._add(edit, "", partial(self._replay, undo=False))
         self.redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
         edit.addSeparator()
+        self._add(edit, "&Paste a photo to ask who it is", asker.paste, _Key.Paste)
         self._add(edit, "Your &name…", self.ask_name, "Ctrl+U")
 
         keys = {name: f"Ctrl+{number % 10}" for number, name in enumerate(WORKSPACES, 1)} | {"Day": "Ctrl+D"}

@@ -4,8 +4,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QLockFile, QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtCore import QByteArray, QLockFile, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QProgressBar
 
 from whaledesk._errors import WhaledeskError
@@ -25,6 +25,7 @@ from whaledesk.ui.shell.safekeeping import Safekeeper, claim, copy_before_closin
 from whaledesk.ui.shell.starting import ask_for_catalogue, ask_for_empty_catalogue
 from whaledesk.ui.shell.welcome import welcome_page
 from whaledesk.ui.shell.workspaces import Workspaces
+from whaledesk.ui.who_is_this.asking import Asker, files_in, is_question
 from whaledesk.ui.widgets.basics import button, column, holding, label, row
 from whaledesk.ui.widgets.files import IMPORTS, ask_for_folder, ask_to_open
 from whaledesk.ui.widgets.notice import Notice
@@ -58,7 +59,8 @@ class MainWindow(Frame):
         self.statusBar().setFixedHeight(28)
         self.statusBar().setSizeGripEnabled(False)
         self.help = Help(self)
-        self.menus = Menus(self, self, self.help)
+        self.asker = Asker(self, self)
+        self.menus = Menus(self, self, self.help, self.asker)
         self.close_catalogue()
 
     def open_folder(self, folder: Path) -> None:
@@ -186,12 +188,22 @@ class MainWindow(Frame):
             self._next_import()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
-            event.acceptProposedAction()
+        if (asking := is_question(event.mimeData())) or files_in(event.mimeData()):
+            # Always a copy, or the program that it came from may delete its file.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+            self.say("Drop to ask who this is. You can import it from there." if asking else "", "")
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self.say("", "")
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if paths and (is_catalogue(paths[0]) or has_remains(paths[0]) or Copy(paths[0]).exists):
+        event.setDropAction(Qt.DropAction.CopyAction)
+        self.say("", "")
+        paths = files_in(event.mimeData())
+        if is_question(event.mimeData()):
+            self.asker.take(event.mimeData())
+        elif paths and (is_catalogue(paths[0]) or has_remains(paths[0]) or Copy(paths[0]).exists):
             self.open_folder(paths[0])
         else:
             self.import_files(paths)
@@ -202,7 +214,9 @@ class MainWindow(Frame):
         if self.workspaces and self._lock:
             self.workspaces.context.finish()
             copy_before_closing(self, self.workspaces.context.catalogue.folder)
+        self.asker.forget()
         self._finish()
+        self.asker.finish()
         super().closeEvent(event)
 
     def _next_import(self) -> None:
@@ -243,6 +257,7 @@ class MainWindow(Frame):
 
     def _leave(self) -> None:
         self._waiting = []
+        self.asker.forget()
         self._finish()
         self.workspaces = self.safekeeper = None
         self.activity.hide()

@@ -21,6 +21,11 @@ def ask_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
     return _remembered(QFileDialog.getOpenFileName(parent, title, str(_start()), kinds)[0])
 
 
+def ask_to_open_several(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    names = QFileDialog.getOpenFileNames(parent, title, str(_start()), kinds)[0]
+    return [Path(name) for name in names] if names and _remembered(names[0]) else []
+
+
 def ask_to_save(parent: QWidget, title: str, name: str, kinds: str = "") -> Path | None:
     safe = safe_name(name)
     path = _remembered(QFileDialog.getSaveFileName(parent, title, str(_start() / safe), kinds)[0])

@@ -1,0 +1,1 @@
+"""Asking who is in a photo, without importing it."""
