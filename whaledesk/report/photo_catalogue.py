@@ -45,7 +45,8 @@ def _cards(number: str, seen: list[Outgoing], export: ExportData, pictures: dict
     years = sorted({each.record.date[:4] for each in seen if each.record.date})
     regions = listed(dict.fromkeys(each.record.region for each in seen if each.record.region), 3)
     span = "–".join(dict.fromkeys(years[:1] + years[-1:]))
-    facts = " · ".join(filter(None, [seen[0].whale_sex, counted(len(seen), "sighting"), span, regions]))
+    marks = listed(seen[0].whale_marks, 3)
+    facts = " · ".join(filter(None, [seen[0].whale_sex, counted(len(seen), "sighting"), span, regions, marks]))
     cards = []
     for feature in PHOTO_FEATURES:
         photos = [(photo, each.record.date) for each in seen for photo in each.photos if photo.feature == feature]

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from whaledesk.catalogue.photos.evidence import BEST_FIRST
 from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.records.marks import marks_of
 from whaledesk.catalogue.records.placement import REGION_OF
 from whaledesk.catalogue.records.values import SightingRecord
 from whaledesk.catalogue.storage.database import raw
@@ -34,6 +35,7 @@ class Outgoing:
     samples: list[str]
     whale_has_aliases: bool
     whale_has_notes: bool
+    whale_marks: list[str]
 
     @property
     def certain_whale(self) -> str | None:
@@ -55,9 +57,9 @@ def outgoing_sightings(connection: Connection) -> list[Outgoing]:
             photos[id].append(Shot(feature, picture, rank))
         elif sample:
             samples[id].append(sample)
-    found = []
-    for id, key, encounter_key, whale_sex, aliased, noted, extra, *fields in ask(
-        f"""SELECT s.id, s.uuid, e.uuid, w.sex, w.id IN (SELECT whale_id FROM alias), w.notes <> '', s.extra,
+    found, marks = [], marks_of(connection)
+    for id, whale_id, key, encounter_key, whale_sex, aliased, noted, extra, *fields in ask(
+        f"""SELECT s.id, w.id, s.uuid, e.uuid, w.sex, w.id IN (SELECT whale_id FROM alias), w.notes <> '', s.extra,
                 w.number, e.date, e.time, e.latitude, e.longitude, r.name,
                 e.name, s.confirmed, s.feature, s.sex, s.age_class, w.name, s.observer, s.notes
             FROM sighting s JOIN encounter e ON e.id = s.encounter_id LEFT JOIN whale w ON w.id = s.whale_id
@@ -70,5 +72,6 @@ def outgoing_sightings(connection: Connection) -> list[Outgoing]:
         if record.feature is None and len(features.get(id, ())) == 1:
             (record.feature,) = features[id]
         shots, biopsies = photos.get(id, []), samples.get(id, [])
-        found.append(Outgoing(id, record, encounter_key, whale_sex, shots, biopsies, bool(aliased), bool(noted)))
+        of_whale = bool(aliased), bool(noted), marks[whale_id] if record.confirmed else []
+        found.append(Outgoing(id, record, encounter_key, whale_sex, shots, biopsies, *of_whale))
     return found

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Table, select
 
 from whaledesk._words import counted, listed
 from whaledesk.catalogue.records.linking import remove_evidence, remove_sightings
+from whaledesk.catalogue.records.marks import take_marks
 from whaledesk.catalogue.records.sightings import insert_sightings, move_sighting
 from whaledesk.catalogue.records.values import SetAside, SightingRecord, SourceFile, SurveyRecord, agreed
 from whaledesk.catalogue.storage import history, schema
@@ -134,7 +135,7 @@ def import_sightings(editor: Editor, records: Sequence[SightingRecord], source_i
         blanks = {known[n].id: (v,) for n, v in values.items() if n in known and getattr(known[n], column) is None}
         editor.update_many(schema.whale, [column], blanks)
     whales = {number: whale.id for number, whale in known.items()} | dict(zip(new, ids, strict=True))
-    return insert_sightings(editor, records, whales, source_id)
+    return insert_sightings(editor, take_marks(editor, records, whales), whales, source_id)
 
 
 def sources_of(connection: Connection, operation_id: int) -> list[int]:
@@ -155,8 +156,9 @@ def remove_import(catalogue: Catalogue, operation_id: int) -> None:
         for table in (schema.decision, schema.photo, schema.track, schema.survey, schema.set_aside):
             editor.delete(table, ids_where(connection, table.c.source_id, ids))
         editor.delete(schema.source, ids)
-        aliases = history.changes_of(connection, operation_id, schema.alias.name)
-        editor.delete(schema.alias, [row[0] for change in aliases if change.before is None for row in change.rows])
+        for table in (schema.alias, schema.tag):
+            changes = history.changes_of(connection, operation_id, table.name)
+            editor.delete(table, [row[0] for change in changes if change.before is None for row in change.rows])
         for table in (schema.whale, schema.region):
             changes = history.changes_of(connection, operation_id, table.name)
             added = {row[0] for change in changes if change.before is None for row in change.rows}

@@ -1,12 +1,14 @@
 """A whale's marks: the scars and injuries that it is known by, and a group's own tags."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from sqlalchemy import Connection, select
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, listed, quoted
+from whaledesk.catalogue.records.values import MARKS_COLUMN, SightingRecord
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import among, existing
@@ -50,6 +52,26 @@ def write_marks(
     held = {(row.whale_id, row.name.casefold()) for row in rows}
     new = [(id, name) for id in dict.fromkeys(whale_ids) for key, name in wanted.items() if (id, key) not in held]
     editor.add_many(_tag, whale_id=[id for id, _ in new], name=[name for _, name in new])
+
+
+def take_marks(
+    editor: Editor, records: Sequence[SightingRecord], whales: Mapping[str, int]
+) -> Sequence[SightingRecord]:
+    """Give whales the marks in a sheet's column of them. A cell that cannot be marks stays an extra column."""
+    if not any(MARKS_COLUMN in record.extra for record in records):
+        return records
+    rest, marked = [], defaultdict(set)
+    for record in records:
+        names = split_marks(record.extra.get(MARKS_COLUMN, ""))
+        if names and record.whale and record.confirmed and all(len(name) <= LONGEST_MARK for name in names):
+            for name in names:
+                marked[name].add(whales[record.whale])
+            rest.append(replace(record, extra={key: cell for key, cell in record.extra.items() if key != MARKS_COLUMN}))
+        else:
+            rest.append(record)
+    for name, ids in marked.items():
+        write_marks(editor, sorted(ids), add=[name])
+    return rest
 
 
 def change_marks(

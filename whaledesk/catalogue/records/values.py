@@ -10,6 +10,7 @@ AGE_CLASSES = ("calf", "juvenile", "adult")
 PHOTO_FEATURES = ("fluke", "left dorsal", "right dorsal")
 FEATURES = (*PHOTO_FEATURES, "genotype")
 PARTS = ("whole", "left", "right", "edge")
+MARKS_COLUMN = "whale_marks"  # of a sheet of sightings
 ROLES = ("feeding", "breeding", "stopover", "excluded")
 
 

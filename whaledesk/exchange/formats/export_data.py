@@ -25,6 +25,7 @@ _DETAILS: dict[str, tuple[str, Callable[["Outgoing"], object]]] = {
     "photos": ("photos", lambda each: each.photos),
     "samples": ("biopsies and genotypes", lambda each: each.samples),
     "aliases": ("IDs in other catalogues", lambda each: each.whale_has_aliases),
+    "marks": ("whales' marks", lambda each: each.whale_marks),
     "whale_notes": ("notes on whales", lambda each: each.whale_has_notes),
     "zone": ("time zones", lambda each: (each.record.time or "").strip("0123456789:")),
     "seconds": ("seconds", lambda each: (each.record.time or "")[5:6] == ":"),

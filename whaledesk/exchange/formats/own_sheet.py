@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, BinaryIO
 
+from whaledesk.catalogue.records.values import MARKS_COLUMN
 from whaledesk.exchange.formats.export_data import ExportData
 from whaledesk.exchange.formats.spreadsheet import Cell, sheet_bytes
 from whaledesk.exchange.sheets.tables.table import Table
@@ -32,7 +33,7 @@ def flat(sighting: "Outgoing", note: str) -> dict[str, Cell]:
         KEY: record.key,
         **{
             _OTHER + name if name.casefold() in _COLUMNS or name.startswith(_OTHER) else name: value
-            for name, value in record.extra.items()
+            for name, value in _with_marks(sighting).items()
         },
         **{name: value for name, value in zip(DESCRIPTIVE, described, strict=True) if value},
     }
@@ -54,3 +55,10 @@ def as_own_sheet(table: Table) -> Table | None:
 
 def extra_name(heading: str) -> str:
     return heading.removeprefix(_OTHER)
+
+
+def _with_marks(sighting: "Outgoing") -> dict[str, str]:
+    """Its extra columns, and its whale's marks."""
+    extra = sighting.record.extra
+    marks = "; ".join(filter(None, [*sighting.whale_marks, extra.get(MARKS_COLUMN)]))
+    return {**extra, MARKS_COLUMN: marks} if marks else extra

@@ -10,7 +10,7 @@ from typing import Any
 from whaledesk._words import quoted
 from whaledesk.catalogue.queries.for_export import Outgoing
 from whaledesk.catalogue.records.genotypes import Sample
-from whaledesk.catalogue.records.values import SightingRecord, SurveyRecord
+from whaledesk.catalogue.records.values import MARKS_COLUMN, SightingRecord, SurveyRecord
 from whaledesk.exchange.formats.own_sheet import DESCRIPTIVE
 from whaledesk.genetics import differences
 
@@ -46,7 +46,7 @@ def sort_sightings(
     for record in records if originals else ():
         if (original := originals.get(record.key)) is None:
             continue
-        record.extra = {name: value for name, value in record.extra.items() if name not in DESCRIPTIVE}
+        record.extra = {name: value for name, value in record.extra.items() if name not in (*DESCRIPTIVE, MARKS_COLUMN)}
         clashes = [name for name in ("whale", "date") if getattr(record, name) != getattr(original.record, name)]
         if clashes := clashes or _clashes(record, original.record, (*_PLACE, *_DETAILS, *_FACTS)):
             found.refused[record.row] = _contradiction(clashes[0])
