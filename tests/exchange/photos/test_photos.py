@@ -53,7 +53,7 @@ def test_a_table_of_positions_places_photos(cli, catalogue, card, write):
     assert "--track-utc-offset" in cli.refusal(*command)
     assert "Row 5" in cli.json(*command, "--track-utc-offset=-1:00")["warnings"][-1]
     assert query(catalogue, "SELECT latitude FROM photo") == [(32.0,), (32.4,), (None,)]
-    assert "not a photo, a folder or a track" in cli.refusal("import", catalogue.folder, card, write("id,date\nA,2015"))
+    assert "holds surveys" in cli.refusal("import", catalogue.folder, card, write("date,hours\n2015-03-01,6"))
 
 
 def test_each_camera_has_its_own_clock_and_encounters(catalogue, card):

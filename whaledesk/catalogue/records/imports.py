@@ -47,12 +47,12 @@ def stored_sightings(connection: Connection, dates: Iterable[str | None]) -> dic
     """The sightings already held for these dates, by id."""
     rows = raw(connection).execute(
         """SELECT s.id, w.number, e.date, e.time, e.latitude, e.longitude, r.name, e.name, s.confirmed, s.feature,
-                  s.sex, s.age_class, w.name, s.observer, s.notes, s.extra
+                  s.sex, s.age_class, w.name, s.observer, s.notes, s.extra, s.source_row
            FROM encounter e JOIN sighting s ON s.encounter_id = e.id JOIN whale w ON w.id = s.whale_id
            LEFT JOIN region r ON r.id = e.region_id WHERE e.date IN (SELECT value FROM json_each(?))""",
         [as_json(list(set(dates)))],
     )
-    return {row[0]: SightingRecord(*row[1:-1], extra=_extra(row[-1])) for row in rows}  # type: ignore[misc]
+    return {row[0]: SightingRecord(*row[1:-2], extra=_extra(row[-2]), row=row[-1]) for row in rows}  # type: ignore[misc]
 
 
 def stored_surveys(connection: Connection) -> dict[int, SurveyRecord]:
@@ -125,7 +125,7 @@ def insert_source(editor: Editor, file: SourceFile, set_aside: Sequence[SetAside
     return id
 
 
-def import_sightings(editor: Editor, records: Sequence[SightingRecord], source_id: int) -> range:
+def import_sightings(editor: Editor, records: Sequence[SightingRecord], source_id: int | None) -> range:
     """Add the sightings and any new whales. A whale takes a sex or a name only if its rows agree."""
     known = known_whales(editor.connection)
     sexes, names = agreed(records, "sex"), agreed(records, "name")

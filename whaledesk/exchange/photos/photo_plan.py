@@ -2,68 +2,43 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
-from typing import Literal
+from dataclasses import dataclass
+from pathlib import Path
 
 from whaledesk._words import counted, listed, quoted
-from whaledesk.catalogue.day.encounters import GAP_MINUTES, across_cameras, by_camera
-from whaledesk.catalogue.photos.crops import PhotoRecord
-from whaledesk.catalogue.records.values import PHOTO_FEATURES
-from whaledesk.exchange.photos.photo_scan import FoundPhoto, Scan
-from whaledesk.exchange.sheets.cells.dates import compose
-from whaledesk.exchange.sheets.cells.values import Unreadable, read_feature, read_id
-from whaledesk.geography.tracks import Track
+from whaledesk.catalogue.day.encounters import across_cameras, by_camera
+from whaledesk.exchange.photos.names.options import Known
+from whaledesk.exchange.photos.names.parts import SIDELESS
+from whaledesk.exchange.photos.names.pattern import Reading
+from whaledesk.exchange.photos.names.scans import Naming, read_scan_names
+from whaledesk.exchange.photos.one_photo import PhotoOptions, PlannedPhoto, plan_photo, zone_of
+from whaledesk.exchange.photos.photo_scan import Scan
+from whaledesk.exchange.photos.tying.ties import Ties
+from whaledesk.exchange.sheets.cells.dates import agree
+from whaledesk.exchange.sheets.cells.values import Unreadable
 
 _MOST_NOTES = 3
 
 
 @dataclass(frozen=True)
-class PhotoOptions:
-    """`clock` is the seconds to add for each camera, or under None for all. `utc_offset` is in minutes.
-
-    `date`, `feature` and `photographer` fill in for photos that do not say. Without `stack`, each photo is a sighting.
-    """
-
-    clock: Mapping[str | None, int] = field(default_factory=dict)
-    utc_offset: int | None = None
-    tracks: Sequence[Track] = ()
-    gap_minutes: float = GAP_MINUTES
-    feature: str = "fluke"
-    date: str | None = None
-    photographer: str | None = None
-    ids_from: Literal["folder", "file", "keyword"] | None = None
-    stack: bool = False
-
-
-@dataclass(frozen=True)
-class PlannedPhoto:
-    found: FoundPhoto
-    record: PhotoRecord
-    taken: datetime | None
-    whale: str | None
-
-    @property
-    def camera(self) -> str | None:
-        return self.record.camera
-
-    @property
-    def position(self) -> tuple[float, float] | None:
-        return self.record.position
-
-
-@dataclass(frozen=True)
 class PhotoPlan:
+    """`encounters` have the photos that no row of a sheet awaits, and `ties` the others."""
+
     scan: Scan
     options: PhotoOptions
     encounters: list[list[PlannedPhoto]]
     warnings: list[str]
     needs_zone: bool
+    naming: Naming | None = None
+    ties: Ties | None = None
 
     def outcome(self, tense: str = "imported") -> str:
+        where = [f"in {counted(len(self.encounters), 'encounter')}"]
+        if self.ties and self.ties.tied:
+            rest = [f"{sum(map(len, self.encounters)):,} {where[0]}"] if self.encounters else []
+            where = [f"({listed([f'{self.ties.tied:,} on the rows that name them', *rest])})"]
         return (
-            f"{counted(len(self.scan.photos), 'photo')} {tense} in {counted(len(self.encounters), 'encounter')}, "
+            f"{counted(len(self.scan.photos), 'photo')} {tense} {where[0]}, "
             f"{counted(len(self.scan.copies), 'exact copy', 'exact copies')}, {len(self.scan.skipped):,} skipped."
         )
 
@@ -85,11 +60,24 @@ def read_zone(text: str) -> int:
     return minutes
 
 
-def plan_photos(scan: Scan, options: PhotoOptions, numbers: Collection[str]) -> PhotoPlan:
-    """`numbers` are the catalogue's whales: only those are believed among keywords."""
-    planned = [_plan(photo, options, numbers) for photo in scan.photos]
-    warnings = []
-    zoneless = [p for p in planned if p.taken and not p.record.position and _zone(p.found, options) is None]
+def plan_photos(
+    scan: Scan,
+    options: PhotoOptions,
+    whales: Known | Collection[str],
+    naming: Naming | None = None,
+    ties: Ties | None = None,
+) -> PhotoPlan:
+    """Only the catalogue's `whales` are believed among keywords. With a `naming`, the names are not read again."""
+    known = whales if isinstance(whales, Known) else Known(whales)
+    if naming is None and (options.ids_from == "file" or options.ids_from == "folder"):
+        naming = read_scan_names(scan, options.ids_from, options.names, known)
+    readings = naming.readings if naming else {}
+    tied = {key for each in (ties.placed.to_tie if ties else ()) for key in each.item.keys}
+    free = [photo for photo in scan.photos if photo.path not in tied and photo.picture.sha256 not in tied]
+    planned = [plan_photo(photo, options, readings.get(photo.path), known.numbers) for photo in free]
+    warnings = [*(ties.notes if ties else ()), *(naming.pattern.notes if naming else ())]
+    warnings += _naming_notes(planned, readings)
+    zoneless = [p for p in planned if p.taken and not p.record.position and zone_of(p.found, options) is None]
     if undated := [p for p in planned if p.record.taken_at is None]:
         names = listed((p.record.picture.file_name for p in undated), 3)
         warnings.append(
@@ -100,8 +88,11 @@ def plan_photos(scan: Scan, options: PhotoOptions, numbers: Collection[str]) -> 
             f"{counted(lost, 'photo falls', 'photos fall')} outside the track's times. "
             "Check the clock and the time zone."
         )
-    if options.ids_from and (nameless := sum(p.whale is None for p in planned)):
-        warnings.append(f"{counted(nameless, 'photo has', 'photos have')} no single whale ID, and will go to review.")
+    if options.ids_from and (nameless := [p.found.name for p in planned if p.whale is None]):
+        warnings.append(
+            f"{counted(len(nameless), 'photo has', 'photos have')} no single whale ID, and will go to review: "
+            f"{listed(nameless, 5)}."
+        )
     warnings += _notes(scan)
     if scan.removed:
         warnings.append(
@@ -111,7 +102,24 @@ def plan_photos(scan: Scan, options: PhotoOptions, numbers: Collection[str]) -> 
     if others := [path for path in scan.others if path.name not in {track.name for track in options.tracks}]:
         warnings.append(f"{counted(len(others), 'file is not a photo', 'files are not photos')}, and will be left out.")
     encounters = (across_cameras if options.stack else by_camera)(planned, options.gap_minutes)
-    return PhotoPlan(scan, options, encounters, warnings, bool(options.tracks and zoneless))
+    return PhotoPlan(scan, options, encounters, warnings, bool(options.tracks and zoneless), naming, ties)
+
+
+def _naming_notes(planned: Sequence[PlannedPhoto], readings: Mapping[Path, Reading]) -> list[str]:
+    read = [(photo.found, readings[photo.found.path]) for photo in planned if photo.found.path in readings]
+    notes = []
+    times = [(found, reading.date, found.metadata.taken) for found, reading in read]
+    if redated := [found.name for found, date, taken in times if taken and not agree(date, f"{taken:%Y-%m-%d}")]:
+        notes.append(
+            f"{counted(len(redated), 'photo has', 'photos have')} another date in its name than its camera or scanner "
+            f"gave it ({listed(redated, 3)}). The name's is used."
+        )
+    if sideless := [found.name for found, reading in read if reading.feature == SIDELESS]:
+        notes.append(
+            f"{counted(len(sideless), 'photo is', 'photos are')} named as a dorsal fin, but not of which side "
+            f"({listed(sideless, 3)}). It is taken as the left unless you choose the right as the feature."
+        )
+    return notes
 
 
 def _notes(scan: Scan) -> list[str]:
@@ -123,62 +131,3 @@ def _notes(scan: Scan) -> list[str]:
             f"The sources of a time or a position disagree in {counted(len(rest), 'more photo')} ({listed(rest, 3)})."
         )
     return notes
-
-
-def _plan(photo: FoundPhoto, options: PhotoOptions, numbers: Collection[str]) -> PlannedPhoto:
-    facts, taken, position = photo.metadata, None, photo.metadata.position
-    date = options.date
-    with suppress(Unreadable, OverflowError):
-        if facts.date_only:  # a slide has no clock to correct
-            year, month, day = [*map(int, facts.date_only.split("-")), 0, 0][:3]
-            date = compose("", year, month, day)
-        elif facts.taken:
-            corrected = facts.taken + timedelta(seconds=_shift(photo, options))
-            compose("", corrected.year, corrected.month, corrected.day)
-            taken = corrected
-    if position is None and taken and (zone := _zone(photo, options)) is not None:
-        moment = taken.replace(tzinfo=UTC).timestamp() - 60 * zone
-        position = next(filter(None, (track.position_at(moment) for track in options.tracks)), None)
-    features = set()
-    for word in facts.keywords:
-        with suppress(Unreadable):
-            features |= (
-                {read_feature(word)} & set(PHOTO_FEATURES) if word.casefold() not in ("left", "right") else set()
-            )
-    record = PhotoRecord(
-        picture=photo.picture,
-        size=photo.size,
-        feature=(features.pop() if len(features) == 1 else None) or options.feature,
-        taken_at=taken.isoformat(" ") if taken else date,
-        camera_time=facts.taken.isoformat(" ") if facts.taken else None,
-        position=position,
-        camera=facts.camera,
-        photographer=facts.photographer or options.photographer,
-        rating=facts.rating,
-        keywords=facts.keywords,
-    )
-    return PlannedPhoto(photo, record, taken, _whale(photo, options, numbers))
-
-
-def _shift(photo: FoundPhoto, options: PhotoOptions) -> int:
-    return options.clock.get(photo.metadata.camera or "", options.clock.get(None, 0))
-
-
-def _zone(photo: FoundPhoto, options: PhotoOptions) -> int | None:
-    """A camera whose clock is far out is probably wrong about its zone too."""
-    if options.utc_offset is not None:
-        return options.utc_offset
-    return photo.metadata.utc_offset if abs(_shift(photo, options)) < 900 else None
-
-
-def _whale(photo: FoundPhoto, options: PhotoOptions, numbers: Collection[str]) -> str | None:
-    words = {
-        None: [],
-        "folder": [photo.path.parent.name],
-        "file": re.split(r"[_\s]", photo.path.stem)[:1],
-        "keyword": [word for word in photo.metadata.keywords if word in numbers],
-    }[options.ids_from]
-    with suppress(Unreadable):
-        if len(words) == 1 and (found := read_id(words[0]))[1]:
-            return found[0]
-    return None

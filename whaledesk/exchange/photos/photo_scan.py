@@ -1,7 +1,7 @@
 """Reading a folder or a camera card: which files are new photos, which are copies, and which are bad."""
 
 import hashlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -93,8 +93,8 @@ def scan_photos(
     With `exposures`, which gives those hashes by file name and time, a large card is only skimmed: its metadata are
     read, and the rest is left until each file is copied.
     """
-    scan, listed = _listing(paths)
-    skim = exposures is not None and sum(size_of(each.path) for each in listed) > _WORTH_SKIMMING
+    scan, listed = list_photos(paths)
+    skim = exposures is not None and worth_skimming(listed)
 
     def read(photo: FoundPhoto) -> FoundPhoto | BadPhoto:
         try:
@@ -120,6 +120,22 @@ def scan_photos(
             else:
                 scan.photos.append(found)
     return scan
+
+
+def worth_skimming(photos: Iterable[FoundPhoto]) -> bool:
+    return sum(size_of(each.path) for each in photos) > _WORTH_SKIMMING
+
+
+def read_photo(photo: FoundPhoto, *, whole: bool, known: Collection[str] = ()) -> FoundPhoto | BadPhoto:
+    """Its metadata and, with `whole`, its hash and its size. One whose hash is `known` need not be decoded."""
+    try:
+        if not whole:
+            return _skimmed(photo, {})
+        data = read_photo_bytes(photo.path)
+        photo = replace(hashed(photo, data), metadata=_metadata(photo, data))
+        return photo if photo.picture.sha256 in known else decoded(photo, data, None)
+    except BadPhoto as error:
+        return error
 
 
 def hashed(photo: FoundPhoto, data: bytes) -> FoundPhoto:
@@ -157,7 +173,7 @@ def require_card(scan: Scan, file: Path) -> None:
         )
 
 
-def _listing(paths: Sequence[Path]) -> tuple[Scan, list[FoundPhoto]]:
+def list_photos(paths: Sequence[Path]) -> tuple[Scan, list[FoundPhoto]]:
     files = {file: name for path in paths for file, name in files_under(path)}
     images = [file for file in files if file.suffix.lower() in SUFFIXES]
     others = [file for file in files if file.suffix.lower() not in (*SUFFIXES, ".xmp")]

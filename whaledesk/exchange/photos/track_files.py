@@ -7,6 +7,7 @@ from whaledesk._words import counted
 from whaledesk.exchange.formats.gpx import read_gpx
 from whaledesk.exchange.sheets.options import ImportOptions, Question
 from whaledesk.exchange.sheets.records.reading import open_table, read_sheet
+from whaledesk.exchange.sheets.tables.table import Table
 from whaledesk.geography.tracks import Track, split_into_trips
 
 
@@ -18,6 +19,10 @@ class OpenQuestion(WhaledeskError):
         super().__init__(f"{name}: {text if zone else question.for_command_line()}")
 
 
+def is_track(table: Table, options: ImportOptions) -> bool:
+    return (options.kind or read_sheet(table, options).kind) == "track"
+
+
 def read_tracks(path: Path, options: ImportOptions) -> tuple[list[Track], list[str]]:
     """The outings, and warnings. `options` answer what a table leaves open."""
     if path.suffix.lower() == ".gpx":
@@ -27,7 +32,7 @@ def read_tracks(path: Path, options: ImportOptions) -> tuple[list[Track], list[s
     if sheet.kind != "track" or any(not question.answers for question in sheet.questions):
         raise WhaledeskError(
             f"{path.name} is not a photo, a folder or a track. A track has the columns date, time, latitude and "
-            "longitude. Import other sheets by themselves."
+            "longitude. Import other sheets by themselves, or with their photos."
         )
     if sheet.questions:
         raise OpenQuestion(path.name, sheet.questions[0])

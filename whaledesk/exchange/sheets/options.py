@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from whaledesk._words import quoted
 from whaledesk.exchange.sheets.cells.dates import Order
+from whaledesk.exchange.sheets.cells.photo_names import NameIndex
 from whaledesk.exchange.sheets.columns.fields import Kind
 
 
@@ -25,6 +26,9 @@ class ImportOptions:
     several_ids: Literal["split", "one"] | None = None
     ids_of: str | None = None  # another catalogue's name, or "own" or "mixed"
     utc_offset: int | None = None  # of a track's times, in minutes
+    photo_columns: tuple[str, ...] | None = None
+    folder_names: NameIndex | None = None  # of the photos that come with the sheet
+    stored_names: NameIndex | None = None  # and of those that the catalogue has
 
 
 def without_flags(warning: str) -> str:

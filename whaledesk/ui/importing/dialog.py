@@ -1,24 +1,42 @@
 """The import dialog. Each choice plans the import again; nothing changes until it is accepted."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QTabWidget, QWidget
 
 from whaledesk._progress import Progress
 from whaledesk._words import counted
+from whaledesk.catalogue.storage.store import Catalogue
+from whaledesk.exchange.photos.tying.delivery import Delivery
+from whaledesk.exchange.photos.tying.shelf import Folder
+from whaledesk.exchange.photos.tying.ties import Problem
 from whaledesk.exchange.sheets.columns.fields import DATE_PARTS, FIELDS
 from whaledesk.exchange.sheets.importing.plan import ImportPlan, apply_import, preview_import
 from whaledesk.exchange.sheets.options import ImportOptions, Question, without_flags
 from whaledesk.exchange.sheets.records.reading import open_table
 from whaledesk.exchange.sheets.text.code_pages import CODE_PAGES
 from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
+from whaledesk.ui.importing.photo_panel import PhotoPanel
 from whaledesk.ui.importing.preview import PreviewModel, field_title
 from whaledesk.ui.services.context import Context, explain
-from whaledesk.ui.widgets.basics import button, card, choice, column, form, label, pick, row, scrolling, set_options
+from whaledesk.ui.widgets.basics import (
+    button,
+    card,
+    choice,
+    column,
+    form,
+    holding,
+    label,
+    pick,
+    row,
+    scrolling,
+    set_options,
+)
 from whaledesk.ui.widgets.notice import Notice
 from whaledesk.ui.widgets.tables import TableView
 
@@ -30,6 +48,7 @@ _KINDS = {
     "A list of whales": "whales",
     "A boat's track": "track",
 }
+SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _NOTES_HEIGHT = 170  # more is scrolled, so that the rows stay in view
 
 
@@ -40,7 +59,7 @@ def encodings_for(error: UnknownEncoding) -> list[tuple[str, str]]:
 
 
 class ImportDialog(QDialog):
-    def __init__(self, context: Context, path: Path, parent: QWidget) -> None:
+    def __init__(self, context: Context, path: Path, parent: QWidget, photos: Sequence[Path] = ()) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -60,6 +79,8 @@ class ImportDialog(QDialog):
         for name, box in (("It holds", self.kind), ("Sheet", self.sheet), ("Text", self.encoding)):
             self._lines.addRow(label(name), box)
         self._lines.setRowVisible(self.sheet, False)
+        self.photos = PhotoPanel(photos, lambda: self._change(photo_columns=self.photos.chosen_columns))
+        self._lines.addRow(self.photos)
         self._lines.addRow(label("Columns", "heading"))
         self._fixed_rows = self._lines.rowCount()
         panel = card(label("File", "heading"), (scrolling(column(self._lines, None, margins=(0, 0, 4, 0))), 1))
@@ -75,7 +96,9 @@ class ImportDialog(QDialog):
         self.only_problems.toggled.connect(self._show_rows)
         self.ok = button("Import", self._import, "primary")
         self.ok.setDefault(True)
-        right = column(self.problem, self._questions, self._notes, (self.view, 1), self.only_problems)
+        self.tabs = QTabWidget(tabBarAutoHide=True, documentMode=True)
+        self.tabs.addTab(holding(column((self.view, 1), self.only_problems)), "Rows")
+        right = column(self.problem, self._questions, self._notes, (self.tabs, 1))
         self.setLayout(
             column(
                 label(f"Import {path.name}", "title", wrap=True),
@@ -86,6 +109,7 @@ class ImportDialog(QDialog):
             )
         )
         self.finished.connect(lambda: context.tasks.cancel(self))
+        context.tasks.progressed.connect(self._show_progress)
         self._change()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -94,26 +118,38 @@ class ImportDialog(QDialog):
 
     def _fit_notes(self) -> None:
         self._notes.setVisible(bool(self.warnings.text))
-        self._notes.setFixedHeight(min(max(self.warnings.heightForWidth(self.view.width()), 0) + 2, _NOTES_HEIGHT))
+        self._notes.setFixedHeight(min(max(self.warnings.heightForWidth(self.tabs.width()), 0) + 2, _NOTES_HEIGHT))
 
     def _start_over(self, **options: Any) -> None:
         """The columns are chosen afresh."""
         for key in {"kind", *self.columns} & self._asked.keys():
             self._withdraw(key)
-        self._change(mapping={}, **options)
+        self.photos.chosen_columns = None
+        self._change(mapping={}, photo_columns=None, **options)
 
     def _change(self, **options: Any) -> None:
-        self._options = chosen = replace(self._options, **options)
+        self.photos.answer(options)
+        own = {name: value for name, value in options.items() if hasattr(self._options, name)}
+        self._options = chosen = replace(self._options, **own)
+        path, catalogue = self._path, self._context.catalogue
+        sources, folder, settings = self.photos.sources, self.photos.folder, self.photos.options
         self.plan = None
         self.ok.setEnabled(False)
         self.outcome.setText("Reading…")
 
         def work(progress: Progress) -> ImportPlan:
-            table = open_table(self._path, chosen)
-            progress(0.3, "")
-            return preview_import(table, chosen, self._context.catalogue)
+            table = open_table(path, chosen)
+            progress(0.0, "Reading…")
+            photos = (folder or Folder(sources, catalogue.folder, settings)).with_options(settings) if sources else None
+            plan = preview_import(table, chosen, catalogue, photos, progress)
+            Delivery(catalogue, [plan.ties]).require_ready()
+            return plan
 
-        self._context.tasks.start(self, work, self._show, failed=self._refuse)
+        self._context.tasks.start(self, work, self._show, title="Reading…" if sources else "", failed=self._refuse)
+
+    def _show_progress(self, share: float, message: str) -> None:
+        if self._context.tasks.is_running(self):
+            self.outcome.setText(message)
 
     def _refuse(self, error: Exception) -> None:
         if isinstance(error, UnknownEncoding):
@@ -134,14 +170,28 @@ class ImportDialog(QDialog):
         self._lines.setRowVisible(self.sheet, len(sheet.table.sheets) > 1)
         self._lines.setRowVisible(self.encoding, sheet.table.encoding is not None and "encoding" not in self.answers)
         self._show_columns(plan)
-        self._show_questions(sheet.questions)
-        notes = list(map(without_flags, sheet.warnings))
+        self._show_photos(plan)
+        self._show_questions([*sheet.questions, *plan.ties.questions])
+        notes = list(map(without_flags, [*sheet.warnings, *plan.ties.notes]))
         self.warnings.say("\n".join(f"• {note}" if notes[1:] else note for note in notes))
         self._fit_notes()
         self._show_rows()
-        self.outcome.setText("Answer the question above to go on." if sheet.blocked else plan.outcome("to import"))
-        self.ok.setText(f"Import {counted(plan.imported, 'row')}" if plan.imported else "Import")
-        self.ok.setEnabled(bool(plan.imported or plan.additions))
+        self.outcome.setText(
+            "Answer the question above to go on." if sheet.blocked else _outcome(plan, "to import", "to tie")
+        )
+        photos = plan.ties.tied + (len(plan.ties.left_over) if self.photos.options.left_over else 0)
+        what = [counted(count, noun) for count, noun in ((plan.imported, "row"), (photos, "photo")) if count]
+        self.ok.setText(f"Import {' and '.join(what)}".strip())
+        self.ok.setEnabled(bool(what or plan.additions))
+
+    def _show_photos(self, plan: ImportPlan) -> None:
+        self._lines.setRowVisible(self.photos, plan.sheet.kind in ("sightings", "whales"))
+        count, place = self.photos.show_plan(plan), self.tabs.indexOf(self.photos.problems)
+        if count:
+            place = place if place > 0 else self.tabs.addTab(self.photos.problems, "")
+            self.tabs.setTabText(place, f"Photos to check ({count:,})")
+        elif place > 0:
+            self.tabs.removeTab(place)
 
     def _show_questions(self, questions: list[Question]) -> None:
         """One that was answered stays, so that the answer can be changed. One that another answer settled goes."""
@@ -212,8 +262,29 @@ class ImportDialog(QDialog):
             self.view.setColumnWidth(n, min(self.view.columnWidth(n), 240 if n else 480))
 
     def _import(self) -> None:
-        if (plan := self.plan) is not None:
-            self._context.edit_slowly(
-                "Importing", lambda catalogue, _: apply_import(catalogue, plan), lambda _: plan.outcome()
-            )
-            self.accept()
+        if (plan := self.plan) is None:
+            return
+        context = self._context
+
+        def work(catalogue: Catalogue, progress: Progress) -> str:
+            rest = apply_import(catalogue, plan, progress).rest
+            review = f" {counted(len(rest.scan.photos), 'photo')} went to review." if rest else ""
+            return _outcome(plan, "imported", "tied") + review + "".join(f" {each}" for each in _unreadable(plan)[:2])
+
+        def outcome(text: str) -> str:
+            if plan.ties.folder or plan.ties.tied:
+                context.indexer.start()
+            return text
+
+        context.edit_slowly("Importing", work, outcome, cancellable=plan.ties.folder is not None)
+        self.accept()
+
+
+def _outcome(plan: ImportPlan, tense: str, tying: str) -> str:
+    pictured = plan.ties.folder or plan.ties.found_any
+    return f"{plan.outcome(tense)} {plan.ties.outcome(tying)}" if pictured else plan.outcome(tense)
+
+
+def _unreadable(plan: ImportPlan) -> list[Problem]:
+    """A large folder is only skimmed for the preview, so damage may show only while it is copied."""
+    return [problem for problem in plan.ties.problems if problem.kind == "unreadable"]

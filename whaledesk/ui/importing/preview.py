@@ -1,9 +1,12 @@
 """A sheet's rows, each beside what importing would do with it."""
 
+from collections import Counter, defaultdict
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
+from whaledesk._words import counted
+from whaledesk.exchange.photos.tying.ties import Ties
 from whaledesk.exchange.sheets.importing.plan import ImportPlan
 from whaledesk.ui.services.theme import Theme
 from whaledesk.ui.widgets.basics import tooltip
@@ -14,6 +17,16 @@ FIELD_TITLES = {"id": "Whale ID", "distance_km": "Distance, km", "name": "Whale'
 
 def field_title(field: str) -> str:
     return FIELD_TITLES.get(field) or field.replace("_", " ").capitalize()
+
+
+def _photos_by_row(ties: Ties) -> dict[int | None, str]:
+    counts = defaultdict[int | None, Counter[str]](Counter)
+    for kind, placements in (("to tie", ties.placed.to_tie), ("there already", ties.placed.already)):
+        for each in placements:
+            counts[each.claim.row][kind] += 1
+    for problem in ties.problems if ties.folder or ties.found_any else ():
+        counts[problem.row][problem.kind] += 1
+    return {row: ", ".join(f"{counted(n, 'photo')} {kind}" for kind, n in each.items()) for row, each in counts.items()}
 
 
 class PreviewModel(QAbstractTableModel):
@@ -27,9 +40,16 @@ class PreviewModel(QAbstractTableModel):
         self._added = {record.row: record for record in records}
         self._id = sheet.columns.get("id")
         self._duplicates, self._joined = set(plan.duplicates), sheet.joined
+        self._fields |= dict.fromkeys(sheet.photo_columns, "Photos")
+        self._of_photos = (-1, *sheet.photo_columns)
+        self._photos = _photos_by_row(plan.ties)
+        troubled = {problem.row for problem in plan.ties.problems}
+        self._troubled = troubled if plan.ties.folder else set()
         self._reasons = {row.row: row.reason for row in sheet.set_aside}
         self._positions = [
-            n for n, number in enumerate(sheet.table.numbers) if not only_problems or number not in self._added
+            n
+            for n, number in enumerate(sheet.table.numbers)
+            if not only_problems or number not in self._added or number in self._troubled
         ]
 
     def rowCount(self, parent: AnyIndex = ROOT) -> int:
@@ -42,7 +62,7 @@ class PreviewModel(QAbstractTableModel):
         position, section = self._positions[index.row()], index.column() - 1
         number = self._table.numbers[position]
         if role == Qt.ItemDataRole.ForegroundRole:
-            if number in self._reasons:
+            if number in self._reasons or (number in self._troubled and section in self._of_photos):
                 return self._theme.colour("problem")
             return (
                 self._theme.colour("quiet")
@@ -51,7 +71,9 @@ class PreviewModel(QAbstractTableModel):
             )
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
-        text = self._outcome(position) if section < 0 else self._table.rows[position][section]
+        text = self._table.rows[position][section]
+        if section < 0:
+            text = ". ".join(filter(None, [self._outcome(position), self._photos.get(number)]))
         return text if role == Qt.ItemDataRole.DisplayRole else tooltip(text) if len(text) > 24 else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:

@@ -11,7 +11,7 @@ from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.formats.darwin_core_reading import is_archive
 from whaledesk.exchange.photos.photo_scan import is_photo_source
 from whaledesk.exchange.sheets.text.decoding import UnknownEncoding
-from whaledesk.ui.importing.dialog import ImportDialog, encodings_for
+from whaledesk.ui.importing.dialog import SHEET_SUFFIXES, ImportDialog, encodings_for
 from whaledesk.ui.services.context import Context
 from whaledesk.ui.widgets.basics import choice
 from whaledesk.ui.widgets.dialogs import FormDialog
@@ -21,8 +21,15 @@ _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
 def start_next_import(context: Context, waiting: list[Path], parent: QWidget) -> QDialog | None:
-    """Take the next import off the list, and return its preview if it has one. Photos and tracks go together."""
+    """Take the next import off the list, and return its preview if it has one.
+
+    Photos go with the sheets that came with them, and otherwise with the tracks.
+    """
     photos = [path for path in waiting if is_photo_source(path)]
+    if photos and (
+        sheets := [path for path in waiting if path.suffix.lower() in SHEET_SUFFIXES and path not in photos]
+    ):
+        return _sheet_with_photos(context, waiting, sheets, photos, parent)
     together = photos + [path for path in waiting if path.suffix.lower() == ".gpx"]
     waiting[:] = [
         path for path in waiting if path not in together and path.suffix.lower() not in (".xmp", *_SHAPEFILE_PARTS)
@@ -42,6 +49,21 @@ def start_next_import(context: Context, waiting: list[Path], parent: QWidget) ->
     elif waiting:
         return ImportDialog(context, waiting.pop(0), parent)
     return None
+
+
+def _sheet_with_photos(
+    context: Context, waiting: list[Path], sheets: list[Path], photos: list[Path], parent: QWidget
+) -> QDialog:
+    """Photos that the sheets had no use for wait for an import of their own."""
+    waiting.remove(sheets[0])
+    dialog = ImportDialog(context, sheets[0], parent, photos)
+
+    def done() -> None:
+        if len(sheets) == 1 and dialog.plan and (dialog.plan.ties.found_any or dialog.photos.left_over.isChecked()):
+            waiting[:] = [path for path in waiting if path not in photos]
+
+    dialog.accepted.connect(done)
+    return dialog
 
 
 def import_regions(context: Context, path: Path, encoding: str | None = None) -> None:

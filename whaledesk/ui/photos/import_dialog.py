@@ -1,28 +1,35 @@
 """The preview of a photo import: the clock, the track, and the encounters that they lead to."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLineEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QSpinBox, QTabWidget, QWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
 from whaledesk._tables import Table
 from whaledesk._words import counted, listed
-from whaledesk.catalogue.records import imports
 from whaledesk.catalogue.records.values import PHOTO_FEATURES
 from whaledesk.exchange.formats.gpx import read_gpx
 from whaledesk.exchange.photos.card_import import skim_card
 from whaledesk.exchange.photos.copying import Receipt, require_room
+from whaledesk.exchange.photos.names.options import Known
+from whaledesk.exchange.photos.names.scans import Naming, known_of, read_scan_names, source_of_ids
+from whaledesk.exchange.photos.one_photo import PhotoOptions
 from whaledesk.exchange.photos.photo_import import apply_photos
-from whaledesk.exchange.photos.photo_plan import PhotoOptions, PhotoPlan, plan_photos, read_shift, read_zone
+from whaledesk.exchange.photos.photo_plan import PhotoPlan, plan_photos, read_shift, read_zone
 from whaledesk.exchange.photos.photo_scan import Scan
 from whaledesk.exchange.photos.track_files import OpenQuestion, read_tracks
+from whaledesk.exchange.photos.tying.awaited import tie_awaited
+from whaledesk.exchange.photos.tying.ties import Ties
 from whaledesk.exchange.sheets.cells.dates import read_date
 from whaledesk.exchange.sheets.options import ImportOptions
 from whaledesk.geography.tracks import Track
+from whaledesk.ui.importing.dialog import SHEET_SUFFIXES, ImportDialog
+from whaledesk.ui.importing.name_panel import NamePanel
+from whaledesk.ui.importing.photo_panel import ProblemView
 from whaledesk.ui.services.cards import report_of
 from whaledesk.ui.services.context import Context, explain
 from whaledesk.ui.widgets.basics import (
@@ -32,6 +39,7 @@ from whaledesk.ui.widgets.basics import (
     column,
     form,
     label,
+    pick,
     row,
     scrolling,
     tick_box,
@@ -46,9 +54,20 @@ from whaledesk.ui.widgets.tables import TableView
 _ID_SOURCES = [
     ("Review them", None),
     ("Each folder's name", "folder"),
-    ("Start of the file name", "file"),
+    ("Each file's name", "file"),
     ("A keyword", "keyword"),
 ]
+
+
+@dataclass
+class _Study:
+    """What the photos' names say, under the options that make up the `key`. `source` is where they seem to have IDs."""
+
+    key: object = None
+    naming: Naming | None = None
+    ties: Ties | None = None
+    awaited: bool = False
+    source: str | None = None
 
 
 class PhotoImportDialog(QDialog):
@@ -59,7 +78,8 @@ class PhotoImportDialog(QDialog):
         self.resize(min(1060, parent.width() - 40), min(620, parent.height() - 30))
         self._context = context
         self._scan: Scan | None = None
-        self._numbers: set[str] = set()
+        self._known = Known()
+        self._study = _Study()
         self._tracks: list[Track] = []
         self._track_notes: list[str] = []
         self.plan: PhotoPlan | None = None
@@ -104,23 +124,31 @@ class PhotoImportDialog(QDialog):
         self.ok.setDefault(True)
         self.ok.setEnabled(False)
         foot = row((self.outcome, 1), button("Cancel", self.reject), self.ok)
-        body = row(panel, (column(self.problem, self.warnings, (self.view, 1)), 1), spacing=12)
+        self.names, self.awaited = NamePanel(self._replan), ProblemView()
+        self._offer = button("", self._take_offer)
+        self.offer = Notice(self._offer)
+        self.tabs = QTabWidget(tabBarAutoHide=True, documentMode=True)
+        self.tabs.addTab(self.view, "Encounters")
+        body = row(panel, (column(self.problem, self.offer, self.warnings, (self.tabs, 1)), 1), spacing=12)
         self.setLayout(column(label("Import photos", "title"), (body, 1), foot, spacing=10, margins=(18, 14, 18, 14)))
         self.finished.connect(lambda: context.tasks.cancel(self))
         self.finished.connect(lambda: context.tasks.cancel(self._track_button))
+        self.finished.connect(lambda: context.tasks.cancel(self.names))
         context.tasks.progressed.connect(self._show_progress)
         self._read(paths)
         context.indexer.start()  # so that the known flukes are at hand by the time that the first stack is
 
     def _read(self, paths: list[Path]) -> None:
-        def work(progress: Progress) -> tuple[Scan, set[str], list[Track], list[str]]:
-            with self._context.catalogue.read() as connection:
-                numbers = set(imports.known_whales(connection))
+        catalogue = self._context.catalogue
+
+        def work(progress: Progress) -> tuple[Scan, Known, list[Track], list[str]]:
+            with catalogue.read() as connection:
+                known = known_of(connection)
             gpx = [path for path in paths if path.suffix.lower() == ".gpx"]
             notes: list[str] = []
             tracks = [track for path in gpx for track in read_gpx(path, notes)]
-            scan = skim_card(self._context.catalogue, [path for path in paths if path not in gpx], progress)
-            return scan, numbers, tracks or _tracks_among(scan, notes), notes
+            scan = skim_card(catalogue, [path for path in paths if path not in gpx], progress)
+            return scan, known, tracks or _tracks_among(scan, notes), notes
 
         self._context.tasks.start(self, work, self._scanned, title="Reading the photos", failed=self._refuse)
 
@@ -128,8 +156,8 @@ class PhotoImportDialog(QDialog):
         if self._scan is None:
             self.outcome.setText(f"{message} ({share:.0%})")
 
-    def _scanned(self, result: tuple[Scan, set[str], list[Track], list[str]]) -> None:
-        self._scan, self._numbers, tracks, notes = result
+    def _scanned(self, result: tuple[Scan, Known, list[Track], list[str]]) -> None:
+        self._scan, self._known, tracks, notes = result
         if tracks and not self._tracks:
             self._tracks, self._track_notes = tracks, notes
         for camera in self._scan.cameras:
@@ -177,14 +205,51 @@ class PhotoImportDialog(QDialog):
             photographer=self.photographer.text().strip() or None,
             ids_from=self.ids_from.currentData(),
             stack=self.stack.isEnabled() and self.stack.isChecked(),
+            names=self.names.options,
         )
+
+    def _studied(self, scan: Scan, options: PhotoOptions) -> bool:
+        """Whether the names have been read with these options. If not, that begins, and the plan is then made again."""
+        catalogue, known, before = self._context.catalogue, self._known, self._study
+        # Only a sheet that awaits photos of these names makes the clocks matter.
+        key = options.ids_from, options.names, options.clock if before.awaited else None
+        if key == before.key:
+            self._context.tasks.cancel(self.names)
+            return True
+
+        def work(progress: Progress) -> _Study:
+            study = replace(before, key=key, naming=None)
+            if before.key is None or before.awaited:
+                with catalogue.read() as connection:
+                    study.ties = tie_awaited(connection, catalogue.folder, scan, options, progress)
+                study.awaited |= study.ties is not None
+            if before.key is None:
+                study.source = source_of_ids(scan, known)
+            if options.ids_from == "file" or options.ids_from == "folder":
+                study.naming = read_scan_names(scan, options.ids_from, options.names, known)
+            return study
+
+        def done(study: _Study) -> None:
+            self._study = study
+            self._replan()
+
+        self.plan = None
+        self.ok.setEnabled(False)
+        self._context.tasks.start(self.names, work, done, failed=self._refuse)
+        return False
 
     def _replan(self) -> None:
         if self._scan is None:
             return
-        self.stack.setEnabled(self.ids_from.currentData() is None and self.feature.currentData() == "fluke")
+        study = self._study
+        tying = bool(study.ties and study.ties.tied)
+        self.stack.setEnabled(
+            self.ids_from.currentData() is None and self.feature.currentData() == "fluke" and not tying
+        )
         try:
-            self.plan = plan = plan_photos(self._scan, self._options(), self._numbers)
+            if not self._studied(self._scan, options := self._options()):
+                return
+            self.plan = plan = plan_photos(self._scan, options, self._known, study.naming, study.ties)
             self.view.show_table(_encounter_table(plan))
             require_room(self._context.catalogue.folder, plan.scan.photos)
         except WhaledeskError as error:
@@ -203,7 +268,55 @@ class PhotoImportDialog(QDialog):
         self.warnings.say("\n".join([*skipped[:4], *more, *plan.warnings, *self._track_notes]))
         self.outcome.setText(plan.outcome("to import"))
         self.ok.setText(f"Import {counted(len(plan.scan.photos), 'photo')}" if plan.scan.photos else "Check the copies")
-        self.ok.setEnabled(bool(plan.scan.photos or plan.scan.copies or plan.scan.removed) and not plan.needs_zone)
+        if tying and study.ties and not plan.scan.photos:
+            self.ok.setText(f"Tie {counted(study.ties.tied, 'photo')}")
+        asking = bool(plan.naming and plan.encounters and any(each.blocking for each in plan.naming.pattern.open))
+        if asking:
+            self.outcome.setText("Answer the question above to go on.")
+        anything = bool(plan.scan.photos or plan.scan.copies or plan.scan.removed)
+        self.ok.setEnabled(anything and not plan.needs_zone and not asking)
+        self._show_names(plan)
+
+    def _show_names(self, plan: PhotoPlan) -> None:
+        problems = [each for each in plan.ties.problems if each.kind != "left over"] if plan.ties else []
+        self.awaited.show_problems(problems)
+        if plan.naming:
+            self.names.show_pattern(plan.naming.pattern, self._known)
+        for page, title, wanted in (
+            (self.awaited, f"Photos to check ({len(problems):,})", bool(problems)),
+            (self.names, "Whale IDs", plan.naming is not None),
+        ):
+            if (place := self.tabs.indexOf(page)) < 0 and wanted:
+                self.tabs.setCurrentIndex(self.tabs.insertTab(0, page, title))
+            elif wanted:
+                self.tabs.setTabText(place, title)
+            elif place >= 0:
+                self.tabs.removeTab(place)
+        text = ""
+        if plan.ties and plan.ties.found_any:
+            text = f"A sheet that you imported names these photos. {plan.ties.outcome('to tie', left_over=False)}"
+        elif sheet := self._sheet():
+            text = f"The folder also holds {sheet.name}. If that names these photos, import the two together."
+            self._offer.setText("Use the sheet")
+        elif self._study.source and plan.options.ids_from is None and plan.scan.photos:
+            text = f"The {self._study.source} names seem to hold whale IDs."
+            self._offer.setText("Read the IDs")
+        tied = bool(plan.ties and plan.ties.found_any)
+        self._offer.setVisible(not tied)
+        self.offer.say(text, "sound" if tied else "caution")
+
+    def _sheet(self) -> Path | None:
+        others = self._scan.others if self._scan and self.ids_from.currentData() is None else []
+        sheets = [path for path in others if path.suffix.lower() in set(SHEET_SUFFIXES) - {".txt"}]
+        return sheets[0] if len(sheets) == 1 else None
+
+    def _take_offer(self) -> None:
+        if (sheet := self._sheet()) and self._scan and (parent := self.parentWidget()):
+            sources = self._scan.paths
+            self.reject()
+            ImportDialog(self._context, sheet, parent, sources).open()
+        else:
+            pick(self.ids_from, self._study.source)
 
     def _refuse(self, error: Exception) -> None:
         self.plan = None

@@ -177,6 +177,15 @@ def compose(text: str, year: int, month: int, day: int) -> str:
     return earliest.isoformat()[: 10 if day else 7 if month else 4]
 
 
+def agree(one: str | None, other: str | None, slack: int = 1) -> bool:
+    """Whether two ISO dates can be one day. A camera that was left on home time is a day out."""
+    if not (one and other) or one.startswith(other) or other.startswith(one):
+        return True
+    if min(len(one), len(other)) < 10:
+        return False
+    return abs(datetime.date.fromisoformat(one) - datetime.date.fromisoformat(other)).days <= slack
+
+
 def order_evidence(texts: Iterable[str]) -> tuple[dict[Order, str], str | None]:
     """For each order, a date that only it can read; and a date that depends on the order."""
     proof: dict[Order, str] = {}

@@ -12,6 +12,10 @@ class Unreadable(WhaledeskError):
     """A cell that does not hold what its column should."""
 
 
+class NoId(Unreadable):
+    """A cell that says that the whale was not identified."""
+
+
 _BLANKS = frozenset(
     [
         "",
@@ -38,7 +42,7 @@ _BLANKS = frozenset(
 _PLACEHOLDERS = re.compile(
     r"unk|unid\w*|un(matched|marked|known|assigned|named|catalog(u?ed)?|determined|defined|resolved)( whale| id)?|"
     r"not?[ _-]?(id|id'?d|identified|identifiable|matched|match|fluke|photo|name|assigned|known|available)|"
-    r"new( whale| id| animal| individual)?|tb[adc]|to be (determined|assigned|matched)|"
+    r"new([ _-](whale|id|animal|individual))?|tb[adc]|to be (determined|assigned|matched)|"
     r"pending|calf|(sub|grand )?total",
     re.IGNORECASE,
 )
@@ -189,7 +193,7 @@ def read_id(text: str) -> tuple[str, bool]:
     if wrapped := _WRAPPED.fullmatch(number):  # the usual way to keep leading zeros from Excel
         number = wrapped[1]
     if is_blank(number) or _PLACEHOLDERS.fullmatch(number) or _SPREADSHEET_ERROR.fullmatch(whole):
-        raise Unreadable(f"There is no whale ID{f', only {quoted(whole)}' if whole else ''}. Enter the whale's number.")
+        raise NoId(f"There is no whale ID{f', only {quoted(whole)}' if whole else ''}. Enter the whale's number.")
     return number, not whole.endswith("?")
 
 

@@ -94,6 +94,9 @@ _NOT_WHEN_SEEN = re.compile(
     r"\b(dob|yob|yod|nacimiento|nascimento|naissance|muerte|morte|deces|saisie|primer\w*|primeir\w|premiere?|"
     r"ultim\w|derniere?)\b"
 )
+_RELATIVES = re.compile(
+    r"\b(mother|mom|mum|dam|father|sire|parent|calf|calves|offspring|pod|matriline|madre|padre|mae|pai|mere|pere)\b"
+)
 _DAY_OF_YEAR = re.compile(
     r"julian( ?(day|date))?|j ?(day|date)|jd|day ?of ?(the )?year|doy|(year|y) ?day|ordinal( ?(day|date))?|"
     r"dia (juliano|del ano|do ano)|jour (julien|de l annee)"
@@ -164,6 +167,10 @@ def names_a_title(name: str) -> bool:
 
 def names_another_thing(name: str) -> bool:
     return bool(_OTHER_THINGS.search(words_of(name)))
+
+
+def names_a_relative(name: str) -> bool:
+    return bool(_RELATIVES.search(plain_words(name)))
 
 
 def names_a_measure(name: str) -> bool:

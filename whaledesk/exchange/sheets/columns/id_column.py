@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import islice
 
 from whaledesk._words import listed, quoted
-from whaledesk.exchange.sheets.cells.values import Unreadable, is_blank, read_id, tidy
+from whaledesk.exchange.sheets.cells.values import NoId, Unreadable, is_blank, read_id, tidy
 
 _DOUBT = r"\?+|poss(?:ibl[ey])?\b\.?|prob(?:abl[ey])?\b\.?|maybe\b|likely\b|uncertain\b|unsure\b"
 _DOUBTED = re.compile(rf"\(?(?:{_DOUBT})\)?\s*(.*\d.*)|(.*\d.*?)(?:\s*\((?:{_DOUBT})\)|,?\s+(?:{_DOUBT}))", re.I)
@@ -23,6 +23,7 @@ _MANGLED = re.compile(rf"\d[.,]\d+E\+\d\d|\d\d?-({_MONTH})")
 _EITHER = re.compile(r".*\d\??\s+or\s+.*\d.*", re.IGNORECASE)
 _WITH_CALF = re.compile(r".*\d\??\s*(\+|&|\band|\bwith|\bw/)\s*(her )?(calf|escort)", re.IGNORECASE)
 _NUMBERED_UNKNOWN = re.compile(r"(unk|unknown|unid|new|temp|calf)[\s_#-]*\d+", re.IGNORECASE)
+_DECIMAL = re.compile(r"\d+[.,]\d*[1-9]\d*")
 _PLAIN = re.compile(r"[A-Za-z]*[0-9]+")
 
 
@@ -33,7 +34,7 @@ def read_typed_id(text: str) -> tuple[str, bool]:
     if len(whole) > 80:
         return read_id(text)
     if _NO_ID.fullmatch(whole):
-        raise Unreadable(f"There is no whale ID, only {quoted(whole)}. Enter the whale's number.")
+        raise NoId(f"There is no whale ID, only {quoted(whole)}. Enter the whale's number.")
     if _MANGLED.fullmatch(whole):
         raise Unreadable(f"{quoted(whole)} is an ID that a spreadsheet took for a number or a date. Type it again.")
     if _EITHER.fullmatch(whole):
@@ -61,6 +62,12 @@ def usual_shape(ids: Iterable[str]) -> str | None:
     """The shape of at least half of the IDs, judged on the first thousand."""
     shapes = Counter(shape(id) for id in islice(ids, 1000) if not is_blank(id))
     return next((each for each, count in shapes.most_common(1) if "9" in each and 2 * count >= shapes.total()), None)
+
+
+def without_points(ids: Collection[str], known: Collection[str]) -> dict[str, str]:
+    """R and pandas write 9901 as 9901.0 once its column has a blank. Beside a 9901.1, the point is meant."""
+    found = {id: id[:-2] for id in ids if id[-2:] in (".0", ",0") and id[:-2].isdecimal() and id not in known}
+    return {} if found and any(map(_DECIMAL.fullmatch, (*ids, *known))) else found
 
 
 def odd_ids(ids: Iterable[str], heading: str) -> list[str]:

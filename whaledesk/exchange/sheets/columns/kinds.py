@@ -135,7 +135,8 @@ def _is_whale_list(found: Recognised, ids: IdColumns, identity: Identity) -> boo
         dated = contents[other] in ("date", "year") or contents.within(other, 30_000, 49_999)
         if other != index and dated and not headings.names_another_time(found.heading(other)):
             return False
-    return len(contents.table.header) > 1 and ids[index].distinct >= 0.7 * ids[index].filled
+    # With photos there may be a row for each.
+    return len(contents.table.header) > 1 and (bool(found.photos) or ids[index].distinct >= 0.7 * ids[index].filled)
 
 
 def _is_track(found: Recognised) -> bool:

@@ -4,7 +4,7 @@ Whale IDs are judged against the dates, so they are settled afterwards, in `iden
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from whaledesk._errors import WhaledeskError
@@ -58,6 +58,7 @@ class Recognised:
     misheaded: bool = False
     doubted: bool = False
     questions: list[Question] = field(default_factory=list)
+    photos: list[int] = field(default_factory=list)
 
     def heading(self, index: int) -> str:
         """The heading, if it is to be believed."""
@@ -65,7 +66,7 @@ class Recognised:
 
     @property
     def free(self) -> list[int]:
-        taken = {*self.columns.values(), *self.rivals.get("date", ())}
+        taken = {*self.columns.values(), *self.rivals.get("date", ()), *self.photos}
         return [index for index in range(len(self.contents.table.header)) if index not in taken]
 
     def judge(self, name: str, index: int) -> None:
@@ -84,12 +85,14 @@ def by_headings(table: Table) -> dict[str, list[int]]:
     return rivals
 
 
-def recognise(table: Table, overrides: Mapping[str, str]) -> Recognised:
-    """An override with no column leaves its field out."""
+def recognise(table: Table, overrides: Mapping[str, str], photos: Sequence[str] = ()) -> Recognised:
+    """An override with no column leaves its field out. `photos` are the columns that the user says name photos."""
     chosen = {name: _find(table, column) for name, column in overrides.items() if column}
     found = Recognised(Contents(table), frozenset(overrides), dict(chosen))
+    found.photos = list(dict.fromkeys(_find(table, column) for column in photos if column))
+    taken = {*chosen.values(), *found.photos}
     for name, indexes in by_headings(table).items():
-        if name not in overrides and (rest := [index for index in indexes if index not in chosen.values()]):
+        if name not in overrides and (rest := [index for index in indexes if index not in taken]):
             found.rivals[name] = rest
     if table.fields is None:
         _check_headings(found)

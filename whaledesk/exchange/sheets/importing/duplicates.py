@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
@@ -25,12 +25,16 @@ _NEAREST = 50
 
 @dataclass
 class Sorting:
-    """`additions` are the blanks of stored records that duplicates fill, by the record's id."""
+    """`additions` are the blanks of stored records that duplicates fill, by the record's id.
+
+    `twins` gives, by a duplicate's fingerprint, the id of the stored record or the earlier row that it agrees with.
+    """
 
     new: list[Any] = field(default_factory=list)
     duplicates: list[int] = field(default_factory=list)
     additions: dict[int, dict[str, Any]] = field(default_factory=dict)
     refused: dict[int | None, str] = field(default_factory=dict)
+    twins: dict[int | None, Any] = field(default_factory=dict)
 
 
 def sort_sightings(
@@ -38,11 +42,15 @@ def sort_sightings(
     stored: dict[int, SightingRecord],
     fingerprints: set[int],
     exported: Sequence[Outgoing] = (),
+    photos: Collection[str] = (),
 ) -> Sorting:
-    """A row with the key of one of the `exported` sightings is that sighting, whatever else it says."""
+    """A row with the key of one of the `exported` sightings is that sighting, whatever else it says.
+
+    A row may differ from a stored sighting in its columns of `photos`, as it does once a name has been corrected.
+    """
     originals = {each.record.key: each for each in exported}
     others = [record for record in records if record.key not in originals] if originals else records
-    found = _sort(others, stored, fingerprints, attrgetter("whale", "date"), _PLACE, _DETAILS, _FACTS)
+    found = _sort(others, stored, fingerprints, attrgetter("whale", "date"), _PLACE, _DETAILS, _FACTS, photos)
     for record in records if originals else ():
         if (original := originals.get(record.key)) is None:
             continue
@@ -53,6 +61,7 @@ def sort_sightings(
         else:
             _fill(found.additions, original.id, original.record, record, (*_PLACE, *_DETAILS, *_FACTS))
             found.duplicates.append(record.row or 0)
+            found.twins[record.fingerprint] = original.id
     found.duplicates.sort()
     return found
 
@@ -90,6 +99,7 @@ def _sort(
     place: Sequence[str],
     details: Sequence[str],
     facts: Sequence[str],
+    photos: Collection[str] = (),
 ) -> Sorting:
     """A row that agrees with a stored record is that record again, and may fill its blanks.
 
@@ -109,17 +119,23 @@ def _sort(
         if group not in contested:
             found.new.append(record)
             continue
-        agreeing = [(id, r) for id, r in held.get(group, ())[-_NEAREST:] if not _clashes(record, r, (*place, *details))]
+        near = [(_clashes(record, r, (*place, *details)), id, r) for id, r in held.get(group, ())[-_NEAREST:]]
+        if photos:
+            near.sort(key=lambda each: (len(each[0]), each[2].row != record.row))
+        agreeing = [(id, r) for clashes, id, r in near if all(name in photos for name in clashes)]
         alike = earlier[group, getattr(record, "key", None), *(_folded(getattr(record, name)) for name in place)]
-        if twin := next(((id, r) for id, r in agreeing if not _clashes(record, r, facts)), None):
+        if twin := next(((id, r) for id, r in agreeing if not set(_clashes(record, r, facts)) - {*photos}), None):
             _fill(found.additions, *twin, record, (*place, *details, *facts))
+            found.twins[record.fingerprint] = twin[0]
             found.duplicates.append(record.row)
         elif agreeing:
             found.refused[record.row] = _contradiction(_clashes(record, agreeing[0][1], facts)[0])
-        elif any(
-            not _clashes(record, r, (*details, *facts)) and not _blanks(r, record, (*details, *facts))
+        elif same := [
+            r
             for r in alike[-_NEAREST:]
-        ):
+            if not _clashes(record, r, (*details, *facts)) and not _blanks(r, record, (*details, *facts))
+        ]:
+            found.twins[record.fingerprint] = same[0]
             found.duplicates.append(record.row)
         else:
             alike.append(record)

@@ -1,7 +1,7 @@
 """Importing a sheet: first a plan that changes nothing, then one edit that carries it out."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
@@ -9,17 +9,23 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from whaledesk._errors import WhaledeskError
+from whaledesk._progress import Progress, portion, silent
 from whaledesk._words import counted, listed
 from whaledesk.catalogue.queries import positions
 from whaledesk.catalogue.queries.for_export import outgoing_sightings
 from whaledesk.catalogue.records import genotypes, imports, whale_lists
 from whaledesk.catalogue.records.surveys import insert_surveys
-from whaledesk.catalogue.records.values import SourceFile, WhaleRecord
+from whaledesk.catalogue.records.values import SightingRecord, SourceFile, WhaleRecord
 from whaledesk.catalogue.storage import history, schema
 from whaledesk.catalogue.storage.backups import back_up_if_due
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import as_json
 from whaledesk.catalogue.storage.store import DATABASE, Catalogue, is_catalogue, open_or_create
+from whaledesk.exchange.photos.tying.delivery import Delivery
+from whaledesk.exchange.photos.tying.shelf import Folder
+from whaledesk.exchange.photos.tying.ties import Ties
+from whaledesk.exchange.photos.tying.with_sheet import tie_sheet
+from whaledesk.exchange.sheets.cells.photo_names import NameIndex
 from whaledesk.exchange.sheets.cells.values import tidy
 from whaledesk.exchange.sheets.importing.aliases import follow_aliases
 from whaledesk.exchange.sheets.importing.duplicates import sort_samples, sort_sightings, sort_surveys
@@ -48,6 +54,9 @@ class ImportPlan:
     matching: genotypes.Matching | None = None
     tracks: list[Track] = field(default_factory=list)
     aliases: list[WhaleRecord] = field(default_factory=list)
+    read: list[SightingRecord | WhaleRecord] = field(default_factory=list)  # with the duplicates
+    twins: dict[int | None, Any] = field(default_factory=dict)
+    ties: Ties = field(default_factory=Ties)
 
     @property
     def rows(self) -> int:
@@ -58,9 +67,8 @@ class ImportPlan:
         return len(self.sheet.sightings) + len(self.sheet.surveys) + len(self.sheet.whales) + len(self.sheet.fixes)
 
     def outcome(self, tense: str = "imported") -> str:
-        what = counted(
-            self.imported, "track point" if self.sheet.kind == "track" else self.sheet.kind.removesuffix("s")
-        )
+        count = len({record.whale for record in self.sheet.whales}) or self.imported
+        what = counted(count, "track point" if self.sheet.kind == "track" else self.sheet.kind.removesuffix("s"))
         new = f" ({counted(self.new_whales, 'new whale')})" if self.new_whales else ""
         filling = f" ({len(self.additions):,} with details to add)" if self.additions else ""
         return (
@@ -77,19 +85,31 @@ class ImportPlan:
         )
 
 
-def preview_import(table: Table, options: ImportOptions, catalogue: Catalogue) -> ImportPlan:
+def preview_import(
+    table: Table,
+    options: ImportOptions,
+    catalogue: Catalogue,
+    photos: Folder | None = None,
+    progress: Progress = silent,
+) -> ImportPlan:
     with catalogue.read() as connection:
+        options = _with_names(options, connection, photos)
         sheet = read_as_before(table, options, remembered_choices(connection), imports.whale_numbers(connection))
-        return plan_import(sheet, options, connection)
+        return _with_ties(plan_import(sheet, options, connection), connection, photos, progress)
 
 
-def apply_import(catalogue: Catalogue, plan: ImportPlan) -> None:
-    """All of a previewed plan or none of it, as one edit that can be undone."""
+def apply_import(catalogue: Catalogue, plan: ImportPlan, progress: Progress = silent) -> Delivery:
+    """All of a previewed plan or none of it, as one edit that can be undone. Its photos are copied in first."""
     back_up_if_due(catalogue.folder)
-    with catalogue.edit(f"Import {plan.sheet.table.name}") as editor:
+    delivery = Delivery(catalogue, [plan.ties])
+    delivery.copy(progress)
+    with catalogue.edit(_title([plan.sheet.table.name], plan.ties.folder)) as editor:
         if plan.revision != history.revision(editor.connection):
             raise WhaledeskError("The catalogue has changed since this import was previewed. Start the import again.")
         _apply(editor, plan)
+        delivery.record(editor, plan.ties)
+        delivery.record_left_over(editor)
+    return delivery
 
 
 @without_collection()
@@ -97,25 +117,98 @@ def import_files(
     folder: Path, paths: Sequence[Path], options: ImportOptions, *, dry_run: bool = False
 ) -> list[ImportPlan]:
     """Import several files as one edit. A missing catalogue is made only if they all go in."""
-    choices: dict[str, Any] = {}
-    known: set[str] = set()
-    if is_catalogue(folder) or folder.name == DATABASE:
-        with Catalogue(folder).read() as connection:
-            choices, known = remembered_choices(connection), imports.whale_numbers(connection)
-    sheets = [read_as_before(open_table(path, options), options, choices, known) for path in paths]
-    for sheet in sheets:
-        sheet.require_answers()
+    sheets = _read(folder, (open_table(path, options) for path in paths), options, None)
     plans = []
-    description = f"Import {listed((path.name for path in paths), 3)}"
-    with open_or_create(folder, keep=not dry_run) as catalogue, catalogue.edit(description) as editor:
+    with open_or_create(folder, keep=not dry_run) as catalogue, catalogue.edit(_title(p.name for p in paths)) as editor:
         for sheet in sheets:
-            plans.append(plan_import(sheet, options, editor.connection))
+            plans.append(plan := _with_ties(plan_import(sheet, options, editor.connection), editor.connection))
             if not dry_run or sheet is not sheets[-1]:
-                _apply(editor, plans[-1])
+                _apply(editor, plan)
+                Delivery(catalogue, [plan.ties]).record(editor, plan.ties)
             sheet.require_answers()
         if dry_run:
             editor.abandon()
     return plans
+
+
+def import_with_photos(
+    folder: Path,
+    tables: Sequence[Table],
+    options: ImportOptions,
+    photos: Folder,
+    progress: Progress = silent,
+    *,
+    dry_run: bool = False,
+) -> tuple[list[ImportPlan], Delivery]:
+    """As `import_files`, after a trial that shows which photos to copy. Nothing is locked while they are copied."""
+
+    def plans_in(editor: Editor, sheets: list[Sheet], delivery: Delivery | None) -> list[ImportPlan]:
+        plans = []
+        for sheet in sheets:
+            plan = plan_import(sheet, sheet.options, editor.connection)
+            sheet.require_answers()
+            plans.append(_with_ties(plan, editor.connection, photos, silent if delivery else portion(progress, 0, 0.2)))
+            if delivery or len(plans) < len(tables):
+                _apply(editor, plan)
+            if delivery:
+                delivery.record(editor, plan.ties)
+        return plans
+
+    sheets = _read(folder, tables, options, photos)
+    if not any(sheet.kind in ("sightings", "whales") for sheet in sheets):
+        raise WhaledeskError(
+            f"{tables[0].name} holds {sheets[0].kind}, and photos go only with sightings, a list of whales or a track. "
+            "Import it by itself."
+        )
+    with open_or_create(folder, keep=not dry_run) as catalogue:
+        with catalogue.edit("") as editor:
+            plans = plans_in(editor, sheets, None)
+            editor.abandon()
+        delivery = Delivery(catalogue, [plan.ties for plan in plans])
+        if dry_run:
+            delivery.check(portion(progress, 0.2, 1))
+            return plans, delivery
+        delivery.require_ready()
+    # From here on a new catalogue stays whatever happens, so that the same command goes on where it stopped.
+    delivery.copy(portion(progress, 0.2, 1))
+    sheets = _read(folder, tables, options, photos)
+    with catalogue.edit(_title((table.name for table in tables), photos)) as editor:
+        plans = plans_in(editor, sheets, delivery)
+        delivery.record_left_over(editor)
+    return plans, delivery
+
+
+def _title(names: Iterable[str], photos: Folder | None = None) -> str:
+    return f"Import {listed(names, 3)}{f' with the photos of {photos.name}' if photos else ''}"
+
+
+def _read(folder: Path, tables: Iterable[Table], options: ImportOptions, photos: Folder | None) -> list[Sheet]:
+    choices: dict[str, Any] = {}
+    known: set[str] = set()
+    options = replace(options, folder_names=photos.index if photos else None)
+    if is_catalogue(folder) or folder.name == DATABASE:
+        with Catalogue(folder).read() as connection:
+            choices, known = remembered_choices(connection), imports.whale_numbers(connection)
+            options = _with_names(options, connection, photos)
+    sheets = [read_as_before(table, options, choices, known) for table in tables]
+    for sheet in sheets:
+        sheet.require_answers()
+    return sheets
+
+
+def _with_names(options: ImportOptions, connection: Connection, photos: Folder | None) -> ImportOptions:
+    names = [] if photos else list(connection.scalars(select(schema.photo.c.file_name)))
+    return replace(
+        options, folder_names=photos.index if photos else None, stored_names=NameIndex(names) if names else None
+    )
+
+
+def _with_ties(
+    plan: ImportPlan, connection: Connection, photos: Folder | None = None, progress: Progress = silent
+) -> ImportPlan:
+    plan.ties = tie_sheet(plan.sheet, plan.read, plan.twins, connection, photos, progress)
+    plan.read = []
+    return plan
 
 
 def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) -> ImportPlan:
@@ -131,6 +224,7 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
         _plan_tracks(plan, connection)
         return plan
     if sheet.kind == "whales":
+        plan.read = sheet.named
         new, plan.duplicates, refused = whale_lists.sort_whales(connection, sheet.whales)
         sheet.refuse(refused)
         sheet.whales, plan.new_whales = new, len({record.whale for record in new} - whales.keys())
@@ -144,7 +238,9 @@ def plan_import(sheet: Sheet, options: ImportOptions, connection: Connection) ->
     else:
         stored = imports.stored_sightings(connection, (record.date for record in sheet.sightings))
         exported = outgoing_sightings(connection) if sheet.table.keyed else ()
-        found = sort_sightings(sheet.sightings, stored, fingerprints, exported)
+        photos = [sheet.table.header[n] for n in sheet.photo_columns] if options.folder_names else []
+        found = sort_sightings(sheet.sightings, stored, fingerprints, exported, photos)
+        plan.read, plan.twins = sheet.named, found.twins
     sheet.refuse(found.refused)
     sheet.sightings, sheet.surveys = ([], found.new) if sheet.kind == "surveys" else (found.new, [])
     plan.duplicates, plan.additions = sorted([*found.duplicates, *sheet.joined]), found.additions

@@ -49,7 +49,7 @@ def _lists_photos(sheet: Sheet, contents: Contents) -> bool:
 def _runs(records: Sequence[SightingRecord], pause: int) -> Iterable[list[SightingRecord]]:
     days = defaultdict(list)
     for record in records:
-        whole_day = len(record.date or "") == 10
+        whole_day = len(record.date or "") == 10 and record.whale is not None
         days[record.whale, record.date if whole_day else record.row, record.confirmed, record.feature].append(record)
     for day in days.values():
         day.sort(key=_seconds)

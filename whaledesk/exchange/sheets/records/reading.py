@@ -2,10 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import listed, quoted
+from whaledesk.exchange.formats.own_sheet import PHOTOS
 from whaledesk.exchange.formats.rmark_table import history_column
 from whaledesk.exchange.sheets.cells.values import Unreadable, plain_words
 from whaledesk.exchange.sheets.columns.column_notes import judged_note, unused_note
@@ -14,6 +16,7 @@ from whaledesk.exchange.sheets.columns.date_column import DateColumn
 from whaledesk.exchange.sheets.columns.fields import DATE_PARTS, FIELDS, Kind
 from whaledesk.exchange.sheets.columns.genotype_columns import find_loci
 from whaledesk.exchange.sheets.columns.headings import is_known_name
+from whaledesk.exchange.sheets.columns.id_column import without_points
 from whaledesk.exchange.sheets.columns.identity import IdColumns, Identity
 from whaledesk.exchange.sheets.columns.kinds import Guess, guess_kind
 from whaledesk.exchange.sheets.columns.misreading_checks import (
@@ -22,6 +25,7 @@ from whaledesk.exchange.sheets.columns.misreading_checks import (
     species_column,
     species_question,
 )
+from whaledesk.exchange.sheets.columns.photo_columns import find_photo_columns
 from whaledesk.exchange.sheets.columns.position_columns import read_positions
 from whaledesk.exchange.sheets.columns.recognising import Recognised, recognise
 from whaledesk.exchange.sheets.columns.several_ids import settle_lists
@@ -60,11 +64,15 @@ def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()
         )
     if not options.mapping and options.kind != "whales" and history_column(table) is not None:
         raise _only_for_analysis(f"{table.name} is a table of capture histories for RMark, with no dates")
-    found = recognise(table, options.mapping)
+    found = recognise(table, options.mapping, options.photo_columns or ())
     dates = choose_dates(table, found, options.date_order)
     days = dates.days(table) if dates else None
     ids = IdColumns(found, days or [""] * len(table.rows), known)
     identity = Identity() if options.kind in ("surveys", "track") else ids.choose()
+    if options.photo_columns is None:
+        found.photos = _photo_columns(
+            found, next(iter(ids.headed), None) if identity.index is None else identity.index, dates, options
+        )
     guess = Guess(options.kind) if options.kind else guess_kind(found, ids, identity, days)
     kind = guess.kind
     if stray := next((name for name in options.mapping if name not in FIELDS[kind]), None):
@@ -73,8 +81,9 @@ def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()
         identity = ids.choose_from_list()
     sheet = Sheet(table, kind, _columns(found, kind, identity, dates), warnings=list(table.notes), options=options)
     sheet.questions += filter(None, [guess.question])
+    sheet.photo_columns = found.photos if kind in ("sightings", "whales") else []
     if kind == "whales":
-        return _whale_list(sheet, identity)
+        return _with_whole_ids(_whale_list(sheet, identity), known)
     if kind == "sightings":
         dates = _settle_sightings(sheet, found, ids, identity, dates)
     elif kind == "genotypes":
@@ -95,6 +104,30 @@ def read_sheet(table: Table, options: ImportOptions, known: Collection[str] = ()
             sheet.warnings += identity.notes
         sheet.warnings += filter(None, [guess.note])
         sheet.warnings += unused_note(found, kind, sheet.columns, identity.likely if kind == "sightings" else [])
+    return _with_whole_ids(sheet, known)
+
+
+def _photo_columns(found: Recognised, id: int | None, dates: DateColumn | None, options: ImportOptions) -> list[int]:
+    table = found.contents.table
+    taken = {
+        id,
+        *(n for name, n in found.columns.items() if name != "notes"),
+        *(dates.columns.values() if dates else ()),
+    }
+    free = {name: n for n, name in enumerate(table.header) if n not in taken}
+    if table.keyed:
+        return [free[PHOTOS]] if PHOTOS in free else []
+    columns = {name: table.column(n) for name, n in free.items() if found.contents[n] not in ("nothing", "degrees")}
+    ids = [""] * len(table.rows) if id is None else table.column(id)
+    return [free[name] for name in find_photo_columns(columns, ids, options.folder_names or options.stored_names)]
+
+
+def _with_whole_ids(sheet: Sheet, known: Collection[str]) -> Sheet:
+    ids = dict.fromkeys(filter(None, map(attrgetter("whale"), sheet.named)))
+    if not sheet.table.keyed and (whole := without_points(ids, known)):
+        sheet.rename(whole)
+        written, id = next(iter(whole.items()))
+        sheet.warnings.append(f"IDs like {quoted(written)} were saved as decimals, and are read as {quoted(id)}.")
     return sheet
 
 
@@ -190,7 +223,9 @@ def _whale_list(sheet: Sheet, identity: Identity) -> Sheet:
         sheet.columns.setdefault("name", local)
     sheet.questions += filter(None, [identity.question])
     if not sheet.blocked:
-        sheet.alias_columns = alias_columns(table, sheet.columns)
-        sheet.whales, sheet.set_aside, warnings = read_whales(table, sheet.columns, sheet.alias_columns)
+        sheet.alias_columns = alias_columns(table, sheet.columns, sheet.photo_columns)
+        sheet.whales, sheet.set_aside, warnings = read_whales(
+            table, sheet.columns, sheet.alias_columns, sheet.photo_columns, sheet.options.folder_names
+        )
         sheet.warnings += [*identity.notes, *warnings]
     return sheet

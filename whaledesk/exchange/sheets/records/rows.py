@@ -14,7 +14,8 @@ from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records.values import SetAside, SightingRecord, SurveyRecord
 from whaledesk.exchange.sheets.cells import values
 from whaledesk.exchange.sheets.cells.dates import When, read_time
-from whaledesk.exchange.sheets.cells.values import Unreadable
+from whaledesk.exchange.sheets.cells.photo_names import NameIndex
+from whaledesk.exchange.sheets.cells.values import NoId, Unreadable
 from whaledesk.exchange.sheets.columns.date_column import read_each
 from whaledesk.exchange.sheets.columns.genotype_columns import read_biopsy, unreadable_loci
 from whaledesk.exchange.sheets.columns.id_column import odd_ids, read_typed_id, shape
@@ -58,6 +59,8 @@ class RowReader:
         if "id" in sheet.columns:
             read = values.read_id if self.table.keyed else read_typed_id
             self.ids = read_each(self.table.column(sheet.columns["id"]), read)
+        if options.folder_names and sheet.photo_columns:
+            self._admit_unidentified(options.folder_names)
         self.biopsies: list[Any] = []
         if sheet.loci:
             self.biopsies = [read_biopsy(row, sheet.loci, sheet.columns) for row in self.table.rows]
@@ -82,6 +85,18 @@ class RowReader:
             if any(issubclass(kind, Unreadable) for kind in set(map(type, column))):
                 flawed.update(n for n, value in enumerate(column) if isinstance(value, Unreadable))
         return flawed | {n for n, row in enumerate(self.table.rows) if len(row) > width}
+
+    def _admit_unidentified(self, files: NameIndex) -> None:
+        """A row with no ID but with a photo is a sighting that has yet to be matched."""
+        admitted = 0
+        for n, row in enumerate(self.table.rows):
+            names = (name for index in self.sheet.photo_columns for name in files.split(row[index]))
+            if isinstance(self.ids[n], NoId) and any(files.find(name)[0] for name in names):
+                self.ids[n], admitted = (None, True), admitted + 1
+        if admitted and not self.table.keyed:
+            self.sheet.warnings.append(
+                f"{counted(admitted, 'row has', 'rows have')} a photo but no ID, and will go to review."
+            )
 
     def _take_keys(self) -> None:
         """An exported sheet also says which sighting each row is, and which have no whale yet."""

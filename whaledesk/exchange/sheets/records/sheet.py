@@ -27,6 +27,7 @@ class Sheet:
     fixes: list[Fix] = field(default_factory=list)
     options: ImportOptions = field(default_factory=ImportOptions)
     alias_columns: list[int] = field(default_factory=list)
+    photo_columns: list[int] = field(default_factory=list)
     joined: dict[int, int] = field(default_factory=dict)  # the row of a further photo → that of its sighting
 
     @property

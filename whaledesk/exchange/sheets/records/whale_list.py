@@ -4,6 +4,7 @@ import re
 
 from whaledesk._words import counted, listed, quoted
 from whaledesk.catalogue.records.values import SetAside, WhaleRecord
+from whaledesk.exchange.sheets.cells.photo_names import NameIndex
 from whaledesk.exchange.sheets.cells.values import (
     Unreadable,
     is_blank,
@@ -12,20 +13,20 @@ from whaledesk.exchange.sheets.cells.values import (
     read_sex,
     tidy,
 )
-from whaledesk.exchange.sheets.columns.headings import names_another_time
+from whaledesk.exchange.sheets.columns.headings import names_a_relative, names_another_time
 from whaledesk.exchange.sheets.columns.id_column import read_typed_id
+from whaledesk.exchange.sheets.columns.photo_columns import shows_photos
 from whaledesk.exchange.sheets.tables.table import Table
 
 _BETWEEN_ALIASES = re.compile(r"[,;()]|\b(?:old|was|formerly|aka)\b", re.IGNORECASE)
-_RELATIVES = re.compile(
-    r"\b(mother|mom|mum|dam|father|sire|parent|calf|calves|offspring|pod|matriline|madre|padre|mae|pai|mere|pere)\b"
-)
 
 
-def alias_columns(table: Table, columns: dict[str, int]) -> list[int]:
+def alias_columns(table: Table, columns: dict[str, int], photos: list[int]) -> list[int]:
     if table.aliases is not None:
         return table.aliases
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
+    # Photos may be named after another catalogue's IDs, which are then both.
+    rest = [n for n in rest if n not in photos or not shows_photos(table.header[n], table.column(n))]
     # A column that names other whales of the list holds their relatives.
     own = set(table.column(columns["id"]))
     rest = [n for n in rest if not _names_others(table, n, columns["id"], own)]
@@ -35,7 +36,7 @@ def alias_columns(table: Table, columns: dict[str, int]) -> list[int]:
 def _holds_ids(table: Table, index: int) -> bool:
     """Whether a column looks like another catalogue's IDs: short, numbered, and hardly ever repeated."""
     cells, words = [cell for cell in table.column(index) if not is_blank(cell)], plain_words(table.header[index])
-    if _RELATIVES.search(words) or names_another_time(table.header[index]):
+    if names_a_relative(table.header[index]) or names_another_time(table.header[index]):
         return False
     headed = re.search(r"\bid\b|\did$|catalog|alias|number|\bno\b", words)
     pattern = r"(?=.*\d).{1,40}" if headed else r"(?=\S*\d)[^\W\d_][\w/#-]{1,20}(\s*[(,;].{1,40})?"
@@ -49,9 +50,12 @@ def _names_others(table: Table, index: int, id: int, own: set[str]) -> bool:
 
 
 def read_whales(
-    table: Table, columns: dict[str, int], aliases: list[int]
+    table: Table, columns: dict[str, int], aliases: list[int], photos: list[int], files: NameIndex | None
 ) -> tuple[list[WhaleRecord], list[SetAside], list[str]]:
-    """An alias column's heading names the other catalogue. Any other column goes into the whale's notes."""
+    """An alias column's heading names the other catalogue. Any other column goes into the whale's notes.
+
+    The names of `photos` wait there too, unless they are among the `files` that come with the list.
+    """
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
     records, set_aside, unsexed = [], [], []
     for position, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
@@ -65,7 +69,9 @@ def read_whales(
         except Unreadable as error:
             set_aside.append(SetAside(number, str(error), table.cells(position)))
             continue
-        others = [f"{table.header[n]}: {row[n]}" for n in rest if n not in aliases and not is_blank(row[n])]
+        come = [n for n in photos if files and all(files.find(name)[0] for name in files.split(row[n]))]
+        kept = [n for n in rest if n not in aliases and n not in come and not is_blank(row[n])]
+        others = [f"{table.header[n]}: {'; '.join(row[n].splitlines()) if n in photos else row[n]}" for n in kept]
         try:
             sex = read_sex(cells.get("sex", ""))
         except Unreadable as error:

@@ -1,0 +1,1 @@
+"""Whale IDs, and what else people write, in the names of photos and their folders."""
