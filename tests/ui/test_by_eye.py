@@ -109,6 +109,10 @@ def test_only_what_was_on_screen_counts_as_searched(user, fins):
     panel = open_matches(user)
     keys(user, "G")
     assert f"Ruled out: {len(gone)} of {WHALES} candidates" in panel.grid.progress.text()
+    history = user.go("History")
+    said = [history.model.record(n)["what"] for n in range(4)]
+    assert any(f"and {len(gone) - 1} more in the grid" in each for each in said)
+    open_matches(user)
     user.press("PgDown")
     suspect = titles(panel.grid.wall)[panel.grid.wall.currentIndex().row()]
     user.press("Return")
@@ -202,5 +206,8 @@ def test_conflicts_are_pointed_to_last_and_then_there_is_only_importing(user, ca
     assert [each.text() for each in review.scoring.signpost.buttons] == ["Look into 1 conflict"]
     user.press("Return")
     assert (review.conflicts.isVisible(), review.conflicts.signpost.isVisible()) == (True, False)
+    review.tabs.setCurrentWidget(review.audit)
+    user.click("Audit this catalogue")
+    user.click("Look into 1 conflict")
     user.press("Ctrl+Z")
     assert [each.text() for each in review.conflicts.signpost.buttons] == ["Import more photos…"]

@@ -53,7 +53,9 @@ def _verdict(connection: Connection, edit: int, reader: str) -> str | None:
     )
     if state in ("first", "second") and not same_person(decision["author"], reader):
         return "verdict hidden until the second review"
-    return f"{_WORDS[decision['verdict']].format(_candidate(connection, decision))} ({_STAGES[decision['stage']]})"
+    more = sum(len(c.rows) for c in changes if c.before is None) - 1 if decision["verdict"] == "different" else 0
+    whom = _candidate(connection, decision) + (f" and {more:,} more in the grid" if more else "")
+    return f"{_WORDS[decision['verdict']].format(whom)} ({_STAGES[decision['stage']]})"
 
 
 def _candidate(connection: Connection, decision: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from whaledesk._progress import Progress
 from whaledesk._tables import Table
 from whaledesk.catalogue.photos.evidence import Evidence
 from whaledesk.catalogue.photos.fluke_index import Fluke, FlukeIndex
-from whaledesk.catalogue.photos.originals import PREVIEW
+from whaledesk.catalogue.photos.originals import PREVIEW, Picture
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.genetics import Locus, differences, probability_of_identity
 from whaledesk.ui.review.close_ups import CloseUp, alignment, markings
@@ -27,6 +27,7 @@ _OVERLAY = (
     "Shows the candidate through this photo, lined up by the tips and the notch. Any two outlines then nearly fit, so "
     "go by the nicks and marks. Hold Shift to drag or zoom one photo alone."
 )
+_MOST_REMEMBERED = 2000
 _BY_HAND = "Hold Shift and drag to move one."
 
 
@@ -44,6 +45,7 @@ class Comparison(QWidget):
         self._context = context
         self._pair: tuple[Evidence | CloseUp, Evidence | None, str] | None = None
         self._theirs: FlukeIndex | None = None
+        self._close_ups: dict[tuple[Picture | None, str], Picture | None] = {}
         self.viewpoint = Viewpoint(self)
         self.evidence = QCheckBox("Evidence (E)")
         self.evidence.setToolTip(
@@ -102,7 +104,7 @@ class Comparison(QWidget):
         self._pair = own, other, message
         ours = self._context.indexer.index
         theirs = self._theirs or ours
-        first = own if isinstance(own, CloseUp) else self.close_up(own)
+        first = own if isinstance(own, CloseUp) else self._close_up(own)
         second = CloseUp.of(other, theirs.fluke(other, describe=False) if other else None)
         self._draw(first, second, message)
         if self._context.tasks.is_running(self):
@@ -121,11 +123,21 @@ class Comparison(QWidget):
         self.left.lay_over(self.right, None, "Not lined up yet: looking for the tips and the notch…")
         self._context.tasks.start(self, work, lambda found: self._draw(*found, message))
 
-    def close_up(self, evidence: Evidence) -> CloseUp:
-        return CloseUp.of(evidence, self._context.indexer.index.fluke(evidence, describe=False))
+    def picture_of(self, evidence: Evidence | None) -> Picture | None:
+        """As it would be shown here. That is remembered, since a strip or a grid asks for many at once."""
+        if evidence is None:
+            return None
+        key = evidence.picture, str(evidence.landmarks)
+        if key not in self._close_ups:
+            if (found := self._close_up(evidence)).fluke is None:
+                return evidence.picture
+            if len(self._close_ups) > _MOST_REMEMBERED:
+                self._close_ups.clear()
+            self._close_ups[key] = found.picture
+        return self._close_ups[key]
 
     def prepare(self, coming: Iterable[Evidence]) -> None:
-        self._context.pictures.prepare((self.close_up(each).picture for each in coming), PREVIEW)
+        self._context.pictures.prepare(map(self.picture_of, coming), PREVIEW)
 
     def show_genotypes(self, own: Evidence, other: Evidence | None, loci: dict[str, Locus], message: str) -> None:
         self._pages.setCurrentIndex(1)
@@ -149,6 +161,9 @@ class Comparison(QWidget):
             if other
             else message
         )
+
+    def _close_up(self, evidence: Evidence) -> CloseUp:
+        return CloseUp.of(evidence, self._context.indexer.index.fluke(evidence, describe=False))
 
     def _show_again(self) -> None:
         if self._pair and self._pages.currentIndex() == 0:

@@ -24,6 +24,8 @@ from whaledesk.ui.widgets.picture_wall import PictureWall, Tile
 
 _KEYS = "Arrows and Page Down move · Space this sighting's photos · Ctrl + − picture size · [ ] brightness"
 _TILE_WIDTHS = (125, 150, 185, 240, 340)
+# On a narrower screen than this, the pictures start a size smaller.
+_ROOMY = 1280
 
 
 class Grid(QWidget):
@@ -38,7 +40,7 @@ class Grid(QWidget):
         self.case: Case | None = None
         # The order stays as it was first shown, or a new ranking would move pictures under the reviewer's eyes.
         self._order = Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64))
-        self._own_photo, self._size = 0, 2
+        self._own_photo, self._size = 0, 2 if self.screen().availableSize().width() >= _ROOMY else 1
         self.filters, self.wall = WhaleFilterBar(context), PictureWall(context, self._tiles, _TILE_WIDTHS[self._size])
         self.wall.setSelectionMode(PictureWall.SelectionMode.SingleSelection)
         self.wall.setAccessibleName("Candidates")
@@ -158,7 +160,7 @@ class Grid(QWidget):
             badge = case.decided.get(key, "").capitalize() or (
                 brief_percent(case.chances[key]) if key in case.chances else ""
             )
-            picture = self._comparison.close_up(photo).picture if photo else None
+            picture = self._comparison.picture_of(photo)
             tiles[key] = Tile(picture, each.title, facts, badge, f"{each.title}\n{facts}")
         return tiles
 
@@ -175,7 +177,7 @@ class Grid(QWidget):
             own_caption(self.captions[0], case, own)
 
     def _show_photo(self, view: PhotoView, photo: Evidence | None) -> None:
-        view.show_picture(self._comparison.close_up(photo).picture if photo else None)
+        view.show_picture(self._comparison.picture_of(photo))
 
     def _turn(self) -> None:
         self._own_photo += 1

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QStackedLayout, QWidget
 
 from whaledesk._words import counted
 from whaledesk.catalogue.photos.evidence import evidence_by
@@ -45,7 +45,8 @@ _NOT_YOURS = {
     "second": "You have reviewed that match already. It waits for a second person.",
     "waiting": "That sighting has been matched to another, which still waits for its own review.",
 }
-_EMPTY = "New photos and near genotypes wait here, and those that two people disagree on wait under Consensus."
+_NOTHING = {"Matches": "Nothing for you to review", "Consensus": "Nothing to settle by consensus"}
+_EMPTY = "New photos and near genotypes wait for review. Those that two people disagree on wait for consensus."
 
 
 class Matching(Workspace):
@@ -69,7 +70,8 @@ class Matching(Workspace):
         self.queue.setMinimumWidth(210)
         self.last.setMinimumWidth(1)
         self._add_buttons()
-        self._empty = empty_state("check-circle-outline", "Nothing for you to review", _EMPTY, self.signpost)
+        self._empty = empty_state("check-circle-outline", _NOTHING["Matches"], _EMPTY, self.signpost)
+        self._empty_title = next(e for e in self._empty.findChildren(QLabel) if e.property("role") == "title")
         self._busy = empty_state("magnify", "Searching the catalogue…", "The matcher only proposes. You decide.")
         self._pages = QStackedLayout()
         for page in (self._busy, self._empty, self.pair, self.grid):
@@ -150,7 +152,7 @@ class Matching(Workspace):
         for page in (self.pair, self.grid):
             page.buttons.addStretch()
         self._grid_button = add(self.pair, "G", "Grid", self._enter_grid)
-        add(self.grid, "G", "Side by side", self._leave_grid)
+        add(self.grid, "G", "Back", self._leave_grid)
         for page in (self.pair, self.grid):
             add(page, "F", "Find a whale…", self._find)
 
@@ -183,6 +185,7 @@ class Matching(Workspace):
             return
         if not self._cases.queue:
             self.signpost.here = "Consensus" if self._cases.consensus else "Matches"
+            self._empty_title.setText(_NOTHING[self.signpost.here])
             self.signpost.invalidate()
         self._turn_to(self._busy if self._cases.queue else self._empty)
 
@@ -248,7 +251,8 @@ class Matching(Workspace):
     def _leave_grid(self) -> None:
         if case := self.case:
             self._searching = None
-            self.pair.go_to(case.next_undecided())
+            here = self.candidate and self.candidate.key not in case.decided
+            self.pair.go_to(self.pair.position if here else case.next_undecided())
             self._turn_to(self.pair)
 
     def _compare(self, key: int) -> None:
@@ -267,7 +271,7 @@ class Matching(Workspace):
 
         if self.case:
             own = self.case.own[0]
-            beside = self.comparison.close_up(own).picture
+            beside = self.comparison.picture_of(own)
             pick_whale(self.context, self, "Compare", take, beside, own.feature if beside else None)
 
     def _rule_out(self) -> None:

@@ -103,7 +103,7 @@ class Pair(QWidget):
         self._draw()
         first = min(position, max(count - 1, 0)) // PLACES * PLACES
         near = self._entries(case, range(first, min(max(first + PLACES, position + _AHEAD + 1), count)))
-        self.strip.show_around(position, count, lambda places: near[: len(places)])
+        self.strip.show_page(near, position, first)
         coming = [each.picture for each in near[position + 1 - first :]]
         self._context.pictures.prepare([*coming[:_AHEAD], *self._next_pair], PREVIEW)
         self._context.pictures.prepare(coming, THUMBNAIL)
@@ -114,7 +114,7 @@ class Pair(QWidget):
         leaders = [
             each.picture for each in self._entries(case, range(start, min(start + PLACES, len(case.candidates))))
         ]
-        self._next_pair = [self.comparison.close_up(case.own[0]).picture, *leaders[:2]]
+        self._next_pair = [self.comparison.picture_of(case.own[0]), *leaders[:2]]
         self._context.pictures.prepare(self._next_pair, PREVIEW)
         self._context.pictures.prepare(leaders, THUMBNAIL)
 
@@ -126,7 +126,7 @@ class Pair(QWidget):
             found = glimpses(connection, dict(zip(keys, photos, strict=True)))
         return [
             Entry(
-                self.comparison.close_up(each.evidence).picture if each.evidence else None,
+                self.comparison.picture_of(each.evidence),
                 each.title,
                 brief_percent(case.chances[key]) if key in case.chances else "",
                 case.decided.get(key, ""),

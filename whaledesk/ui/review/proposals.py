@@ -50,7 +50,7 @@ class Proposals:
             return True
         review = existing(connection, schema.review, review_id)
         if review.feature != "fluke":
-            by_eye = "Dorsal fins are matched by eye; the matcher knows only flukes."
+            by_eye = "Dorsal fins are matched by eye, in the grid. The matcher knows only flukes."
             self._found[review_id] = _Proposal(remark="" if review.feature == "genotype" else by_eye)
             return True
         self.search(connection, pool, review_id, then)
@@ -86,10 +86,10 @@ class Proposals:
             index.wait_until_loaded(progress)
             search = kept or index.search(index.fluke(each) for each in own)
             if search is None:
-                return _Proposal(remark="The matcher found no fluke here. Crop it under Photos, or search by eye.")
+                return _Proposal(remark="The matcher found no fluke here. Crop it under Photos, or search the grid.")
             coverage = index.coverage(eligible)
             ranking = search.rank(eligible, _MOST_PROPOSED)
-            verdict = f"Probably a new whale ({percent(ranking.chance_new)}). Search by eye to be sure."
+            verdict = f"Probably a new whale ({percent(ranking.chance_new)}). Search the grid to be sure."
             remark = coverage.warning or (verdict if ranking.probably_new else "")
             photos = [(each.photo, each.chance) for each in ranking.candidates]
             return _Proposal(photos, remark, coverage, search if coverage.warning else None)
@@ -100,7 +100,7 @@ class Proposals:
 
         def failed(error: Exception) -> None:
             self._context.complain(error)
-            done(_Proposal(remark="The matcher could not search. Search by eye."))
+            done(_Proposal(remark="The matcher could not search. Search the grid."))
 
         self._context.tasks.start((self, review_id), work, done, failed=failed)
 

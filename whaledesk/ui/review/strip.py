@@ -1,6 +1,6 @@
 """A row of candidates as small pictures, each chosen by a click or by its number."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -29,7 +29,7 @@ class Entry:
 
 
 class Strip(QWidget):
-    """It shows the candidates eight at a time, and turns to the eight that hold the current one."""
+    """It shows the candidates eight at a time."""
 
     chosen = Signal(int)  # a position among all the candidates
 
@@ -45,9 +45,9 @@ class Strip(QWidget):
     def bind_keys(self, panel: QWidget) -> None:
         bind(panel, {str(n + 1): partial(self._choose, n) for n in range(PLACES)})
 
-    def show_around(self, position: int, count: int, read: Callable[[range], Sequence[Entry]]) -> None:
-        self._first = first = max(min(position, count - 1), 0) // PLACES * PLACES
-        entries = read(range(first, min(first + PLACES, count)))
+    def show_page(self, entries: Sequence[Entry], position: int, first: int = 0) -> None:
+        """`entries` begin with the candidate at position `first`."""
+        self._first = first
         for n, place in enumerate(self.places):
             place.fill(entries[n] if n < len(entries) else None, current=first + n == position)
 

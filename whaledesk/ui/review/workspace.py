@@ -22,7 +22,12 @@ class Review(Workspace):
         self.scoring, self.matching = Scoring(context), Matching(context)
         self.genotypes, self.conflicts = Genotypes(context), Conflicts(context)
         self.audit, self.disputes = Audit(context), Disputes(context)
-        cast(QBoxLayout, self.disputes.layout()).insertWidget(1, Signpost(context, "Stations"))
+        self._after_audit = Signpost(context, "Audit")
+        self._after_audit.hide()
+        for listed in (self.audit.list.model().modelReset, self.audit.list.model().rowsInserted):
+            listed.connect(self._follow_the_audit)
+        for panel, signpost in ((self.disputes, Signpost(context, "Stations")), (self.audit, self._after_audit)):
+            cast(QBoxLayout, panel.layout()).insertWidget(1, signpost)
         self.tabs = QTabWidget()
         self._panels = {
             "Quality": self.scoring,
@@ -32,8 +37,8 @@ class Review(Workspace):
             "Audit": self.audit,
             "Stations": self.disputes,
         }
-        for name, panel in self._panels.items():
-            self.tabs.addTab(panel, name)
+        for name, page in self._panels.items():
+            self.tabs.addTab(page, name)
         self.tabs.currentChanged.connect(self._focus)
         self.setFocusProxy(self.scoring)
         # The title and the buttons share the tabs' line, which leaves its height to the photos.
@@ -58,6 +63,9 @@ class Review(Workspace):
             self.tabs.setCurrentWidget(self.matching)
         elif isinstance(subject, str):
             self.tabs.setCurrentWidget(self._panels[subject])
+
+    def _follow_the_audit(self) -> None:
+        self._after_audit.setHidden(self.audit.list.count() > 0)
 
     def _focus(self) -> None:
         panel = self.tabs.currentWidget()

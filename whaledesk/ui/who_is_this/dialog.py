@@ -201,10 +201,10 @@ class WhoIsThis(QDialog):
         else:
             self.captions[1].describe("")
         entries = [
-            Entry(self.comparison.close_up(each.evidence).picture, each.title, brief_percent(each.chance))
+            Entry(self.comparison.picture_of(each.evidence), each.title, brief_percent(each.chance))
             for each in self._leads
         ]
-        self.strip.show_around(self._position, len(entries), lambda _: entries)
+        self.strip.show_page(entries, self._position)
         self._open.setEnabled(bool(lead and lead.evidence.whale_id))
         self._insist.setVisible(bool(subject and not subject.fluke and not enquiry.insisted))
         self._import.setEnabled(_can_import(enquiry))
