@@ -42,16 +42,20 @@ class Picture:
 
     def preview(self, folder: Path, longest: int) -> bytes:
         """A JPEG no larger than `longest`, from the cache where it is there."""
-        cached = self._cached(folder, longest)
-        with suppress(OSError):
-            if (kept := cached.read_bytes()).endswith(b"\xff\xd9"):
-                return kept
-        content = io.BytesIO()
+        if kept := self.kept_preview(folder, longest):
+            return kept
+        cached, content = self._cached(folder, longest), io.BytesIO()
         self.decoded(folder, longest).save(content, "JPEG", quality=92)
         with suppress(OSError):  # a read-only catalogue is only slower
             cached.parent.mkdir(parents=True, exist_ok=True)
             cached.write_bytes(content.getvalue())
         return content.getvalue()
+
+    def kept_preview(self, folder: Path, longest: int) -> bytes | None:
+        with suppress(OSError):
+            if (kept := self._cached(folder, longest).read_bytes()).endswith(b"\xff\xd9"):
+                return kept
+        return None
 
     def keep_preview(self, folder: Path, longest: int) -> None:
         if not self._cached(folder, longest).exists():

@@ -35,6 +35,7 @@ class ColumnValues:
 
     def __init__(self, ids: np.ndarray, values: Sequence[Any], codes: np.ndarray) -> None:
         self._ids, self._codes = ids, codes
+        self._last: tuple[Rule, np.ndarray] | None = None
         self.texts = [as_text(value) for value in values]
         filled = [value for value in values if value not in (None, "")]
         self.kind: Literal["text", "number", "date"] = "text"
@@ -62,10 +63,10 @@ class ColumnValues:
 
     def passing(self, rule: Rule, ids: np.ndarray) -> np.ndarray:
         """Those of the `ids` that pass, in the same order."""
-        keep = self.among(rule.ticked) if rule.ticked else self.fitting(rule)
-        if rule.hidden:
-            keep &= ~self.among(rule.hidden)
-        return ids[np.isin(ids, self._ids[keep[self._codes]])]
+        if self._last is None or self._last[0] != rule:
+            keep = (self.among(rule.ticked) if rule.ticked else self.fitting(rule)) & ~self.among(rule.hidden)
+            self._last = rule, self._ids[keep[self._codes]]
+        return ids[np.isin(ids, self._last[1])]
 
     def among(self, texts: frozenset[str]) -> np.ndarray:
         return np.array([text in texts for text in self.texts], bool) if texts else np.zeros(len(self.texts), bool)

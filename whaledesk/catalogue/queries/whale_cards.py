@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import msgspec
 from sqlalchemy import Connection
 
 from whaledesk.catalogue.photos.best import ranked_evidence
@@ -47,11 +46,14 @@ def whale_cards(connection: Connection, ids: Sequence[int], feature: str | None 
 
 
 def first_whales(connection: Connection) -> list[int]:
-    """How the wall begins, without reading every sighting: those of the lowest numbers that have a photo."""
-    ask = raw(connection).execute
-    (text,) = ask("SELECT json_group_array(json_array(id, number)) FROM whale WHERE NOT retired").fetchone()
-    rows = msgspec.json.decode(text)
-    lowest = [rows[n][0] for n in listings.natural_order([number for _, number in rows])[:_FIRST]]
+    """How the wall begins, without reading every whale: those of the lowest numbers that have a photo.
+
+    SQLite cannot put 9 before 10, but one of its two orders finds the lowest numbers unless styles are much mixed.
+    """
+    ask, standing = raw(connection).execute, "SELECT id, number FROM whale WHERE NOT retired"
+    orders = (ask(f"{standing} ORDER BY {order} LIMIT {_FIRST}") for order in ("number", "length(number), number"))
+    numbers = {id: listings.natural(number) for rows in orders for id, number in rows}
+    lowest = sorted(numbers, key=numbers.__getitem__)[:_FIRST]
     pictured = {id for (id,) in ask(f"SELECT id FROM whale w WHERE id IN {AMONG} AND {_PICTURED}", [id_list(lowest)])}
     return [id for id in lowest if id in pictured]
 

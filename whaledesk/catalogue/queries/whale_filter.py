@@ -84,6 +84,9 @@ class WhaleIndex:
     """
 
     def __init__(self, connection: Connection, earlier: "WhaleIndex | None" = None) -> None:
+        # First, since this is SQLite's work, and leaves Python free to paint the first screen.
+        same = earlier is not None and earlier.whereabouts.stamp == Whereabouts.stamp_of(connection)
+        self.whereabouts: Whereabouts = earlier.whereabouts if earlier and same else Whereabouts(connection)
         rows = _rows(connection, "id, number, name, sex", "whale WHERE NOT retired")
         rows = [rows[n] for n in natural_order([row[1] for row in rows])]
         self.ids = np.array([row[0] for row in rows], dtype=np.int64)
@@ -92,8 +95,6 @@ class WhaleIndex:
         self._called = _what_each_is_called(connection, rows)
         self._read_photos(connection)
         self._read_marks(connection)
-        same = earlier is not None and earlier.whereabouts.stamp == Whereabouts.stamp_of(connection)
-        self.whereabouts: Whereabouts = earlier.whereabouts if earlier and same else Whereabouts(connection)
 
     def find(self, wanted: WhaleFilter, order: Order = "number") -> np.ndarray:
         """The whales' ids. Those that a search names exactly come first, and those with no photo last."""

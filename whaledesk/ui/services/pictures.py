@@ -1,6 +1,7 @@
 """Photos for the screen, decoded on a worker and kept for a while."""
 
 import io
+import time
 from collections import OrderedDict
 from collections.abc import Iterable
 from functools import partial
@@ -13,11 +14,12 @@ from PySide6.QtGui import QImage
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress
-from whaledesk.catalogue.photos.originals import THUMBNAIL, Picture
+from whaledesk.catalogue.photos.originals import LARGE_THUMBNAIL, Picture
 from whaledesk.ui.services.tasks import Tasks
 
 _MOST_BYTES = 110_000_000
 _MOST_WAITING = 150
+_PATIENCE = 0.06  # seconds
 
 
 class _Pixels(NamedTuple):
@@ -49,6 +51,18 @@ class Pictures(QObject):
         self._ask((picture, size), urgent=True)
         return None
 
+    def fetch_now(self, pictures: Iterable[Picture], size: int) -> None:
+        """Read the thumbnails that are on disk already, so that a screen of them is painted once, and whole.
+
+        That takes under a millisecond each. On a slow drive, the rest is soon left to the worker.
+        """
+        end = time.monotonic() + _PATIENCE
+        for picture in pictures:
+            if (picture, size) in self._kept or (picture, size) in self._asked or time.monotonic() > end:
+                continue
+            if (kept := picture.kept_preview(self._folder, size)) and not (image := QImage.fromData(kept)).isNull():
+                self._hold((picture, size), image)
+
     def prepare(self, pictures: Iterable[Picture | None], size: int) -> None:
         for picture in pictures:
             if picture is not None and (picture, size) in self._kept:
@@ -65,7 +79,7 @@ class Pictures(QObject):
             self._asked.add(key)
             # The latest request comes first: what was scrolled past can wait, or be dropped.
             # Only a large view, which is what the user is looking at, stays ahead of the thumbnails.
-            ahead = sum(size > THUMBNAIL for _, size in self._waiting[-2:]) if key[1] <= THUMBNAIL else 0
+            ahead = sum(size > LARGE_THUMBNAIL for _, size in self._waiting[-2:]) if key[1] <= LARGE_THUMBNAIL else 0
             self._waiting.insert(len(self._waiting) - ahead if urgent else 0, key)
             if len(self._waiting) > _MOST_WAITING:
                 self._asked.discard(self._waiting.pop(0))
@@ -95,11 +109,14 @@ class Pictures(QObject):
     def _keep(self, key: tuple[Picture, int], decoded: _Pixels | str) -> None:
         image = decoded if isinstance(decoded, str) else decoded.as_image()
         self._asked.discard(key)
+        self._hold(key, image)
+        self.loaded.emit()
+
+    def _hold(self, key: tuple[Picture, int], image: QImage | str) -> None:
         self._kept[key] = image
         self._bytes += _size(image)
         while self._bytes > _MOST_BYTES and len(self._kept) > 4:
             self._bytes -= _size(self._kept.popitem(last=False)[1])
-        self.loaded.emit()
 
 
 def _size(image: QImage | str) -> int:

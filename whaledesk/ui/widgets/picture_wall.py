@@ -57,6 +57,7 @@ class PictureWall(QListView):
         self.ids = np.zeros(0, dtype=np.int64)
         self._tiles: dict[int, Tile | None] = {}
         self._when_empty = ""
+        self.blanks: set[int] = set()  # the rows that were painted before their photos had come
         # The rows hold nothing. Qt lays out a model of its own without calling Python for each of 50,000.
         self._rows = QStandardItemModel(0, 1, self)
         self.setModel(self._rows)
@@ -78,7 +79,7 @@ class PictureWall(QListView):
         self.doubleClicked.connect(self._open_current)
         self.selectionModel().selectionChanged.connect(self.selection_changed)
         self.selectionModel().currentChanged.connect(self._name_current)
-        context.pictures.loaded.connect(self.viewport().update)
+        context.pictures.loaded.connect(self._repaint_blanks)
 
     def show_ids(self, ids: Iterable[int] | np.ndarray, when_empty: str = "", *, from_top: bool = False) -> None:
         """Whatever was selected and is still here stays selected."""
@@ -167,6 +168,8 @@ class PictureWall(QListView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.ids):
+            pictures = [tile.picture for tile in map(self.tile, self.rows_in_view()) if tile and tile.picture]
+            self.context.pictures.fetch_now(pictures, self.picture_size)
             super().paintEvent(event)
             self._rested.start()
             return
@@ -198,6 +201,15 @@ class PictureWall(QListView):
         for row in np.flatnonzero(self.ids == current) if current is not None else ():
             self.selectionModel().setCurrentIndex(self._rows.index(int(row), 0), _SELECT.NoUpdate)
         self.selectionModel().select(selection, _SELECT.ClearAndSelect)
+
+    def _repaint_blanks(self) -> None:
+        shown = self.rows_in_view()
+        self.blanks = {row for row in self.blanks if row in shown}
+        for row in list(self.blanks):
+            tile = self.tile(row)
+            if not tile or not tile.picture or self.context.pictures.get(tile.picture, self.picture_size) is not None:
+                self.blanks.discard(row)
+                self.update(self._rows.index(row, 0))
 
     def _open_current(self) -> None:
         if (id := self.current_id) is not None:
@@ -236,7 +248,7 @@ class _TilePainter(QStyledItemDelegate):
             painter.setBrush(colour("selected") if selected else Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(QRectF(area).adjusted(1.5, 1.5, -1.5, -1.5), 6, 6)
         frame = area.adjusted(_EDGE, _EDGE, -_EDGE, -_EDGE - 2 * _LINE - 3)
-        self._draw_photo(painter, frame, tile)
+        self._draw_photo(painter, frame, tile, index.row())
         bold = QFont(option.font)
         bold.setWeight(QFont.Weight.DemiBold)
         line = QRect(frame.left() + 1, frame.bottom() + 4, frame.width() - 2, _LINE)
@@ -251,7 +263,7 @@ class _TilePainter(QStyledItemDelegate):
             _write(painter, badge.adjusted(7, 0, -3, 0), tile.badge, bold, QColor("white"))
         painter.restore()
 
-    def _draw_photo(self, painter: QPainter, frame: QRect, tile: Tile) -> None:
+    def _draw_photo(self, painter: QPainter, frame: QRect, tile: Tile, row: int) -> None:
         wall = self._wall
         image = wall.context.pictures.get(tile.picture, wall.picture_size) if tile.picture else None
         painter.fillRect(frame, wall.context.theme.colour("line"))
@@ -259,6 +271,8 @@ class _TilePainter(QStyledItemDelegate):
             painter.setPen(wall.context.theme.colour("quiet"))
             words = tile.blank if tile.picture is None else "The photo cannot be read" if image else ""
             painter.drawText(frame, Qt.AlignmentFlag.AlignCenter, words)
+            if tile.picture and image is None:
+                wall.blanks.add(row)
             return
         # The whole photo is shown, since the tips are what a crop would lose.
         fitted = QRect(QPoint(), image.size().scaled(frame.size(), Qt.AspectRatioMode.KeepAspectRatio))
