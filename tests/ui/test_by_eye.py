@@ -85,13 +85,13 @@ def test_only_what_was_on_screen_counts_as_searched(user, fins):
     panel = open_matches(user)
     wall = panel.grid.wall
     keys(user, "UG")
-    whole = [
-        n for n in wall.rows_in_view() if wall.viewport().rect().contains(wall.visualRect(wall.model().index(n, 0)))
-    ]
+    places = {f"W{n + 1}": wall.visualRect(wall.model().index(n, 0)) for n in range(WHALES)}
+    whole = {name for name, place in places.items() if wall.viewport().rect().contains(place)}
+    half = {name for name, place in places.items() if wall.viewport().rect().contains(place.center())}
     keys(user, "R")
     # W1 is in doubt, and the photo of W3 cannot be read.
-    gone = {f"W{n + 1}" for n in whole} - {"W1", "W3"}
-    assert (len(whole) >= 8, gone <= ruled_out(fins), len(ruled_out(fins) - gone) in (0, 4)) == (True, True, True)
+    assert len(whole) >= 8
+    assert whole - {"W1", "W3"} <= ruled_out(fins) <= half - {"W1", "W3"}
     gone = ruled_out(fins)
     assert titles(wall) == [f"W{n}" for n in range(1, WHALES + 1) if f"W{n}" not in gone]
     user.type(panel.grid.filters.search, "W40")
