@@ -90,6 +90,12 @@ def test_the_walls_menu_types_a_fluke_and_copies_numbers(user, pod):
     QApplication.sendEvent(wall.view.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point))
     pick_entry(user, "Pigmentation", "Type 2")
     assert query(pod, "SELECT pigmentation FROM evidence") == [(1,), (5,), (None,), (2,)]
+    tick(user, wall.bar.pigmentation, "Type 2", "Type 5", "Type 0")
+    click_tile(user, wall.view, 1)
+    user.press("Menu", wall.view)
+    pick_entry(user, "Pigmentation", "Type 3")
+    assert (titles(wall.view), wall.view.currentIndex().row()) == (["W2", "W0"], 1)
+    user.click("Clear")
     user.press("Ctrl+A", wall.view)
     user.press("Menu")
     pick_entry(user, "Copy the numbers")

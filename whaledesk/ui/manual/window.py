@@ -51,7 +51,8 @@ class Manual(QMainWindow):
         self.forward = button("Forward", lambda: self._step(1), symbol="arrow-right")
         side = holding(column(row(self.back, self.forward), self.search, self.found, (self.entries, 1)))
         side.setFixedWidth(250)
-        sheet = column(self.problem, (card(self.reader), 1))
+        sheet = card(self.reader)
+        self.problem.float_over(sheet, "bottom")
         self.setCentralWidget(holding(row(side, (sheet, 1), spacing=12, margins=(12, 12, 12, 12))))
 
         keys = QKeySequence.StandardKey

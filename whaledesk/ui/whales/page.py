@@ -43,6 +43,7 @@ class WhalePage(Workspace):
         self._id = 0
         self.whale: WhaleDetails | None = None
         self.title, self.conflicts = label(role="title"), Notice()
+        self.conflicts.setMaximumHeight(2 * self.fontMetrics().lineSpacing() + 4)  # the facts tell them in full
         self._facts = form()
         self.photos = WhalePhotos(context, self._split_selected)
         self.sightings, self.decisions = ListView(), ListView()
@@ -137,7 +138,7 @@ class WhalePage(Workspace):
             ("Seen", seen), ("Sex", facts["sex"] or "unknown"), ("Died", facts["died"]),
             ("Marks", ", ".join(whale.marks)), ("Other IDs", facts["aliases"]),
             ("Formerly", facts["formerly"]), ("Biopsies", samples), ("Notes", (facts["notes"] or "")[:200]),
-            ("Also wrong", " ".join(whale.conflicts[1:4])),
+            ("Conflicts", " ".join(whale.conflicts[:4])),
         ):  # fmt: skip
             if text:
                 self._facts.addRow(label(name, "quiet"), label(text, wrap=True))

@@ -30,7 +30,7 @@ class WhalePhotos(QWidget):
         self._whale: WhaleDetails | None = None
         self.entries: dict[int, Entry] = {}
         self.wall = PictureWall(
-            context, lambda ids: {id: self.entries[id].tile for id in ids if id in self.entries}, 235
+            context, lambda ids: {id: self.entries[id].tile for id in ids if id in self.entries}, 200
         )
         self.wall.setAccessibleName("Its photos")
         self.large = PhotoView(context.pictures)

@@ -39,16 +39,16 @@ class SplitDialog(TwoSides):
         with context.catalogue.read() as connection:
             self.number = self.fields["New number"] = QLineEdit(whales.next_number(connection))
         self.number.setAccessibleName("New number")
-        self.number.setFixedWidth(120)
+        self.number.setFixedWidth(105)
         self.old.title.setText(f"Stays {whale.facts['number']}"[:40])
         self.new.title.setText("Becomes")
         self.new.heading.insertWidget(1, self.number)
-        self.marks = [Picker("No marks", 220, "Marks: ") for _ in range(2)]
+        self.marks = [Picker("No marks", 170, "Marks: ") for _ in range(2)]
         for side, picker in zip((self.old, self.new), self.marks, strict=True):
             picker.offer({name: name for name in whale.marks})
             picker.choose(whale.marks)
             picker.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-            picker.setFixedWidth(220)
+            picker.setFixedWidth(170)
             side.heading.addWidget(picker)
             picker.setVisible(bool(whale.marks))
             side.large.setVisible(bool(whale.best))

@@ -38,16 +38,16 @@ def _save_aliases(catalogue: Catalogue, id: int, text: str) -> None:
 
 
 _COLUMNS = (
-    Column("number", "Number", 120),
-    Column("name", "Name", 105, _field("name")),
-    Column("sex", "Sex", 85, _field("sex"), ("", *SEXES)),
-    Column("sightings", "Sightings", 95, numeric=True),
+    Column("number", "Number", 110),
+    Column("name", "Name", 90, _field("name")),
+    Column("sex", "Sex", 70, _field("sex"), ("", *SEXES)),
+    Column("sightings", "Sightings", 105, numeric=True),
     Column("first", "First seen", 100),
     Column("last", "Last seen", 100),
     Column(
         "aliases",
         "Other IDs",
-        130,
+        115,
         _save_aliases,
         hint="Its IDs in other catalogues, like NAHWC: 1234; Happywhale: 56.",
     ),
@@ -58,11 +58,11 @@ _COLUMNS = (
         lambda catalogue, id, text: marks.set_marks(catalogue, id, marks.split_marks(text)),
         hint="Its marks and your own tags, like rakes; missing tip.",
     ),
-    Column("mother", "Mother", 95, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
+    Column("mother", "Mother", 85, lambda catalogue, id, text: whales.set_mother(catalogue, id, text or None)),
     Column(
         "died",
         "Died",
-        100,
+        92,
         lambda catalogue, id, text: whales.edit_whale(catalogue, id, died=read_date(text).date if text else None),
     ),
     Column("formerly", "Formerly", 95, hint="The numbers that were merged into this one."),

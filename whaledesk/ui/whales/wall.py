@@ -102,7 +102,11 @@ class WhaleWall(Workspace):
         found = self.bar.found(self.order.currentData())
         if found is not None:
             nothing = "No whale passes this filter." if self.bar.filter != WhaleFilter() else "There are no whales yet."
+            place = self.view.currentIndex().row()
             self.view.show_ids(found, nothing, from_top=from_top)
+            if not from_top and place >= 0 and self.view.current_id is None:
+                # An edit took the whale off the wall. The keys go on from where it was.
+                self.view.select(*found[min(place, len(found) - 1) :][:1].tolist())
         elif from_top:
             self.view.show_ids(np.zeros(0, np.int64), "Reading…")
         self._thumbnails.follow(self._feature)
