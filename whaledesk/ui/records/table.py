@@ -31,7 +31,6 @@ from whaledesk.ui.widgets.row_menu import RowMenu, add_buttons, add_entry
 from whaledesk.ui.widgets.tables import TableView, selected_rows
 
 UNDO_HINT = "Undo, in the Edit menu, reverses that."
-_SORT_ARROW = 4
 
 
 @dataclass(frozen=True)
@@ -237,7 +236,7 @@ class RecordTable(RecordBrowser):
         view.itemDelegate().closeEditor.connect(self._filter, Qt.ConnectionType.QueuedConnection)
         header = view.horizontalHeader()
         for n, each in enumerate(columns):
-            view.setColumnWidth(n, max(each.width, header.sectionSizeHint(n) + _SORT_ARROW))
+            view.setColumnWidth(n, max(each.width, header.sectionSizeHint(n)))
         header.setStretchLastSection(True)
         header.setSectionsClickable(True)
         header.setSortIndicatorShown(True)

@@ -108,6 +108,10 @@ class ColumnFilters(QHeaderView):
         painter.save()
         super().paintSection(painter, rect, section)
         painter.restore()
+        if self.isSortIndicatorShown() and self.sortIndicatorSection() == section:
+            # Above the title, since beside it there is room only for the funnel.
+            arrow = "menu-up" if self.sortIndicatorOrder() == Qt.SortOrder.AscendingOrder else "menu-down"
+            icon(arrow).paint(painter, QRect(rect.center().x() - 10, rect.top() - 5, 20, 20))
         if section in self.rules:
             accent = self.palette().link().color()
             painter.fillRect(rect.adjusted(0, rect.height() - 2, 0, 0), accent)
