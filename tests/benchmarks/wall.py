@@ -20,38 +20,39 @@ TARGET, LOOK = 100, 0.7  # milliseconds for a screen; and the seconds for which 
 
 
 def measure_wall(application, window, board, target=TARGET):
-    """The window has a catalogue open, and has not shown Whales yet. Each time runs from the action to the paint."""
+    """The window has a catalogue open, and has not shown Whales yet. A time runs until no photo is left to paint."""
     from PySide6.QtCore import Qt
+    from PySide6.QtGui import QImage
     from PySide6.QtTest import QTest
 
     from whaledesk.catalogue.queries.whale_filter import WhaleFilter
 
-    workspaces, rng = window.workspaces, random.Random(1)
+    workspaces, context, rng = window.workspaces, window.workspaces.context, random.Random(1)
 
     def wall():
         return workspaces.workspace("Whales").wall
 
-    def is_whole():
+    def is_painted():
         view = wall().view
         pictures = [tile.picture for tile in map(view.tile, view.rows_in_view()) if tile.picture]
-        shown = [workspaces.context.pictures.get(picture, view.picture_size) for picture in pictures]
-        assert not any(isinstance(each, str) for each in shown), shown
-        return (len(view.ids) > 0 or wall().bar.index is not None) and all(each is not None for each in shown)
+        return pictures and all(isinstance(context.pictures.get(each, view.picture_size), QImage) for each in pictures)
 
-    def timed(name, actions, target=target, until=is_whole):
+    def timed(name, actions):
         clock, processor = [], []
         for action in actions:
             resume = time.perf_counter() + LOOK
             settle(application, window, lambda resume=resume: time.perf_counter() > resume)
-            start = time.perf_counter(), time.process_time()
+            start = time.perf_counter(), time.thread_time()
             action()
-            settle(application, window, until, rest=0.001)
-            window.repaint()
+            wall().view.viewport().update()
+            settle(application, window, lambda: not wall().view.blanks, rest=0.001)
+            application.processEvents()
             clock.append(1000 * (time.perf_counter() - start[0]))
-            processor.append(1000 * (time.process_time() - start[1]))
-        usual = f"median {statistics.median(clock):.0f}; most CPU {max(processor):.0f}"
+            processor.append(1000 * (time.thread_time() - start[1]))
+            assert is_painted(), name
+        usual = f"median {statistics.median(clock):.0f}; {max(processor):.0f} in the window's thread"
         note = f"slowest of {len(clock)}; {usual}"
-        board.add(name, max(clock), "ms", target, note if clock[1:] else f"{processor[0]:.0f} ms of CPU")
+        board.add(name, max(clock), "ms", target, note if clock[1:] else f"{processor[0]:.0f} in the window's thread")
 
     settle(application, window)
     begun = time.perf_counter() + LOOK

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, QRect
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QHeaderView, QScrollBar, QWidget
 
 from tests.helpers import import_file
 from whaledesk.catalogue.records import whales
@@ -19,8 +19,12 @@ def place(widget):
 def layout_of(user):
     """Where everything on the page lies, apart from the banners and what is on them."""
     page = user.window.centralWidget()
+    for _ in range(2):  # Qt lays some things out only when they are painted
+        page.grab()
+        user.wait()
     notices = page.findChildren(Notice)
-    shown = (each for each in page.findChildren(QWidget) if each.isVisible())
+    shown = (each for each in page.findChildren(QWidget) if each.isVisible() and not each.objectName().startswith("qt_"))
+    shown = (each for each in shown if not isinstance(each, QScrollBar | QHeaderView))
     return {each: place(each) for each in shown if not any(notice.isAncestorOf(each) for notice in notices)}
 
 

@@ -105,8 +105,8 @@ def test_the_walls_menu_types_a_fluke_and_copies_numbers(user, pod):
 def test_whales_out_of_view_get_thumbnails_in_the_background(user, catalogue):
     for n in range(16):
         add_pictured(catalogue, f"W{n}", "2015", f"{n}.jpg")
+    user.window.preferences.set_text("wall_size", "5")
     user.open(catalogue)
-    user.window.workspaces.context.preferences.set_text("wall_size", "5")
     wall = user.go("Whales").wall
     assert wall.view.rows_in_view() == range(4)
     user.qtbot.waitUntil(lambda: len(list((catalogue.folder / "cache" / "640").glob("*/*.jpg"))) == 16, timeout=90_000)

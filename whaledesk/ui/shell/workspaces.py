@@ -1,8 +1,11 @@
 """An open catalogue: the sidebar and its workspaces, each built when it is first wanted."""
 
-from PySide6.QtCore import QSize, Qt
+from contextlib import suppress
+
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QLabel, QListWidget, QListWidgetItem, QMenu, QStackedWidget, QWidget
 
+from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage.lookups import read_setting
 from whaledesk.ui.services.context import Context, Workspace
@@ -37,6 +40,9 @@ class Workspaces(QWidget):
         context.changed.connect(self._show_state)
         self._show_state()
         self.go("Overview")
+        self._lull = QTimer(self, interval=400)
+        self._lull.timeout.connect(self._prepare_whales)
+        self._lull.start()
 
     @property
     def current(self) -> str:
@@ -56,6 +62,13 @@ class Workspaces(QWidget):
         self.sidebar.setCurrentRow(list(SIDEBAR).index(name))
         if self.workspace(name).focusProxy():
             self.workspace(name).setFocus()
+
+    def _prepare_whales(self) -> None:
+        """Building the wall takes as long as filling it, so that is done in the first quiet moment."""
+        if self.isVisible() and self.context.tasks.idle:
+            self._lull.stop()
+            with suppress(WhaledeskError):  # it is told when the screen is opened
+                self.workspace("Whales").present(None)
 
     def _panel(self) -> QFrame:
         logo = QLabel()
