@@ -23,7 +23,9 @@ def layout_of(user):
         page.grab()
         user.wait()
     notices = page.findChildren(Notice)
-    shown = (each for each in page.findChildren(QWidget) if each.isVisible() and not each.objectName().startswith("qt_"))
+    shown = (
+        each for each in page.findChildren(QWidget) if each.isVisible() and not each.objectName().startswith("qt_")
+    )
     shown = (each for each in shown if not isinstance(each, QScrollBar | QHeaderView))
     return {each: place(each) for each in shown if not any(notice.isAncestorOf(each) for notice in notices)}
 
