@@ -39,7 +39,6 @@ def pick_entry(user, *path):
 
 
 def tick(user, picker, *texts):
-    """Qt's own way of opening a button's menu would block the test until it closed."""
     assert picker.isEnabled()
     picker.ticks.popup(picker.mapToGlobal(picker.rect().bottomLeft()))
     for text in texts:
