@@ -3,6 +3,7 @@
 It gives verdicts, so run it on a copy. Each step is timed from the key to the painted photos.
 """
 
+import itertools
 import os
 import statistics
 import sys
@@ -12,8 +13,8 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Scoreboard, close_window, open_window, peak_megabytes, settle
 
-# A reviewer looks at each pair for at least a second, and at each sighting for three.
-PAIR_SECONDS, SIGHTING_SECONDS = 1.0, 3.0
+# How long a reviewer looks at a pair, and at a sighting. They vary, so that some keys meet background work.
+PAIR_SECONDS, SIGHTING_SECONDS = (1.0, 1.6, 2.2), (3.0, 1.6, 2.2)
 
 
 def measure_next_pair(application, window, board, repeats=8):
@@ -30,6 +31,8 @@ def measure_next_pair(application, window, board, repeats=8):
     panel = window.workspaces.workspace("Review").matching
     settle(application, window, lambda: panel.case and context.tasks.idle and context.indexer.tasks.idle)
 
+    turns = itertools.count()
+
     def press(key):
         QTest.keyClick(application.focusWidget(), key)
 
@@ -45,24 +48,26 @@ def measure_next_pair(application, window, board, repeats=8):
         tiles = [wall.tile(row) for row in wall.rows_in_view()]
         return all([context.pictures.get(tile.picture, wall.picture_size) for tile in tiles])  # noqa: C419 asks for all
 
-    def timed(key, pause, shown=pair_shown):
+    def timed(key, pauses, shown=pair_shown):
         """A verdict that whaledesk questions is timed from its second press."""
-        rest(pause)
+        rest(pauses[next(turns) % len(pauses)])
         before = panel.case.review_id, panel.pair.position, len(panel.case.decided), panel.in_grid
         for _ in range(2):
-            start = time.perf_counter()
+            start, used = time.perf_counter(), time.process_time()
             press(key)
             if "again" not in panel.warning.text:
                 break
             rest(0.3)
         settle(application, window, shown, rest=0.001)
-        window.repaint()
-        taken = 1000 * (time.perf_counter() - start)
+        application.processEvents()  # which paints the last photo to arrive
+        taken = 1000 * (time.perf_counter() - start), 1000 * (time.process_time() - used)
         assert before != (panel.case.review_id, panel.pair.position, len(panel.case.decided), panel.in_grid)
         return taken
 
     def report(name, times, target=100):
-        board.add(name, max(times), "ms", target, f"median {statistics.median(times):.0f} ms, of {len(times)}")
+        clock, processor = zip(*times, strict=True)
+        note = f"median {statistics.median(clock):.0f} ms of {len(clock)}; CPU {statistics.median(processor):.0f}"
+        board.add(name, max(clock), "ms", target, f"{note} ms, at most {max(processor):.0f}")
 
     report("Slowest next candidate, after Different", [timed(Qt.Key.Key_D, PAIR_SECONDS) for _ in range(2 * repeats)])
     for name, key in (("Same", Qt.Key.Key_S), ("New whale", Qt.Key.Key_N), ("Unmatchable", Qt.Key.Key_X)):
@@ -72,7 +77,7 @@ def measure_next_pair(application, window, board, repeats=8):
     press(Qt.Key.Key_O)
     report("Opening the grid", [timed(Qt.Key.Key_G, SIGHTING_SECONDS, grid_shown)], None)
     screens = [timed(Qt.Key.Key_R, SIGHTING_SECONDS, grid_shown) for _ in range(repeats)]
-    report("Slowest next screen of the grid, after ruling one out", screens)
+    report("Slowest next screen of the grid, after Rule out", screens)
     press(Qt.Key.Key_G)
 
 

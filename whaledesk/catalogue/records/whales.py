@@ -1,21 +1,23 @@
 """Edits to whales."""
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from string import digits
 
+import msgspec
 from sqlalchemy import Connection, func, select
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted, quoted
 from whaledesk.catalogue.records.station import read_station
 from whaledesk.catalogue.storage import schema
+from whaledesk.catalogue.storage.database import raw
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import existing, ids_where
 from whaledesk.catalogue.storage.store import Catalogue
 
-_NUMBERED = re.compile(r"(.*?)([0-9]{1,15})")
+_MOST_DIGITS = 15
 
 
 def next_number(connection: Connection) -> str:
@@ -24,10 +26,14 @@ def next_number(connection: Connection) -> str:
 
 def next_numbers(connection: Connection) -> Iterator[str]:
     """From one above the highest ever issued in the catalogue's commonest style. A field copy's are provisional."""
-    numbers = [m for number in connection.scalars(select(schema.whale.c.number)) if (m := _NUMBERED.fullmatch(number))]
-    station, styles = read_station(connection), Counter(match[1] for match in numbers)
+    # A new whale waits for this, so tens of thousands of numbers are read in one piece and split without a pattern.
+    (text,) = raw(connection).execute("SELECT json_group_array(number) FROM whale").fetchone()
+    numbers = sorted(each for each in msgspec.json.decode(text) if each and each[-1] in digits)
+    stems = [each[:-_MOST_DIGITS] + each[-_MOST_DIGITS:].rstrip(digits) for each in numbers]
+    station, styles = read_station(connection), Counter(stems)
     prefix = station.prefix if station else styles.most_common(1)[0][0] if styles else ""
-    highest = max((match[2] for match in numbers if match[1] == prefix), key=int, default="0000")
+    issued = (number[len(stem) :] for number, stem in zip(numbers, stems, strict=True) if stem == prefix)
+    highest = max(issued, key=int, default="0000")
     return (f"{prefix}{number:0{len(highest)}d}" for number in itertools.count(int(highest) + 1))
 
 

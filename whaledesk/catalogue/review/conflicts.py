@@ -33,7 +33,7 @@ _SIDE_BY_SIDE = """WITH marked AS (
         WHERE s.id IN (?1, ?3) OR s.whale_id = ?2),
     shown AS (SELECT photo_id, own FROM marked UNION SELECT other.photo_id, own FROM marked
         JOIN frame f ON f.evidence_id = marked.id JOIN frame other ON other.stack = f.stack)
-    SELECT p.file_name FROM shown JOIN photo p ON p.id = shown.photo_id GROUP BY p.id HAVING count(*) > 1"""
+    SELECT file_name FROM photo WHERE id IN (SELECT photo_id FROM shown GROUP BY photo_id HAVING count(*) > 1)"""
 
 
 class _Event(NamedTuple):

@@ -41,6 +41,7 @@ class Grid(QWidget):
         # The order stays as it was first shown, or a new ranking would move pictures under the reviewer's eyes.
         self._order = Candidates(np.zeros(0, np.int64), np.zeros(0, np.int64))
         self._own_photo, self._size = 0, 2 if self.screen().availableSize().width() >= _ROOMY else 1
+        self._selected: int | None = None
         self.filters, self.wall = WhaleFilterBar(context), PictureWall(context, self._tiles, _TILE_WIDTHS[self._size])
         self.wall.setSelectionMode(PictureWall.SelectionMode.SingleSelection)
         self.wall.setAccessibleName("Candidates")
@@ -59,6 +60,8 @@ class Grid(QWidget):
         )
         self.setFocusProxy(self.wall)
 
+        # Ruling candidates out changes no whale, so it is the panel that says when they must be read again.
+        context.changed.disconnect(self.filters.invalidate)
         self.filters.changed.connect(lambda: self._list(from_top=True))
         self.filters.indexed.connect(self._list)
         self.filters.search.returnPressed.connect(self.wall.setFocus)
@@ -80,7 +83,7 @@ class Grid(QWidget):
         fresh = self.case is None or (case.review_id, case.state) != (self.case.review_id, self.case.state)
         self.case = case
         if fresh or reorder:
-            self._order = case.candidates
+            self._order, self._selected = case.candidates, 0
         else:
             still = np.isin(self._order.keys, case.candidates.keys)
             self._order = case.candidates.after(Candidates(self._order.keys[still], self._order.evidence[still]))
@@ -165,7 +168,9 @@ class Grid(QWidget):
         return tiles
 
     def _show_selected(self) -> None:
-        key = self.wall.current_id
+        if (key := self.wall.current_id) == self._selected:
+            return
+        self._selected = key
         found = self._glimpses([key]).get(key) if key else None
         self._show_photo(self.other, found.evidence if found else None)
         self.captions[1].describe(found.title if found else "", found.evidence if found else None)

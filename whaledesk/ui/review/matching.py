@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QPushButton, QStackedLayout, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QStackedWidget, QWidget
 
 from whaledesk._words import counted
 from whaledesk.catalogue.photos.evidence import evidence_by
@@ -73,7 +73,7 @@ class Matching(Workspace):
         self._empty = empty_state("check-circle-outline", _NOTHING["Matches"], _EMPTY, self.signpost)
         self._empty_title = next(e for e in self._empty.findChildren(QLabel) if e.property("role") == "title")
         self._busy = empty_state("magnify", "Searching the catalogue…", "The matcher only proposes. You decide.")
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         for page in (self._busy, self._empty, self.pair, self.grid):
             page.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             self._pages.addWidget(page)
@@ -124,6 +124,7 @@ class Matching(Workspace):
             self.last.clear()
             self.grid.forget()
             self._turn_to(self._busy)
+        self.grid.filters.invalidate()
         self._cases.load(done)
 
     def present(self, subject: object) -> None:
@@ -348,3 +349,4 @@ class Matching(Workspace):
         else:
             self._cases.catch_up(outcome.changed)
             self._open(following)
+            self.grid.filters.invalidate()
