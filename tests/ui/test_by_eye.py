@@ -133,6 +133,10 @@ def test_the_strip_shows_the_leaders_and_answers_a_click_or_a_key(user, known, t
     assert (places[3].entry.verdict, panel.candidate.name) == ("different", f"Whale {places[2].entry.title}")
     keys(user, "GR")
     assert (titles(panel.grid.wall), "1 candidate is left in" in panel.warning.text) == (["W2"], True)
+    panel.context.edit(lambda catalogue: policy.change_policy(catalogue, alone=True))
+    user.wait()
+    keys(user, ["Return", "S"])
+    assert panel.context.indexer.index.gallery.photos()[7] == whale_id(known, "W2")
 
 
 def test_a_whale_is_found_by_name_other_id_old_number_or_picture(user, fins):

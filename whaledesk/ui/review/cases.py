@@ -7,9 +7,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from sqlalchemy import select
 
 from whaledesk._progress import Progress
+from whaledesk.catalogue.photos.evidence import evidence_by
 from whaledesk.catalogue.photos.fluke_index import Coverage
 from whaledesk.catalogue.review import matches
-from whaledesk.catalogue.review.candidates import Pool
+from whaledesk.catalogue.review.candidates import Pool, key_of
 from whaledesk.catalogue.review.open_review import Case, open_case
 from whaledesk.catalogue.storage import schema
 from whaledesk.ui.review.proposals import Proposals
@@ -64,6 +65,8 @@ class Cases(QObject):
         with self._context.catalogue.read() as connection:
             if self._pool and changed:
                 self._pool.refresh(connection, changed)
+                flukes = evidence_by(connection, "sighting", changed, "fluke")
+                self._context.indexer.refile({each.id: key_of(each.whale_id, each.sighting_id) for each in flukes})
             self.queues = matches.queues(connection, self._context.catalogue.author)
 
     def open(self, review_id: int | None) -> bool:

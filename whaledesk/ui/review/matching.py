@@ -281,8 +281,7 @@ class Matching(Workspace):
             return
         seen = {key: photo for key, photo in self.grid.on_screen().items() if case.decided.get(key) != "different"}
         photos = {key: photo for key, photo in seen.items() if not case.needs_a_close_look(key)}
-        if photos and not self.edit_in_place(lambda c: matches.rule_out(c, case.review_id, photos.values())):
-            self.reload()
+        if photos and not self._record(lambda c: matches.rule_out(c, case.review_id, photos.values())):
             return
         self._latest, self._armed = case.review_id if photos else self._latest, None
         case.decided |= dict.fromkeys(photos, "different")
@@ -328,8 +327,7 @@ class Matching(Workspace):
                 matches.give_verdict(catalogue, case.review_id, verdict, other.id if other else None, whale_id)
             )
 
-        if not self.edit_in_place(give):
-            self.reload()
+        if not self._record(give):
             return
         self._latest = case.review_id
         if candidate is None or verdict not in ("different", "unsure"):
@@ -341,10 +339,18 @@ class Matching(Workspace):
         else:
             self.pair.go_to(case.next_undecided(self.pair.position + 1))
 
+    def _record(self, verdict: Callable[[Catalogue], object]) -> bool:
+        with self.context.indexer.excused():
+            recorded = self.edit_in_place(verdict)
+        if not recorded:
+            self.reload()
+        return recorded
+
     def _concluded(self, case: Case, outcome: matches.Outcome) -> None:
         self.last.setText(f"{case.own[0].title}: {outcome.message}")
         following, self._searching = self._cases.after(case.review_id), None
         if outcome.changed is None:
+            self.context.indexer.follow()
             self.reload()
         else:
             self._cases.catch_up(outcome.changed)

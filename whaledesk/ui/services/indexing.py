@@ -1,5 +1,7 @@
 """Keeping the fluke index up to date in the background, once something has asked for it."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -20,6 +22,7 @@ class Indexer(QObject):
         super().__init__(parent)
         self._catalogue = catalogue
         self._index: FlukeIndex | None = None
+        self._excused = False
         self.tasks = Tasks(self)
         self._soon = QTimer(self, singleShot=True, interval=1500)
         self._soon.timeout.connect(self.start)
@@ -42,8 +45,25 @@ class Indexer(QObject):
 
     def follow(self) -> None:
         """The catalogue has changed. A run of quick edits needs only one look."""
-        if self._index is not None:
+        if self._index is not None and not self._excused:
             self._soon.start()
+
+    @contextmanager
+    def excused(self) -> Iterator[None]:
+        """For an edit that adds, removes and crops no fluke. Reading 50,000 again would hold up the next edit."""
+        self._excused = True
+        try:
+            yield
+        finally:
+            self._excused = False
+
+    def refile(self, animals: Mapping[int, int]) -> None:
+        """After such an edit: the animal that each of these flukes now belongs to."""
+        if not self.tasks.idle:  # it may have read the catalogue before the edit
+            self.follow()
+        for id, animal in animals.items() if self._index else ():
+            with suppress(KeyError):  # it is not indexed
+                self.index.gallery.assign(id, animal)
 
     def stop(self) -> None:
         self._soon.stop()
