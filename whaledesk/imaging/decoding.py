@@ -61,6 +61,7 @@ def decode(
     if suffix in RAW:
         picture, space = _develop(data), None
         size = picture.size
+        picture = _cropped(picture, crop)
     else:
         with opened(data) as image:
             size = image.size[::-1] if image.getexif().get(_ORIENTATION) in (5, 6, 7, 8) else image.size
@@ -68,26 +69,34 @@ def decode(
                 # A JPEG decodes several times faster at a fraction of its size.
                 shrink = longest / max(size[0] * (crop[2] if crop else 1), size[1] * (crop[3] if crop else 1), 1)
                 image.draft("RGB", (max(round(image.width * shrink), 1), max(round(image.height * shrink), 1)))
+            if image.format in ("JPEG", "MPO"):
+                image.decodermaxblock = len(data)  # or the decoder waits for Python's lock after every 64 kB
             image.load()
             space = colour_space(image)
             ImageOps.exif_transpose(image, in_place=True)
-            picture = _eight_bit(image)
             if image.format not in ("JPEG", "MPO"):  # other decoders turn the picture themselves
-                size = picture.size
-    if crop:
-        left, top = int(crop[0] * picture.width), int(crop[1] * picture.height)
-        right, bottom = round((crop[0] + crop[2]) * picture.width), round((crop[1] + crop[3]) * picture.height)
-        picture = picture.crop((left, top, max(right, left + 1), max(bottom, top + 1)))
+                size = image.size
+            picture = _cropped(_eight_bit(image), crop)
+            # Only now, since a copy of a whole frame takes 100 MB.
+            picture = picture.convert(picture.mode if picture.mode in ("L", "CMYK") else "RGB")
     if longest:
         picture.thumbnail((longest, longest), Image.Resampling.LANCZOS)
     return in_srgb(picture, space), (size[0], size[1])
+
+
+def _cropped(picture: Image.Image, crop: Crop | None) -> Image.Image:
+    if not crop:
+        return picture
+    left, top = int(crop[0] * picture.width), int(crop[1] * picture.height)
+    right, bottom = round((crop[0] + crop[2]) * picture.width), round((crop[1] + crop[3]) * picture.height)
+    return picture.crop((left, top, max(right, left + 1), max(bottom, top + 1)))
 
 
 def _eight_bit(image: Image.Image) -> Image.Image:
     if image.mode.startswith(("I", "F")):  # a plain conversion would turn a 16-bit scan white
         levels = np.asarray(image, dtype=np.float32)
         image = Image.fromarray((255 * np.clip(levels / max(float(levels.max()), 1e-6), 0, 1)).astype(np.uint8))
-    return image.convert(image.mode if image.mode in ("L", "CMYK") else "RGB")
+    return image
 
 
 def _develop(data: bytes) -> Image.Image:
