@@ -54,12 +54,14 @@ def open_window():
 def settle(application, window, until=None, rest=0.002):
     """Run the event loop until the window's work is done. Returns its longest pause, in seconds."""
     longest, last = 0.0, time.perf_counter()
+    limit = last + 3600
     while True:
         application.processEvents()
         now = time.perf_counter()
         longest, last = max(longest, now - last), now
         if until() if until else window.workspaces.context.tasks.idle:
             return longest
+        assert now < limit, "The window never got there."
         time.sleep(rest)
 
 
