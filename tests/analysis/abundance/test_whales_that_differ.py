@@ -102,6 +102,20 @@ def test_a_likely_fall_after_a_clear_rise_comes_first_even_before_it_is_clear():
     assert said.startswith("Numbers may have passed their peak: the change from 2004 to 2006 is −")
 
 
+def test_a_fall_in_the_transients_alone_is_not_told_as_one_in_the_residents():
+    noise = np.random.default_rng(1).normal(0, 4, (5, 1000))
+    falling, run = np.linspace(400, 300, 5)[:, None] + noise, fitted(simulate_with_truth(SMALL, 1)[0])[0]
+    steady, shrinking = (
+        answer.trend(replace(run, changes=changes_among(list(range(2001, 2006)), falling, residents)))
+        for residents in (np.linspace(290, 261, 5)[:, None] + noise, falling - 20)
+    )
+    assert steady.startswith("Numbers fell by 25 %") and shrinking.startswith("Numbers fell by 25 %")
+    assert "Much of that is fewer transients: the residents changed by −10 %" in steady
+    assert "transients" not in shrinking
+    recent, counts = run.changes.recent, [each.estimate for each in run.population.residents]
+    assert recent.residents.estimate == pytest.approx(counts[-1] / counts[1] - 1)
+
+
 def test_a_study_that_starts_slowly_with_no_log_is_not_a_rising_population():
     design = Design(900, 400, 0.96, 0.1, (1, 2, 5, 12, 35, 30, 36, 45, 40, 30), logged=False, stay=20)
     observations, truth = simulate_with_truth(design, 1)

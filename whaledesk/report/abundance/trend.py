@@ -3,6 +3,8 @@
 from whaledesk.analysis.abundance.run import Run
 from whaledesk.estimation import Change
 
+_MOSTLY_RESIDENTS = 0.6
+
 
 def trend(run: Run) -> str:
     if run.abundance is None:
@@ -20,7 +22,7 @@ def _changes(run: Run) -> list[str]:
 
     def say(change: Change, words: str, ending: str = "") -> None:
         interval = f"{'95 % interval ' * (not said)}{percent(change.size.lower)} to {percent(change.size.upper)} %"
-        said.setdefault((change.first, change.last), f"{words} ({interval}){ending}.")
+        said.setdefault((change.first, change.last), f"{words} ({interval}){ending}.{_among_residents(change)}")
 
     if since and since.direction < 0:
         span = f"from their {'peak' if before else 'highest'} {_at(run, since.first)} to {_name(run, since.last)}"
@@ -44,6 +46,17 @@ def _changes(run: Run) -> list[str]:
             ", which could be chance",
         )
     return list(said.values())
+
+
+def _among_residents(change: Change) -> str:
+    """Fewer visitors are not a decline of the whales that keep coming, and a reader would take them for one."""
+    whole, own = change.size.estimate or 0, change.residents
+    if not change.direction or own is None or (own.estimate or 0) / whole > _MOSTLY_RESIDENTS:
+        return ""
+    return (
+        f" Much of that is {'fewer' if whole < 0 else 'more'} transients: the residents changed by "
+        f"{percent(own.estimate)} % ({percent(own.lower)} to {percent(own.upper)} %)."
+    )
 
 
 def _line(run: Run) -> str:

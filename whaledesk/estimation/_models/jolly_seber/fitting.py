@@ -32,11 +32,12 @@ class JollySeberFit:
     population: Population
     draws: Ints = field(repr=False)
     _posterior: Posterior = field(repr=False)
+    _residents: Ints = field(repr=False)
 
     def changes(self, withhold: Collection[int] = ()) -> Changes:
         """The changes among the occasions that are not withheld."""
         used = [occasion not in withhold for occasion in self.population.occasions]
-        return changes_among(list(compress(self.population.occasions, used)), self.draws[used])
+        return changes_among(list(compress(self.population.occasions, used)), self.draws[used], self._residents[used])
 
 
 def fit_jolly_seber(
@@ -217,4 +218,4 @@ def _described(
         settled=posterior.sample.settled,
         draws=alive.shape[1],
     )
-    return JollySeberFit(population, alive, posterior)
+    return JollySeberFit(population, alive, posterior, alive - census.transients)

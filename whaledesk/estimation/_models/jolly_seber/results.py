@@ -13,12 +13,16 @@ _RIVAL = 0.05  # the chance of being the peak that makes an occasion a candidate
 
 @dataclass(frozen=True)
 class Change:
-    """A proportional change between two occasions: −0.26 is a fall of 26 %. `chance_of_fall` is its posterior's."""
+    """A proportional change between two occasions: −0.26 is a fall of 26 %. `chance_of_fall` is its posterior's.
+
+    `residents` is the same change without the transients.
+    """
 
     first: int
     last: int
     size: Estimate
     chance_of_fall: float
+    residents: Estimate | None = None
 
     @property
     def direction(self) -> int:
@@ -84,8 +88,8 @@ def summary(draws: Floats | Ints) -> Estimate:
     return Estimate(median, float(np.std(draws)), lower, upper)
 
 
-def changes_among(occasions: list[int], alive: Ints) -> Changes:
-    """`alive` is by occasion and draw."""
+def changes_among(occasions: list[int], alive: Ints, residents: Ints | None = None) -> Changes:
+    """The numbers are by occasion and draw."""
     if len(occasions) < 3:
         return Changes()
     last, peak = len(occasions) - 1, int(np.median(alive, axis=1).argmax())
@@ -93,12 +97,10 @@ def changes_among(occasions: list[int], alive: Ints) -> Changes:
     rivals[peak] = True
 
     def change(start: int, end: int, tail: float = 0.025) -> Change:
-        sizes = alive[end] / np.maximum(alive[start], 1) - 1
-        lower, upper = np.quantile(sizes, [tail, 1 - tail]).tolist()
-        # From the two estimates as they are printed, so that a reader's own sum agrees.
-        size = float(np.median(alive[end]) / max(np.median(alive[start]), 1) - 1)
-        found = Estimate(size, float(sizes.std()), min(lower, size), max(upper, size))
-        return Change(occasions[start], occasions[end], found, float(np.mean(sizes < 0)))
+        falling = float(np.mean(alive[end] < np.maximum(alive[start], 1)))
+        among_residents = None if residents is None else _proportional(residents[start], residents[end], tail)
+        size = _proportional(alive[start], alive[end], tail)
+        return Change(occasions[start], occasions[end], size, falling, among_residents)
 
     def tail_against(end: int) -> float:
         """Of intervals that hold at once for every occasion that could well be the true peak."""
@@ -112,3 +114,11 @@ def changes_among(occasions: list[int], alive: Ints) -> Changes:
         change(peak, last, tail_against(last)) if peak < last else None,
         change(0, peak, tail_against(0)) if peak else None,
     )
+
+
+def _proportional(before: Ints, after: Ints, tail: float) -> Estimate:
+    sizes = after / np.maximum(before, 1) - 1
+    lower, upper = np.quantile(sizes, [tail, 1 - tail]).tolist()
+    # From the two estimates as they are printed, so that a reader's own sum agrees.
+    size = float(np.median(after) / max(np.median(before), 1) - 1)
+    return Estimate(size, float(sizes.std()), min(lower, size), max(upper, size))
