@@ -73,50 +73,52 @@ class Pool:
     """Every photo that can be a candidate, held in memory so that the next pair needs no search."""
 
     def __init__(self, connection: Connection) -> None:
-        self._rows = self._read(connection, "", [])
+        self._columns = self._read(connection, "", [])
 
     def refresh(self, connection: Connection, sighting_ids: Sequence[int]) -> None:
         fresh = self._read(connection, f"AND s.id IN {AMONG}", [id_list(sighting_ids)])
-        self._rows = np.vstack([self._rows[~np.isin(self._rows[:, _SIGHTING], sighting_ids)], fresh])
+        kept = ~np.isin(self._columns[_SIGHTING], sighting_ids)
+        self._columns = np.hstack([self._columns.compress(kept, axis=1), fresh])
 
     def eligible(self, own: Evidence, review_id: int) -> tuple[np.ndarray, np.ndarray]:
         """The photos to compare with, and the key of each one's animal.
 
         A sighting that has no whale yet counts only if it is ahead in the queue, so each pair meets once.
         """
-        rows = self._eligible(own, review_id)
-        return rows[:, _EVIDENCE], _keys(rows)
+        places = self._eligible(own, review_id)
+        return self._columns[_EVIDENCE][places], self._keys(places)
 
     def candidates(self, own: Evidence, review_id: int, *, bracket: bool = True) -> Candidates:
         """The photo's own pigmentation type, then its neighbours, then type 0; within each, the nearest in date."""
-        rows, kind = self._eligible(own, review_id), own.pigmentation or 0
-        apart = np.zeros(len(rows), dtype=np.int64)
+        columns, places, kind = self._columns, self._eligible(own, review_id), own.pigmentation or 0
+        apart = np.zeros(len(places), dtype=np.int64)
         if kind and own.feature == "fluke":
-            apart = np.abs(rows[:, _TYPE] - kind)
-            apart = np.where(rows[:, _TYPE] == 0, 2, np.where(apart > 1, apart + 1, apart))
+            types = columns[_TYPE][places]
+            apart = np.abs(types - kind)
+            apart = np.where(types == 0, 2, np.where(apart > 1, apart + 1, apart))
             if bracket:
-                rows, apart = rows[apart <= 2], apart[apart <= 2]
-        day = self._rows[self._rows[:, _EVIDENCE] == own.id, _DAY]
-        keys, best, animal = np.unique(_keys(rows), return_index=True, return_inverse=True)
-        distance = np.full(len(keys), np.iinfo(np.int64).max)
-        np.minimum.at(distance, animal, apart * 10**8 + np.abs(rows[:, _DAY] - (day[0] if day.size else 0)))
+                places, apart = places[apart <= 2], apart[apart <= 2]
+        day = columns[_DAY][columns[_EVIDENCE] == own.id]
+        keys, animal = np.unique(self._keys(places), return_inverse=True)
+        best, distance = np.full((2, len(keys)), np.iinfo(np.int64).max)
+        np.minimum.at(best, animal, places)
+        np.minimum.at(distance, animal, apart * 10**8 + np.abs(columns[_DAY][places] - (day[0] if day.size else 0)))
         order = np.argsort(distance, kind="stable")
-        return Candidates(keys[order], rows[best[order], _EVIDENCE])
+        return Candidates(keys[order], columns[_EVIDENCE][best[order]])
 
     def _eligible(self, own: Evidence, review_id: int) -> np.ndarray:
-        rows = self._rows
-        ahead = (rows[:, _WHALE] > 0) | (rows[:, _REVIEW] < review_id)
-        return rows[
-            ahead & (rows[:, _FEATURE] == FEATURES.index(own.feature)) & (rows[:, _SIGHTING] != own.sighting_id)
-        ]
+        columns = self._columns
+        ahead = (columns[_WHALE] > 0) | (columns[_REVIEW] < review_id)
+        alike = columns[_FEATURE] == FEATURES.index(own.feature)
+        return np.flatnonzero(ahead & alike & (columns[_SIGHTING] != own.sighting_id))
+
+    def _keys(self, places: np.ndarray) -> np.ndarray:
+        whales = self._columns[_WHALE][places]
+        return np.where(whales > 0, whales, -self._columns[_SIGHTING][places])
 
     @staticmethod
     def _read(connection: Connection, condition: str, values: list[str]) -> np.ndarray:
+        """Column by column, which is several times quicker to search."""
         cursor = raw(connection).execute(_ROWS.format(condition), values)
-        return np.vstack(
-            [np.zeros((0, 7), np.int64), *(np.array(rows) for rows in iter(lambda: cursor.fetchmany(5000), []))]
-        )
-
-
-def _keys(rows: np.ndarray) -> np.ndarray:
-    return np.where(rows[:, _WHALE] > 0, rows[:, _WHALE], -rows[:, _SIGHTING])
+        blocks = (np.array(rows) for rows in iter(lambda: cursor.fetchmany(5000), []))
+        return np.ascontiguousarray(np.vstack([np.zeros((0, 7), np.int64), *blocks]).T)
