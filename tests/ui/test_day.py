@@ -1,7 +1,7 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 from tests.days import numbers, stack_with, stacks
@@ -50,68 +50,62 @@ def flukes(catalogue):
     return [numbers(each.frames) for each in stacks(catalogue, "fluke")]
 
 
-class Gestures(QObject):
-    """Counts every press of a button or a key that reaches the application, whoever sends it."""
+@pytest.fixture
+def gestures(qtbot, monkeypatch):
+    """Every click and key that a test sends."""
+    made = []
 
-    def __init__(self):
-        super().__init__()
-        self.count, self._down = 0, False
+    def counting(send):
+        def counted(widget, *more, **options):
+            made.extend(more[0] if send is keys_of_a_text else [more[0]])
+            send(widget, *more, **options)
 
-    def eventFilter(self, watched, event):
-        kind = event.type()
-        if kind in (QEvent.Type.MouseButtonPress, QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress):
-            self.count, self._down = self.count + (not self._down), True
-        elif kind in (QEvent.Type.MouseButtonRelease, QEvent.Type.KeyRelease):
-            self._down = False
-        return False
+        return counted
+
+    keys_of_a_text = qtbot.keyClicks
+    for name in ("mouseClick", "mouseDClick", "mousePress", "keyClick", "keyClicks", "keySequence"):
+        monkeypatch.setattr(qtbot, name, counting(getattr(qtbot, name)))
+    return made
 
 
 @needs_shared
-def test_from_a_card_of_real_flukes_to_the_days_list_takes_few_clicks_and_keys(user, tmp_path):
+def test_from_a_card_of_real_flukes_to_the_days_list_takes_few_clicks_and_keys(user, tmp_path, gestures):
     from tests.benchmarks import cards
     from tests.benchmarks.day import known_catalogue, whale_in
 
     card = cards.plan_card(whales=6, size=84, seed=2, most_backs=8)
     folder = cards.write_card(card, tmp_path / "card", width=1300, grain=1)
     catalogue = known_catalogue(tmp_path / "known", card.known | dict(list(card.strangers.items())[:6]))
-    truth, given, gestures = (
-        {frame.name: frame for frame in card.frames},
-        {whale: whale for whale in card.known},
-        Gestures(),
-    )
+    truth, given = {frame.name: frame for frame in card.frames}, {whale: whale for whale in card.known}
     user.open(catalogue)
     user.will_pick(folder)
-    QApplication.instance().installEventFilter(gestures)
-    try:
-        user.go("Day")
-        user.click("Import a card")
-        user.click("Import 84 photos")
-        screen = user.window.workspaces.workspace("Day")
-        user.qtbot.mouseClick(screen.alone, LEFT, pos=QPoint(8, screen.alone.height() // 2))
-        user.wait()
-        # A careful person who knows the whales: they look along the candidates, and answer any second question.
-        for _ in list(screen.board.waiting):
-            stack, whale = screen.board.stack, whale_in(screen.board.stack.cover, truth)
-            leads = [lead.whale for lead in screen.prospects.latest(stack.key).leads]
-            for _ in range(leads.index(given[whale]) if whale in given else 0):
-                user.press("Right")
-            for _ in range(2):
-                if screen.board.stack.key == stack.key and not screen.tally.isVisible():
-                    user.press("Return" if whale in given else "N")
-            given[whale] = screen.board.day.find(stack.key)[1].whale
-    finally:
-        QApplication.instance().removeEventFilter(gestures)
+    user.go("Day")
+    user.click("Import a card")
+    user.click("Import 84 photos")
+    screen = user.window.workspaces.workspace("Day")
+    user.qtbot.mouseClick(screen.alone, LEFT, pos=QPoint(8, screen.alone.height() // 2))
+    user.wait()
+    # A careful person who knows the whales: they look along the candidates, and answer any second question.
+    for _ in list(screen.board.waiting):
+        stack, whale = screen.board.stack, whale_in(screen.board.stack.cover, truth)
+        leads = [lead.whale for lead in screen.prospects.latest(stack.key).leads]
+        for _ in range(leads.index(given[whale]) if whale in given else 0):
+            user.press("Right")
+        for _ in range(2):
+            if screen.board.stack.key == stack.key and not screen.tally.isVisible():
+                user.press("Return" if whale in given else "N")
+        given[whale] = screen.board.day.find(stack.key)[1].whale
     assert screen.tally.headline.text() == "6 whales: 4 known and 2 new."
     choosing_the_folder = 3
-    print(f"{gestures.count + choosing_the_folder} clicks and keys for 6 whales")
-    assert 4 + 6 <= gestures.count <= 3 * 6 + 15 - choosing_the_folder
+    print(f"{len(gestures) + choosing_the_folder} clicks and keys for 6 whales")
+    assert 4 + 6 <= len(gestures) <= 3 * 6 + 15 - choosing_the_folder
 
 
 def test_only_a_risky_verdict_takes_a_second_press(user, day):
     screen = open_day(user, day)
     board = screen.board
-    for gestures, objection in ((["N"], "It may be SIM-0894"), (["Right", "Return"], "only under 1 %")):
-        keys(user, gestures)
+    for presses, objection in ((["N"], "It may be SIM-0894"), (["Right", "Return"], "only under 1 %")):
+        keys(user, presses)
         assert (objection in board.warning.text, stack_with(day, 4).whale) == (True, None)
     keys(user, ["Left", "S", "N", "F"])
     user.fill(Number=stack_with(day, 22).whale)
