@@ -113,7 +113,7 @@ def run(arguments: argparse.Namespace) -> None:
     from whaledesk.exchange.photos.names.scans import known_of, source_of_ids
     from whaledesk.exchange.photos.photo_import import apply_photos, import_tracks, require_answers, require_zone
     from whaledesk.exchange.photos.photo_plan import plan_photos
-    from whaledesk.exchange.photos.photo_scan import is_photo_source, scan_photos
+    from whaledesk.exchange.photos.photo_scan import Scan, is_photo_source, scan_photos
     from whaledesk.exchange.photos.tying.awaited import tie_awaited
 
     if arguments.id_like and arguments.ids_from not in ("file", "folder"):
@@ -131,9 +131,12 @@ def run(arguments: argparse.Namespace) -> None:
             glances = Glances(catalogue.folder)
             look = None if arguments.dry_run or options.ids_from or options.feature != "fluke" else glances.take
             if sources:
+                with catalogue.read() as connection:
+                    ties = tie_awaited(connection, catalogue.folder, Scan("", sources), options)
+                look = None if ties and ties.found_any else look  # photos that go on rows are not sorted
                 scan = scan_photos(sources, known, portion(progress, 0, 0.8), removed=removed, look=look)
                 with catalogue.read() as connection:
-                    ties = tie_awaited(connection, catalogue.folder, scan, options)
+                    ties = ties and tie_awaited(connection, catalogue.folder, scan, options)
                 plan = plan_photos(scan, options, whales, ties=ties)
                 if not (options.ids_from or ties) and scan.photos and (source := source_of_ids(scan, whales)):
                     notes.append(f"The {source} names seem to hold whale IDs, which only --ids-from {source} reads.")

@@ -48,7 +48,12 @@ def whales(pattern):
         ("Copy of BCX0127|BCX0127 - Copy (2)|BCX0127-Edit-2|BCX0127_v2", "BCX0127|BCX0127|BCX0127|BCX0127"),
         ("20190701_BCX0122_JB_0042|20190702_BCX0122_MK_0043", "BCX0122|BCX0122"),
         ("1987|2019_2|2240|0450_2019", "1987|2019|2240|0450"),
+        ("1987_0042|0450_0043|0450_0044|1987_0045", "1987|0450|0450|1987"),
+        ("2001|2002|2003_b", "2001|2002|2003"),
+        ("Old Timer_1|Salt_1|old", "Old Timer|Salt|"),
+        ("AHWC1234|ahwc_1234|fw0003Lb|fw0003R", "AHWC1234|AHWC1234|fw0003|fw0003"),
         ("L-12|L-13|J-35_L|K 21", "L-12|L-13|J-35|K 21"),
+        ("LD_0123|RD0123|LD 0124", "0123|0123|0124"),
         ("LD_BCX0122|fluke BCX0122|RD-BCX0123|left_0451", "BCX0122|BCX0122|BCX0123|0451"),
         ("BCX0122_001|BCX0123_001|0450_001|0450_002|0451_001", "BCX0122|BCX0123|0450|0450|0451"),
         # None of these surely shows one whale of the catalogue.
@@ -83,6 +88,9 @@ def test_folder_names(names, ids):
     [
         ("fw0001L|fw0002L|fw0003R", "l_and_r", {"side": "fw0001|fw0002|fw0003", "id": "fw0001L|fw0002L|fw0003R"}),
         ("T049A|T049B|T050", "last_letter", {"photo": "T049|T049|T050", "id": "T049A|T049B|T050"}),
+        ("T049-A|T049-B", "last_letter", {"photo": "T049|T049", "id": "T049-A|T049-B"}),
+        ("123SEA|123BCX", "last_letter", {"id": "123SEA|123BCX"}),
+        ("L0123|R0123|L0124", "l_and_r", {"side": "0123|0123|0124", "id": "L0123|R0123|L0124"}),
         ("T049K|T049L|T049M|T049R", "last_letter", {"id": "T049K|T049L|T049M|T049R"}),
         ("1234-07|1234-11|1301-09", "last_number", {"photo": "1234|1234|1301", "id": "1234-07|1234-11|1301-09"}),
         ("2016-06-07_5560|2016-06-07_5571", "numbers", {"whales": "5560|5571", "frames": "|"}),
@@ -101,7 +109,14 @@ def test_what_the_names_cannot_settle_is_asked(names, option, outcomes):
     assert {answer: whales(read(names, **{option: answer})) for answer in outcomes} == outcomes
 
 
+def test_folders_that_may_be_years():
+    assert [question.text for question in read("2018/a|2019/b", "folder").open] == [
+        'Is "2018" a whale\'s ID, or a year?'
+    ]
+
+
 def test_the_catalogue_settles_a_last_letter():
+    assert whales(read("MN 12 north_2|12-3 b", known=["MN 12", "MN 12 north", "12-3"])) == "MN 12 north|12-3"
     assert whales(read("fw0001L|fw0002L", known=["fw0001"])) == "fw0001|fw0002"
     assert whales(read("fw0001L|fw0002L", known=["fw0001L"])) == "fw0001L|fw0002L"
     assert whales(read("T049A|T049B_2", known=["T049", "T049A"])) == "T049A|T049B"
@@ -134,6 +149,8 @@ def test_the_other_parts_are_used():
         (RIGHT, None, None),
     ]
     assert {each.name for each in read("A100 Maui|A101 Maui|A102 Kona").readings} == {None}
+    named = read("A100 Half and Half/a|A101 Left Hook/a", "folder").readings
+    assert [(each.feature, each.name) for each in named] == [(None, "Half and Half"), (None, None)]
     doubtful = "A100_03-04-2019"
     assert [read(doubtful, date_order=order).readings[0].date for order in (None, "dmy")] == [None, "2019-04-03"]
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.exchange.photos.test_cards import raw_file
 from tests.helpers import contents, query
-from tests.photographs import photograph
+from tests.photographs import gpx, photograph
 from tests.shared_data import FIELD_FILES, needs_shared
 from whaledesk._progress import Cancelled
 from whaledesk.catalogue.photos.crops import edit_evidence
@@ -22,6 +22,7 @@ from whaledesk.catalogue.storage.check import find_problems
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.photos import photo_scan
 from whaledesk.exchange.photos.one_photo import PhotoOptions
+from whaledesk.exchange.photos.tying import awaited
 from whaledesk.exchange.photos.tying.shelf import Folder
 from whaledesk.exchange.sheets.cells.photo_names import NameIndex, name_of
 from whaledesk.exchange.sheets.importing.plan import import_with_photos
@@ -118,7 +119,7 @@ def test_what_cannot_be_tied_is_named_and_never_guessed(cli, catalogue, write, f
     lines = "".join(f"W{n % 7},2019-07-0{n + 1},{name}\n" for n, name in enumerate(rows))
     command = ("import", catalogue.folder, write(f"id,date,photo\n{lines}W1,never,aside.jpg"), photos)
     text = cli.text(*command, "--dry-run")
-    assert 'Row 2: "twin" is ambiguous. Several different photos have this name. It could be a/twin.jpg or' in text
+    assert 'Row 2: "twin" is ambiguous. It could be a/twin.jpg or b/twin.jpg.' in text
     assert '"aside.jpg" is left over. Its row, 10, was set aside.' in text
     result = cli.json(*command)
     assert [named(result, kind) for kind in ("missing", "ambiguous", "unreadable", "left_over")] == [
@@ -141,6 +142,7 @@ def test_what_cannot_be_tied_is_named_and_never_guessed(cli, catalogue, write, f
     [
         ("Ref", ["k77a", "q12b", "z03c"], ["K77A.jpg", "Q12B.jpg", "Z03C.jpg"]),
         ("Slide", ["42", "7", "1300"], ["0042.tif", "0007.tif", "1300.tif"]),
+        ("Photo no", ["1,300", "2 300", "3.300"], ["1300.jpg", "2300.jpg", "IMG_3300.jpg"]),
         ("Nr", ["42.0", "7.0", "1300.0"], ["0042.jpg", "0007.jpg", "1300.jpg"]),
         ("Frame", ["42", "0043", "1300"], ["IMG_0042.JPG", "DSC_0043.JPG", "2019-07-03_1300.jpg"]),
         ("Fluke", ["a b", "c, d", "e"], ["a b.jpg", "c, d.jpg", "e.png"]),
@@ -312,6 +314,15 @@ def test_a_later_card_with_the_same_names_is_not_taken_for_the_sheets(cli, catal
     ]
 
 
+def test_a_frames_number_alone_needs_the_date_when_the_photos_come_later(cli, catalogue, write, folder, monkeypatch):
+    monkeypatch.setattr(awaited, "_MOST_ROWS", 1)
+    cli.json(
+        "import", catalogue.folder, write("id,date,frame\nA1,2015-07-01,411\nB2,2015-07-01,412\nC3,2015-07-01,413")
+    )
+    cli.json("import", catalogue.folder, folder("IMG_0411.JPG@2015-07-01", "IMG_0412.JPG", "IMG_0413.JPG@2016-07-01"))
+    assert [whale for _, whale, _ in shots(catalogue)] == ["A1", None, None]
+
+
 def test_a_second_folder_gives_no_row_another_photo_of_the_same_name(cli, catalogue, write, folder):
     rows = "id,date,photo\nA1,2019-07-01,IMG_0001.JPG"
     cli.json("import", catalogue.folder, write(rows), folder("a/IMG_0001.JPG", root="first"))
@@ -410,6 +421,19 @@ def test_real_sheets_with_photos_named_as_their_authors_name_them(cli, catalogue
 
 def test_every_suffix_that_is_read_is_known_in_a_cell():
     assert {name_of(f"a{suffix.upper()}").suffix for suffix in SUFFIXES} == SUFFIXES
+
+
+def test_a_thousand_is_not_two_frames():
+    files = NameIndex([f"IMG_{n:04}.JPG" for n in (1, 300, 411, 412)])
+    assert [files.split(cell) for cell in ("1,300", "411,412")] == [["1300"], ["411", "412"]]
+
+
+def test_a_track_comes_in_beside_a_sheet_and_its_photos(cli, catalogue, write, folder, tmp_path):
+    files = (write("id,date,photo\nA1,2019-07-01,a.jpg"), folder("a.jpg@2019-07-01"))
+    track = gpx(tmp_path / "t.gpx", [("2019-07-01T09:58:00", 32.0, -64.0), ("2019-07-01T10:02:00", 32.02, -64.0)])
+    assert "--utc-offset" in cli.refusal("import", catalogue.folder, *files, track)
+    cli.json("import", catalogue.folder, *files, track, "--utc-offset=+0:00")
+    assert query(catalogue, "SELECT latitude, (SELECT count(*) FROM track) FROM photo") == [(32.01, 1)]
 
 
 def test_a_run_of_frames():

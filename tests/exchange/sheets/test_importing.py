@@ -264,3 +264,13 @@ def test_two_species_are_a_question(write):
 def test_a_cancelled_survey_is_no_effort(write):
     log = read_effort(write("date,effort\n2015-03-04,full day\n2015-03-05,Cancelled\n2015-03-06,0"))
     assert [survey.date for survey in log.surveys] == ["2015-03-04"]
+
+
+@pytest.mark.parametrize(("ids", "whales"), [("9901.0 9902.0 9901", ["9901", "9902"]), ("12.0 12.1", ["12.0", "12.1"])])
+def test_ids_that_a_program_saved_as_decimals(cli, catalogue, write, ids, whales):
+    cli.json(
+        "import",
+        catalogue.folder,
+        write("Whale,Date\n" + "".join(f"{id},201{n}-07-01\n" for n, id in enumerate(ids.split()))),
+    )
+    assert [number for (number,) in query(catalogue, "SELECT number FROM whale")] == whales

@@ -56,6 +56,10 @@ class Scan:
     others: list[Path] = field(default_factory=list)
 
     @property
+    def folders(self) -> list[Path]:
+        return [path for path in self.paths if path.is_dir()]
+
+    @property
     def cameras(self) -> list[str]:
         return sorted({photo.metadata.camera or "" for photo in self.photos})
 

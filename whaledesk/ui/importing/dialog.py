@@ -92,7 +92,7 @@ class ImportDialog(QDialog):
         self._notes.setAccessibleName("Notes on this import")
         self._notes.hide()
         self.outcome = label("Reading…", "heading", wrap=True)
-        self.only_problems = QCheckBox("Show only the rows that will not be imported")
+        self.only_problems = QCheckBox("Show only the rows that will not be imported in full")
         self.only_problems.toggled.connect(self._show_rows)
         self.ok = button("Import", self._import, "primary")
         self.ok.setDefault(True)

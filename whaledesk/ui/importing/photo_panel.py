@@ -56,7 +56,7 @@ class PhotoPanel(QWidget):
         self.left_over.setToolTip(tooltip("Photos that no row names stay out, unless you tick this."))
         for signal in (self.feature.activated, self.left_over.toggled):
             signal.connect(self._set_options)
-        usual = row(label("If not said"), (self.feature, 1))
+        usual = row(label("Usual feature"), (self.feature, 1))
         self._details = holding(column(label("Named in", "quiet"), self.columns, usual, self.left_over, spacing=4))
         self.setLayout(
             column(label("Photos", "heading"), row((self._choose, 1), self._drop), self._hint, self._details, spacing=4)

@@ -9,7 +9,7 @@ from itertools import takewhile
 from whaledesk._words import quoted
 from whaledesk.exchange.photos.names.codes import YEAR, Code, Codes
 from whaledesk.exchange.photos.names.options import Known
-from whaledesk.exchange.photos.names.parts import Parts, feature_in, is_filler
+from whaledesk.exchange.photos.names.parts import Parts, can_be_a_name, feature_in, is_filler
 from whaledesk.exchange.sheets.columns.id_column import is_id
 from whaledesk.exchange.sheets.options import Question
 
@@ -29,12 +29,12 @@ class Choice:
 
 def choose_codes(codes: Codes, known: Known) -> Choice:
     choice, layouts = Choice(), defaultdict(list)
-    plain = [c.text for each in codes.values() for c in each[:1] if not c.prefix and not _is_time(c.text)]
-    # Whale 2019 stands among whales 1873 and 2240.
-    years_pass = any(len(text) == 4 for text in plain)
+    # Whale 2019 stands among whales 1873 and 2240, in names that have as many numbers.
+    plain = [each for each in codes.values() if each and re.fullmatch(r"\d{4}", each[0].text)]
+    lengths = {len(each) for each in plain if not YEAR.fullmatch(each[0].text)}
     for parts, found in codes.items():
-        leads = bool(found) and found[0].start == 0 and all(len(code.digits) <= 2 for code in found[1:])
-        if years_pass and leads and YEAR.fullmatch(found[0].text):
+        alike = len(found) in lengths or (lengths and all(len(code.digits) <= 2 for code in found[1:]))
+        if found and alike and found[0].start == 0 and YEAR.fullmatch(found[0].text):
             found = found[:1]
         else:
             found = [c for c in found if not YEAR.fullmatch(c.text) or known.has(c.text)]
@@ -161,7 +161,7 @@ def choose_words(names: Sequence[Parts], known: Known) -> dict[Parts, Code]:
         first = run.split(" ")[0]
         if not known.has_word(run) and (first in alone or known.has(first)):
             run = first
-        if run and (known.has_word(run) or (len(run) > 1 and is_id(run))):
+        if run and (known.has_word(run) or (can_be_a_name(run) and is_id(run))):
             start = parts.rest.index(run)
             found[parts] = Code(parts, start, start + len(run))
     return found

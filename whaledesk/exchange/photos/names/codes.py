@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 
 from whaledesk._words import quoted
 from whaledesk.exchange.photos.names.options import Known, NameOptions, spelling_of
-from whaledesk.exchange.photos.names.parts import Parts, Word, feature_in, is_filler, names_nobody
+from whaledesk.exchange.photos.names.parts import Parts, Word, doubt_in, feature_in, is_filler, names_nobody
 from whaledesk.exchange.sheets.options import Question
 
 YEAR = re.compile(r"19[5-9]\d|20[0-4]\d")
 _JOINS = ("-", "_", " ", ".")
 _LABELS = ("whale", "id", "ind", "indiv", "animal", "individual", "humpback", "ballena", "baleia", "baleine")
 _TAIL = re.compile(r"(.*?\d)([^\W\d_]+|(?i:fluke|left|right|dorsal|[lr]d)\w*|(?<=\d{3})[LRlr]\d)")
+_LETTER_APART = re.compile(r"-(?![LRFT])[A-Z](?![^\W_])")
+_SIDE_FIRST = re.compile(r"([LR](?:DF?)?)[-_ .]?(?=\d)", re.IGNORECASE)
 _HEX = re.compile(r"[0-9a-f]{6,}")
 
 
@@ -40,7 +42,7 @@ class Code:
 
     @property
     def letter(self) -> str:
-        return self.tail.rstrip("0123456789").upper()
+        return re.sub(r"^-|(?<=[LRlr])\d$|(?<=[LR])[a-d]$", "", self.tail).upper()
 
     def with_tail(self) -> "Code":
         return replace(self, end=self.end + len(self.tail), tail="")
@@ -60,6 +62,8 @@ class CodeFinder:
         mixed = [word for word in numbered if _HEX.fullmatch(word) and re.search(r"\d[a-f]+\d", word)]
         # Made by a program, as in w_60759c2, so a last letter means nothing.
         self._random = {len(word) for word in mixed} if len(mixed) > 0.25 * len(numbered) else set()
+        words = (word.text for parts in names for word in parts.words)
+        self._prefixes = {lead[1].casefold() for word in words if (lead := re.match(r"([A-Z]{2,})\d{3}", word))}
         self._before: dict[str, set[str]] = defaultdict(set)
         for parts in names:
             for n, word in enumerate(parts.words):
@@ -68,10 +72,10 @@ class CodeFinder:
         self._settle_links()
 
     def _codes_in(self, parts: Parts) -> list[Code]:
-        found, words = [], parts.words
+        found, words = list[Code](), parts.words
         for n, word in enumerate(words):
             random = len(word.text) in self._random and bool(_HEX.fullmatch(word.text))
-            if not (random or _has_digit(word.text)):
+            if not (random or _has_digit(word.text)) or (found and found[-1].end >= word.end):
                 continue
             lead = re.split(r"\d", word.text, maxsplit=1)[0] or (words[n - 1].text if word.gap in _JOINS else "")
             if names_nobody(lead) or (not word.text[0].isdigit() and len(lead) > 3 and _is_no_prefix(lead)):
@@ -82,12 +86,15 @@ class CodeFinder:
             tailed = None if random else _TAIL.fullmatch(word.text)
             tail = tailed[2] if tailed else ""
             code = Code(parts, words[first].start, word.end - len(tail), tail)
+            if not tail and (letter := _LETTER_APART.match(parts.rest, word.end)):
+                code = replace(code, tail=letter[0])
             if first < n and not self._known.has(code.text):
                 code = next(
                     (c for k in range(first + 1, n + 1) if self._is_known(c := replace(code, start=words[k].start))),
                     code,
                 )
-            found.append(code)
+            longer = (Code(parts, code.start, after.end) for after in reversed(words[n + 1 : n + 3]))
+            found.append(next((each for each in longer if each.text in self._known.numbers), code))
         return found
 
     def _is_known(self, code: Code) -> bool:
@@ -103,7 +110,7 @@ class CodeFinder:
         if not word.text[0].isdigit():
             short = before.isupper() and len(before) <= 5 and not feature_in(before)
             return short and word.gap == "-" and len(self._before[word.text]) == 1
-        if before.casefold() in _LABELS:
+        if before.casefold() in (*_LABELS, *self._prefixes):
             return True
         capitals = before.isupper() and len(before) == 3 and not feature_in(before)
         if (is_filler(before) and not capitals) or (
@@ -162,7 +169,7 @@ class CodeFinder:
         """Each ID with the letters after it, where they are part of it."""
         codes = list(dict.fromkeys(chosen))
         whole = {code: code.with_tail() for code in codes if code.tail and self._known.has(code.with_tail().text)}
-        lettered = [c for c in codes if 0 < len(c.tail) <= 2 and not feature_in(c.tail) and c not in whole]
+        lettered = [code for code in codes if code.tail and not _is_a_word(code.tail) and code not in whole]
         letters = defaultdict(set)
         for code in (*lettered, *whole):
             letters[code.prefix].add(code.letter)
@@ -178,7 +185,24 @@ class CodeFinder:
         for group in ([c for c in others if c.tail.islower()], [c for c in others if not c.tail.islower()]):
             if group and self._are_photos(group, bool(in_ids - {"L", "R"})) == "id":
                 whole |= {code: code.with_tail() for code in group}
-        return {code: whole.get(code, code) for code in codes}
+        return self._without_sides({code: whole.get(code, code) for code in codes})
+
+    def _without_sides(self, codes: dict[Code, Code]) -> dict[Code, Code]:
+        """L0123 and R0123 may be one whale, though L12 alone is one of the pod L."""
+        found = {key: (code, side) for key, code in codes.items() if (side := _SIDE_FIRST.match(code.text))}
+        found = {key: (code, side) for key, (code, side) in found.items() if not self._known.has(code.text)}
+        sides = defaultdict(set)
+        for code, side in found.values():
+            sides[code.text[side.end() :]].add(side[1].upper())
+        spelt = any(len(side) > 1 for each in sides.values() for side in each)
+        known = any(self._known.has(id) and len(id) > 2 for id in sides)
+        if not (spelt or known or any(len(each) > 1 for each in sides.values())):
+            return codes
+        code, side = next(iter(found.values()))
+        question = _side_question(side[1], code.text, code.text[side.end() :])
+        if self._answer(question, "side" if spelt else None) == "id":
+            return codes
+        return codes | {key: replace(code, start=code.start + side.end()) for key, (code, side) in found.items()}
 
     def _are_sides(self, codes: list[Code], in_known_ids: bool) -> str | None:
         sides = defaultdict(set)
@@ -188,13 +212,7 @@ class CodeFinder:
         known = any(map(self._known.has, sides))
         likely = None if in_known_ids == (paired or known) else "id" if in_known_ids else "side"
         code = next(code for code in codes if code.letter in ("L", "R"))
-        whole, side = code.with_tail().text, "left" if code.letter == "L" else "right"
-        question = Question(
-            f"Is the {code.tail[0]} in {quoted(whole)} the side of the whale, or part of its ID?",
-            "l_and_r",
-            {"side": f"The {side} side of {code.text}", "id": f"The whale is {whole}"},
-        )
-        return self._answer(question, likely)
+        return self._answer(_side_question(code.tail[0], code.with_tail().text, code.text), likely)
 
     def _are_photos(self, codes: list[Code], in_known_ids: bool) -> str | None:
         """Photos are lettered in small letters from a. Capitals often name a female's calves, as in T049A."""
@@ -204,7 +222,7 @@ class CodeFinder:
         code = codes[0]
         whole = code.with_tail().text
         question = Question(
-            f"Is the {code.tail} in {quoted(whole)} part of the whale's ID, or does it only tell its photos apart?",
+            f"Is the {code.tail.strip('-')} in {quoted(whole)} part of the ID, or does it tell a whale's photos apart?",
             "last_letter",
             {"photo": f"The whale is {code.text}", "id": f"The whale is {whole}"},
         )
@@ -217,6 +235,20 @@ class CodeFinder:
         else:
             self.open.append(question)
         return answer
+
+
+def _side_question(letter: str, whole: str, id: str) -> Question:
+    side = "left" if letter[0] in "Ll" else "right"
+    return Question(
+        f"Is the {letter} in {quoted(whole)} the side of the whale, or part of its ID?",
+        "l_and_r",
+        {"side": f"The {side} side of {id}", "id": f"The whale is {whole}"},
+    )
+
+
+def _is_a_word(tail: str) -> bool:
+    """A feature, a whale's name, or such as `copy`."""
+    return bool(feature_in(tail) or (len(tail) > 2 and (tail.istitle() or is_filler(tail) or doubt_in(tail))))
 
 
 def _is_no_prefix(word: str) -> bool:

@@ -50,10 +50,11 @@ _ASIDE = re.compile(
     re.IGNORECASE,
 )
 _FILLER = re.compile(
-    rf"(?:{_OTHER_THING}|day|map|best|good|final|cropped|edited|enhanced|nr|small|large|thumb|original|raw|jpe?g|tiff?|misc|"
-    r"other|catalog|catalogue|archive|backup|export|old|new|to|sort|sorted|unsorted|done|matched|whatsapp|at|of|the|"
+    rf"(?:{_OTHER_THING}|day|map|best|good|final|cropped|edited|enhanced|nr|thumb|original|raw|jpe?g|tiff?|misc|"
+    r"other|catalog|catalogue|archive|backup|export|new|to|sort|sorted|unsorted|done|matched|whatsapp|at|of|"
     r"and|with|whale|humpback|id|individual|fin|side|boat|logo|cover|title|sunset|test)s?"
 )
+_QUALITIES = ("old", "small", "large", "the")  # alone they are no name, but Old Timer is one
 _NOBODY = re.compile(r"unk|unknowns?|unid\w*|unmatched|noid|nomatch|temp|tmp|tbd|pending|desconocid[oa]|inconnue?")
 _DOUBT = re.compile(r"maybe|poss|possibl[ey]|prob|probabl[ey]|likely|unsure|uncertain|not|or|vs")
 _KIN = re.compile(r"calf|calves|escort|cria|ballenato|filhote|baleineau")
@@ -63,9 +64,11 @@ _SIDES = {
     **dict.fromkeys(("r", "rhs", "rt", "rs", "der", "dcha"), "right dorsal"),
 }
 SIDELESS = "dorsal"
-# A species, a camera's counter such as R5_1234, and a code that a program made.
+# A species, a name such as Left Hook, a camera's counter such as R5_1234, and a code that a program made.
 _NO_FEATURE = re.compile(
-    rf"right[-_ ]?whales?|{_START}(?:[a-z]{{1,2}}\d[\d_]{{2,}}|(?=[a-f]*\d)[0-9a-f]{{6,}}){_END}", re.IGNORECASE
+    r"right[-_ ]?whales?|(?-i:(?:Left|Right) (?!Dorsal|Side|Fin\b|Fl|Copy|Best|Crop)[A-Z][a-z]+)|"
+    rf"{_START}(?:[a-z]{{1,2}}\d[\d_]{{2,}}|(?=[a-f]*\d)[0-9a-f]{{6,}}){_END}",
+    re.IGNORECASE,
 )
 
 
@@ -141,6 +144,10 @@ def is_filler(word: str) -> bool:
     return (len(word) > 2 or not word.isupper()) and bool(
         _FILLER.fullmatch(folded) or _NOBODY.fullmatch(folded) or _KIN.fullmatch(folded) or feature_in(word)
     )
+
+
+def can_be_a_name(words: str) -> bool:
+    return len(words) > 1 and words.casefold() not in _QUALITIES
 
 
 def names_nobody(word: str) -> bool:

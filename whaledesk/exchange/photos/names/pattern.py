@@ -14,7 +14,15 @@ from whaledesk.exchange.photos.names.by_example import choose_like
 from whaledesk.exchange.photos.names.choosing import Choice, choose_codes, choose_words, leading_words
 from whaledesk.exchange.photos.names.codes import YEAR, Code, CodeFinder
 from whaledesk.exchange.photos.names.options import Known, NameOptions
-from whaledesk.exchange.photos.names.parts import SIDELESS, Parts, doubt_in, feature_in, is_filler, parts_of
+from whaledesk.exchange.photos.names.parts import (
+    SIDELESS,
+    Parts,
+    can_be_a_name,
+    doubt_in,
+    feature_in,
+    is_filler,
+    parts_of,
+)
 from whaledesk.exchange.photos.names.spelling import settle_spelling
 from whaledesk.exchange.sheets.cells.dates import Order, order_evidence, read_date
 from whaledesk.exchange.sheets.cells.values import Unreadable
@@ -22,6 +30,7 @@ from whaledesk.exchange.sheets.options import Question
 
 Source = Literal["file", "folder"]
 _BURST_SECONDS = 5
+_IN_NAMES = ("and", "of", "the", "de", "del", "la", "y")
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,7 @@ def read_names(photos: Sequence[Named], source: Source, options: NameOptions, kn
     paths = [[parts_of(name) for name in (each.folders if source == "folder" else [each.stem])] for each in photos]
     choice = _choose(paths, options, known, pattern)
     codes = [_nearest(path, choice) for path in paths]
-    if not options.id_like and (question := _frames_question(photos, codes, known)):
+    if not options.id_like and (question := _frames_question(photos, codes, known, folders=source == "folder")):
         if options.numbers is None:
             pattern.open = [question]
         else:
@@ -111,6 +120,8 @@ def _choose(paths: list[list[Parts]], options: NameOptions, known: Known, patter
     worded = list(dict.fromkeys(parts for path in rest for parts in (path[:-1] if inner else path)))
     pattern.open, pattern.settled = [*choice.questions, *finder.open], finder.settled
     choice.words = choose_words(worded, known)
+    if not (choice.ids or choice.words):  # numbers that could be years are then all that there is
+        choice.ids = {parts: each[0] for parts, each in finder.codes.items() if each and _starts_with_year(each[0])}
     strange = sorted({code.text for code in choice.words.values() if not known.has_word(code.text)})
     if strange:
         answer = options.no_number or (
@@ -121,6 +132,10 @@ def _choose(paths: list[list[Parts]], options: NameOptions, known: Known, patter
         if answer == "other":
             choice.words = {parts: code for parts, code in choice.words.items() if known.has_word(code.text)}
     return choice
+
+
+def _starts_with_year(code: Code) -> bool:
+    return code.start == 0 and bool(YEAR.fullmatch(code.text))
 
 
 def _nearest(path: list[Parts], choice: Choice) -> Code | None:
@@ -142,10 +157,15 @@ def _beside(code: Code) -> str:
     return f"{code.parts.rest[: code.start]} {code.parts.rest[code.end :]}"
 
 
-def _frames_question(photos: Sequence[Named], codes: Sequence[Code | None], known: Known) -> Question | None:
+def _frames_question(
+    photos: Sequence[Named], codes: Sequence[Code | None], known: Known, *, folders: bool
+) -> Question | None:
     """Numbers that never come back may count frames: after a date, or where they rise with the seconds."""
     found = {code.parts: (code, photo.taken) for photo, code in zip(photos, codes, strict=True) if code}
     ids = {code.text for code, _ in found.values()}
+    if ids and all(map(YEAR.fullmatch, ids)) and not any(map(known.has, ids)):
+        answers = {"whales": "A whale's ID", "frames": "A year"}
+        return Question(f"Is {quoted(min(ids))} a whale's ID, or a year?", "numbers", answers) if folders else None
     kodak = all(re.fullmatch(r"10\d_\d{4}", parts.text) for parts in found)
     if not ids or (len(ids) < 0.9 * len(found) and not kodak) or sum(map(known.has, ids)) > len(ids) / 2:
         return None
@@ -194,7 +214,8 @@ def _with_details(reading: Reading, photo: Named, code: Code | None, order: Orde
     others = [parts for name in (photo.stem, *photo.folders) if (parts := parts_of(name)) != own]
     feature = None
     if code:
-        feature = "fluke" if code.tail in ("F", "T") else feature_in(_beside(code), letters=True)
+        side = code.letter if code.letter in ("L", "R") else ""
+        feature = "fluke" if code.tail in ("F", "T") else feature_in(f"{side} {_beside(code)}", letters=True)
     for parts in others:
         # In a whale's folder, a file may repeat its ID before the side.
         text, repeats = re.subn(re.escape(code.text), " ", parts.rest, flags=re.I) if code else (parts.rest, 0)
@@ -217,9 +238,13 @@ def _name_beside(code: Code) -> str | None:
     after = [word for word in code.parts.words if word.start > code.end]
     name = leading_words(code.parts, code) if code.digits else ""
     if after and is_name(after[0].text):
-        more = takewhile(lambda word: word.gap in (" ", "-", ". ") and is_name(word.text), after[1:])
-        name = code.parts.text[after[0].start : [after[0], *more][-1].end]
-    return name if len(name) > 2 and is_name(name.split()[0]) and (not name.isupper() or len(name) > 3) else None
+        more = takewhile(lambda w: w.gap in (" ", "-", ". ") and (is_name(w.text) or w.text in _IN_NAMES), after[1:])
+        name = code.parts.text[after[0].start : [after[0], *(w for w in more if is_name(w.text))][-1].end]
+    return (
+        name
+        if len(name) > 2 and can_be_a_name(name) and is_name(name.split()[0]) and (not name.isupper() or len(name) > 3)
+        else None
+    )
 
 
 def _keep_true_names(pattern: Pattern, options: NameOptions) -> None:

@@ -29,8 +29,8 @@ def known_of(connection: Connection) -> Known:
 
 
 def named(path: Path, roots: Sequence[Path], taken: datetime | None = None) -> Named:
-    """`roots` are the files and folders that were chosen."""
-    root = next((each for each in roots if each != path and path.is_relative_to(each)), path.parent)
+    """`roots` are the folders that were chosen."""
+    root = next((each for each in roots if path.is_relative_to(each)), path.parent)
     folders = (*reversed(path.parent.relative_to(root).parts), root.name or root.resolve().name)
     stem, *printable = (text.encode("utf-8", "replace").decode() for text in (path.stem, *folders))
     return Named(stem, tuple(printable), taken)
@@ -39,7 +39,8 @@ def named(path: Path, roots: Sequence[Path], taken: datetime | None = None) -> N
 def read_scan_names(scan: Scan, source: Source, options: NameOptions, known: Known) -> Naming:
     times = {photo.path: photo.metadata.taken for photo in scan.photos}
     paths = sorted({*times, *(path for path, _ in (*scan.copies, *scan.removed))})
-    pattern = read_names([named(path, scan.paths, times.get(path)) for path in paths], source, options, known)
+    roots = scan.folders
+    pattern = read_names([named(path, roots, times.get(path)) for path in paths], source, options, known)
     return Naming(pattern, dict(zip(paths, pattern.readings, strict=True)))
 
 

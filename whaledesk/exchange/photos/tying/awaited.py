@@ -22,6 +22,8 @@ from whaledesk.exchange.photos.tying.shelf import Folder
 from whaledesk.exchange.photos.tying.ties import Ties
 from whaledesk.exchange.sheets.columns.photo_columns import find_photo_columns, is_folder, names_photos_or_a_view
 
+# Of a longer sheet, only the names that a folder has are looked at, and the rest are not listed as missing.
+_MOST_ROWS = 20_000
 _NOTED = re.compile(r"(?:^|; )([^:;]{1,60}): ")
 
 
@@ -45,8 +47,8 @@ def tie_awaited(
     folder = Folder(scan.paths, catalogue, options)
     folder.learn(scan)
     ties, claims = Ties(folder=folder), list[Claim]()
-    for sheet, rows in _stored_sheets(connection):
-        claims += _awaited(sheet, rows, folder, ties, connection)
+    for sheet, rows, whole in _stored_sheets(connection, folder):
+        claims += _awaited(sheet, rows, folder, ties, connection, whole=whole)
     if not claims:
         return None
     ties.found = found = Finder(folder, progress, together=False).find(claims)
@@ -68,21 +70,24 @@ def tie_awaited(
     return ties
 
 
-def _stored_sheets(connection: Connection) -> Iterator[tuple[str, list[_Row]]]:
+def _stored_sheets(connection: Connection, folder: Folder) -> Iterator[tuple[str, list[_Row], bool]]:
+    """Each sheet's name and rows, and whether those are all of them."""
     ask, decode = raw(connection).execute, msgspec.json.Decoder().decode
     names = dict(ask("SELECT id, name FROM source").fetchall())
-    for (source,) in ask("SELECT DISTINCT source_id FROM sighting").fetchall():
+    for source, count in ask("SELECT source_id, count(*) FROM sighting GROUP BY 1").fetchall():
         rows = ask(
             """SELECT s.extra, w.number, s.id, s.source_row, s.feature FROM sighting s
                LEFT JOIN whale w ON w.id = s.whale_id WHERE s.source_id IS ? AND s.extra NOT NULL""",
             [source],
         )
-        yield names.get(source, ""), [_Row(decode(extra), *rest) for extra, *rest in rows]
+        whole = count <= _MOST_ROWS or bool(folder.by_hash)
+        kept = rows if whole else (row for row in rows if folder.index.may_hold(row[0]))
+        yield names.get(source, ""), [_Row(decode(extra), *rest) for extra, *rest in kept], whole
     whales = ask("SELECT number, notes FROM whale WHERE notes LIKE '%: %' AND NOT retired")
-    yield "", [_Row(cells, number) for number, notes in whales for cells in _cells_in(notes)]
+    yield "", [_Row(cells, number) for number, notes in whales for cells in _cells_in(notes)], True
     # A column of photos with no suffixes may have been taken for another catalogue's IDs.
     aliases = whale_lists.alias_owners(connection).items()
-    yield "", [_Row({other: id}, number) for (other, id), number in aliases if names_photos_or_a_view(other)]
+    yield "", [_Row({other: id}, number) for (other, id), number in aliases if names_photos_or_a_view(other)], True
 
 
 def _cells_in(notes: str) -> Iterator[dict[str, str]]:
@@ -95,7 +100,9 @@ def _cells_in(notes: str) -> Iterator[dict[str, str]]:
         yield cells
 
 
-def _awaited(sheet: str, rows: list[_Row], folder: Folder, ties: Ties, connection: Connection) -> list[Claim]:
+def _awaited(
+    sheet: str, rows: list[_Row], folder: Folder, ties: Ties, connection: Connection, *, whole: bool
+) -> list[Claim]:
     """Every name that a sheet still awaits, if this folder may have any of them."""
     header, files = list(dict.fromkeys(heading for row in rows for heading in row.cells)), folder.index
     columns = {heading: [row.cells.get(heading, "") for row in rows] for heading in header if heading != PHOTO_DETAILS}
@@ -120,4 +127,6 @@ def _awaited(sheet: str, rows: list[_Row], folder: Folder, ties: Ties, connectio
     if not any(map(is_here, claims := claims_of(likely))):
         return []
     ties.columns += [heading for heading in photos if heading not in ties.columns]
+    if not whole:
+        return list(filter(is_here, claims))
     return claims if len(likely) == len(rows) else claims_of(rows)

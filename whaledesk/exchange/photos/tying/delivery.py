@@ -5,12 +5,19 @@ from dataclasses import replace
 
 from whaledesk._progress import Progress
 from whaledesk.catalogue.photos.originals import Picture
+from whaledesk.catalogue.queries.positions import insert_tracks
 from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.photos.copying import Copier, require_room
 from whaledesk.exchange.photos.names.scans import Naming, known_of
 from whaledesk.exchange.photos.one_photo import PhotoOptions
-from whaledesk.exchange.photos.photo_import import add_source, record_sightings, require_answers, require_new
+from whaledesk.exchange.photos.photo_import import (
+    add_source,
+    record_sightings,
+    require_answers,
+    require_new,
+    require_zone,
+)
 from whaledesk.exchange.photos.photo_plan import PhotoPlan, plan_photos
 from whaledesk.exchange.photos.photo_scan import FoundPhoto
 from whaledesk.exchange.photos.tying.placing import place
@@ -42,6 +49,8 @@ class Delivery:
         if self._folder is None:
             return
         require_room(self._catalogue.folder, self._folder.scan_of([*self._wanted, *self._left]).photos)
+        if self._options.tracks:
+            require_zone(plan_photos(self._folder.scan_of(self._wanted), self._options, ()))
         if self._left and self._options.ids_from:
             self._folder.read(self._left)
             with self._catalogue.read() as connection:
@@ -84,7 +93,9 @@ class Delivery:
         copied = {sha256: self._copied.pop(sha256) for sha256 in hashes & self._copied.keys()}
         record_ties(editor, tying, copied, self._options, self._source_for(editor, list(copied.values())))
 
-    def record_left_over(self, editor: Editor) -> None:
+    def record_the_rest(self, editor: Editor) -> None:
+        """The tracks, and any photos left over that are wanted."""
+        insert_tracks(editor, self._options.tracks, self._source)
         if self._folder and self._left:
             hashes = {item.sha256 for item in self._left}
             scan = replace(self._folder.scan_of([]), photos=[p for h, p in self._copied.items() if h in hashes])

@@ -197,6 +197,8 @@ class Finder:
         date, strict = claim.owner.date, fit == "frame" or (not self._together and is_common(claim.name))
         if strict and not any(agree(date, item.date) for item in items):
             self._miss(claim, f"{items[0].name} was taken on {items[0].date}, so it is another photo.", items)
+        elif fit == "frame" and not self._together and not (date and all(item.date for item in items)):
+            self._miss(claim, "")
         elif not (copies or formats):
             self.found.ambiguous.append(Loose(claim, "Several different photos have this name.", tuple(items)))
         else:

@@ -31,7 +31,8 @@ class Problem:
 
     @property
     def why(self) -> str:
-        return self.reason + (f" It could be {listed(self.candidates, 4, 'or')}." if self.candidates[1:] else "")
+        several = self.kind == "ambiguous" and len(self.candidates) > 1
+        return f"It could be {listed(self.candidates, 4, 'or')}." if several else self.reason
 
     def __str__(self) -> str:
         where = f"Row {self.row}: " if self.row else f"{self.whale}: " if self.whale else ""

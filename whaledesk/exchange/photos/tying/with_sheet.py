@@ -120,8 +120,12 @@ def _leave_over(ties: Ties, folder: Folder, sheet: Sheet, reader: RowClaims) -> 
 def _tie_by_names(ties: Ties, folder: Folder, records: Sequence[Record], connection: Connection) -> None:
     """With no column of photos, those go in whose names have the ID of a whale of the sheet or the catalogue."""
     held = known_of(connection)
-    known = Known({*held.numbers, *(record.whale for record in records if record.whale)}, held.names, held.aliases)
-    photos, options = [named(item.file.path, folder.scan.paths) for item in folder.items if item.file], folder.options
+    names = {record.whale: record.name for record in records if record.whale and record.name}
+    aliases = {pair: record.whale for record in records if isinstance(record, WhaleRecord) for pair in record.aliases}
+    numbers = {*held.numbers, *(record.whale for record in records if record.whale)}
+    known = Known(numbers, {**names, **held.names}, {**aliases, **held.aliases})
+    roots, options = folder.scan.folders, folder.options
+    photos = [named(item.file.path, roots) for item in folder.items if item.file]
     sources: list[Source] = [options.ids_from] if options.ids_from in ("file", "folder") else ["file", "folder"]
     patterns = [read_names(photos, source, options.names, known) for source in sources]
     pattern = max(patterns, key=lambda each: sum(reading.whale in known.numbers for reading in each.readings))

@@ -22,6 +22,7 @@ _NO_PHOTO = re.compile(
 _AFTER_SUFFIX = re.compile(rf"({_SUFFIX})(?:['\"]?(?:\s*(?:[,;|&+/]|\b(?:and|y|et|e)\b)\s*)+|['\"]?\s+)", re.IGNORECASE)
 _STRONG, _WEAK = re.compile(r"[;|\r\n\t]"), re.compile(r",|\s(?:[&+/]|and|y|et)\s")
 _BEFORE_A_PATH = re.compile(rf"(?:{_STRONG.pattern}|{_WEAK.pattern}).*[\\/]", re.DOTALL)
+_THOUSANDS = re.compile(r"([1-9]\d{0,2})[,.\s](\d{3})")  # 1,300 is one number, but 411,412 may be two
 _RANGE = re.compile(r"(\D*|.*[_ ])(\d{2,5})\s*(?:[-–]|to)\s*\1?(\d{2,5})")
 _FRAME = re.compile(r"(?:_|^dsc[nf]?|^img[pe]?|^_dsc|^gopr|^p[\da-c]\d\d)(\d{3,5})$")
 _LONGEST_RANGE = 200
@@ -112,7 +113,7 @@ class NameIndex:
             return found, "exact"
         if found := self._loose.get(loose := loosely(stem)):
             return found, "spelling"
-        return self._frames.get(loose, []), "frame"
+        return [] if name_of(text).suffix else self._frames.get(loose, []), "frame"
 
     def split(self, cell: str) -> list[str]:
         """The names in a cell. A comma or a space parts two names unless a file has it in its own."""
@@ -123,6 +124,10 @@ class NameIndex:
         several = len(HAS_SUFFIX.findall(cell)) > 1
         if not several and name_of(cell).stem in self.stems and not _BEFORE_A_PATH.search(cell):
             return [cell]
+        if grouped := _THOUSANDS.fullmatch(cell):
+            number = grouped[1] + grouped[2]
+            if len(number) < 6 or self.find(number)[0]:
+                return [number]
         bare = re.sub(r"^(?:c\(|[\[{])(.*)[)\]}]$", r"\1", cell, flags=re.DOTALL)
         pieces = _STRONG.split(_AFTER_SUFFIX.sub("\\1\n", bare))
         names = (name for piece in pieces for name in self._names_in(piece, (_WEAK, re.compile(r"\s+"))))

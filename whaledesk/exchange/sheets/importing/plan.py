@@ -108,7 +108,7 @@ def apply_import(catalogue: Catalogue, plan: ImportPlan, progress: Progress = si
             raise WhaledeskError("The catalogue has changed since this import was previewed. Start the import again.")
         _apply(editor, plan)
         delivery.record(editor, plan.ties)
-        delivery.record_left_over(editor)
+        delivery.record_the_rest(editor)
     return delivery
 
 
@@ -174,7 +174,7 @@ def import_with_photos(
     sheets = _read(folder, tables, options, photos)
     with catalogue.edit(_title((table.name for table in tables), photos)) as editor:
         plans = plans_in(editor, sheets, delivery)
-        delivery.record_left_over(editor)
+        delivery.record_the_rest(editor)
     return plans, delivery
 
 
