@@ -456,4 +456,5 @@ def test_every_name_of_a_cell_is_found_however_it_is_written(stems, separator, d
         st.sampled_from(["", ".jpg", ".JPEG", ".CR2"]),
     )
     cell = separator.join(path + case(stem) + suffix for stem in stems for path, case, suffix in [data.draw(forms)])
+    assert files.may_hold(cell)
     assert [files.find(name) for name in files.split(cell)] == [([n], "exact") for n in range(len(stems))]

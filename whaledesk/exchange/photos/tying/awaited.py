@@ -81,8 +81,9 @@ def _stored_sheets(connection: Connection, folder: Folder) -> Iterator[tuple[str
             [source],
         )
         whole = count <= _MOST_ROWS or bool(folder.by_hash)
-        kept = rows if whole else (row for row in rows if folder.index.may_hold(row[0]))
-        yield names.get(source, ""), [_Row(decode(extra), *rest) for extra, *rest in kept], whole
+        found = (_Row(decode(extra), *rest) for extra, *rest in rows)
+        kept = [row for row in found if whole or folder.index.may_hold(";".join(row.cells.values()))]
+        yield names.get(source, ""), kept, whole
     whales = ask("SELECT number, notes FROM whale WHERE notes LIKE '%: %' AND NOT retired")
     yield "", [_Row(cells, number) for number, notes in whales for cells in _cells_in(notes)], True
     # A column of photos with no suffixes may have been taken for another catalogue's IDs.

@@ -93,7 +93,11 @@ class NameIndex:
 
     @cached_property
     def _keys(self) -> set[str]:
-        return {(_keys_of(stem) or [""])[-1] for stem in (*self.stems, *self.folders)}
+        """Each name's last number, or else its first word and all its words run together."""
+        keys = set[str]()
+        for stem in (*self.stems, *self.folders):
+            keys.update(_numbers_in(stem)[-1:] or [*_words_in(stem)[:1], loosely(stem)])
+        return keys
 
     def _by(self, key: Callable[[str], str]) -> dict[str, list[int]]:
         found = defaultdict(list)
@@ -104,7 +108,7 @@ class NameIndex:
 
     def may_hold(self, cell: str) -> bool:
         """A quick look, which only rules a cell out."""
-        return not self._keys.isdisjoint(_keys_of(cell)) or "" in self._keys
+        return not (self._keys.isdisjoint(_numbers_in(cell)) and self._keys.isdisjoint(_words_in(cell)))
 
     def find(self, text: str) -> tuple[list[int], Fit]:
         """The files of this name, whatever their suffixes and folders."""
@@ -174,5 +178,12 @@ def _shape(name: str) -> str:
     return re.sub(r"\d+", "9", name_of(name).stem)
 
 
-def _keys_of(text: str) -> list[str]:
-    return re.findall(r"[1-9]\d*", unquote(text) if "%" in text else text)
+def _numbers_in(text: str) -> list[str]:
+    if grouped := _THOUSANDS.fullmatch(text):
+        return [grouped[1], grouped[2].lstrip("0"), grouped[1] + grouped[2]]
+    return [number.lstrip("0") for number in re.findall(r"\d+", narrow(unquote(text)))]
+
+
+def _words_in(text: str) -> list[str]:
+    text = unquote(text)
+    return re.findall(r"[^\W\d_]+", text.lower() if text.isascii() else plain_words(text))
