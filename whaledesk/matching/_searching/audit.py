@@ -10,9 +10,9 @@ from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, portion, silent
 from whaledesk.matching._searching.gallery import Gallery, Photo, Whale
 from whaledesk.matching._searching.rows import View, best_of_each, leading, spread
-from whaledesk.matching._searching.sketches import QUICK
+from whaledesk.matching._searching.sketches import Effort
 
-_BATCH = 32
+_BATCH = 48
 # Each photo is compared in full with those that its sketch is most like, but with only a few of any one whale.
 _SHORTLIST, _OF_ONE_WHALE = 20, 3
 # So many strangers show whether a photo's scores run high. A gallery of no more than `_SMALL` is searched whole.
@@ -141,7 +141,8 @@ class Auditor(Generic[Photo, Whale]):
                     strangers = scores[best_of_each(scores, view.whales[everything])]
                     yield photo, self._searched(photo, everything, scores, strangers)
                 continue
-            for photo, query, likeness in zip(batch, queries, view.likeness(queries, QUICK), strict=True):
+            likenesses = view.likeness(queries, np.arange(len(view)), Effort.QUICK)
+            for photo, query, likeness in zip(batch, queries, likenesses, strict=True):
                 likeness[~taking_part] = -np.inf
                 likeness[self._own_rows(photo)] = -np.inf
                 chosen = _varied(leading(likeness, 4 * _SHORTLIST), view)

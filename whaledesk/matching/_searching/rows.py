@@ -88,9 +88,9 @@ class View:
             scores[:, start : start + _AT_ONCE] = self.rows.model.calibration.score(*similarities)
         return scores
 
-    def likeness(self, photos: Sequence[np.ndarray], effort: Effort, start: int = 0) -> np.ndarray:
-        """Packed photos × the rows from `start` on, by their sketches."""
-        return self.rows.sketches.likeness([with_mirror(each) for each in photos], start, len(self), effort)
+    def likeness(self, photos: Sequence[np.ndarray], rows: np.ndarray, effort: Effort) -> np.ndarray:
+        """Packed photos × these rows, which are in order, by their sketches."""
+        return self.rows.sketches.likeness([with_mirror(each) for each in photos], rows, effort)
 
     def _read(self, rows: np.ndarray) -> list[bytes]:
         held = [self.rows.lobes[row] for row in rows.tolist()]

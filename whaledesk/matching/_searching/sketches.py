@@ -5,7 +5,7 @@ give those, so a model that a group has trained needs no further file.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
@@ -19,22 +19,17 @@ SKETCH = np.dtype([("label", LABEL), ("edge", "i1", _EDGE_NUMBERS), ("pattern", 
 _STEP = 1 / 254
 # Sketches agree less than whole lobes do, so a lobe starts to count at this share of the usual threshold.
 _THRESHOLD_SHARE = 0.5
-_PAGE = 512
+# Sizes at which the work stays in the processor's cache.
+_PAGE, _ROWS_AT_ONCE, _MANY = 512, 8192, 60
 
 
-@dataclass(frozen=True)
-class Effort:
-    """The shifts, in cells, at which a query is tried, and the share of each sketch that is used."""
+class Effort(Enum):
+    """The shifts, in cells, at which a query's edge and its pattern are tried."""
 
-    edge_shifts: tuple[int, ...]
-    pattern_shifts: tuple[int, ...]
-    share: float
-
-
-# For a search, which must not lose a faint likeness.
-CAREFUL = Effort((0, -2, 2, -4, 4, -7, 7), (0, -1, 1), 1)
-# For the audit, which wants only clear ones. The strongest components are smooth, so they bear a small shift.
-QUICK = Effort((0,), (0,), 0.5)
+    # For a shortlist, which must not lose a faint likeness.
+    CAREFUL = (0, -2, 2, -4, 4, -7, 7), (0, -1, 1)
+    # For a long list, and for the audit. It uses only the stronger half of each sketch, which bears a small shift.
+    QUICK = (0,), (0,)
 
 
 class _Components:
@@ -46,13 +41,16 @@ class _Components:
         self._kept = np.argsort(-strengths.ravel(), kind="stable")[:count]
         self._places, self._dimensions = places.T.astype(np.float32), dimensions.astype(np.float32)
 
-    def of(self, cells: np.ndarray, shift: int = 0) -> np.ndarray:
+    def of(self, cells: np.ndarray) -> np.ndarray:
         """Lobes × components, the strongest first."""
-        if shift:
-            cells = np.roll(cells, shift, axis=2)
-            cells[:, :, slice(shift) if shift > 0 else slice(shift, None)] = 0
         every = self._places @ cells.reshape(len(cells), -1, DIMENSIONS) @ self._dimensions
         return every.reshape(len(cells), -1)[:, self._kept]
+
+    def shifted(self, cells: np.ndarray, shifts: Sequence[int]) -> np.ndarray:
+        """Shifts along the lobe × lobes × components."""
+        reach, width = max(map(abs, shifts)), cells.shape[2]
+        padded = np.pad(cells, ((0, 0), (0, 0), (reach, reach), (0, 0)))
+        return np.array([self.of(padded[:, :, reach - shift :][:, :, :width]) for shift in shifts])
 
 
 def _axes(values: np.ndarray) -> np.ndarray:
@@ -84,7 +82,7 @@ class _Shelf:
         self._columns: list[np.ndarray] = [
             np.zeros(0, np.int32),
             np.zeros((0, 2), np.float32),
-            *(np.zeros((0, count), np.int8) for count in (_EDGE_NUMBERS, _PATTERN_NUMBERS)),
+            *np.zeros((2, 0, (_EDGE_NUMBERS + _PATTERN_NUMBERS) // 2), np.int8),
         ]
         self._filled = self._columns
 
@@ -99,11 +97,14 @@ class _Shelf:
             column[start:end] = values
         self._filled = [column[:end] for column in self._columns]
 
-    def between(self, start: int, stop: int) -> list[np.ndarray]:
-        """The rows, commonness, edges and patterns of the lobes of these rows."""
+    def of(self, rows: np.ndarray) -> list[np.ndarray]:
+        """The rows, commonness and halves of the lobes of these rows, which are in order."""
         filled = self._filled
-        first, last = np.searchsorted(filled[0], (start, stop))
-        return [column[first:last] for column in filled]
+        first, last = np.searchsorted(filled[0], np.array([rows[0], rows[-1] + 1], np.int32))
+        if rows[-1] - rows[0] == len(rows) - 1:
+            return [column[first:last] for column in filled]
+        places = first + np.flatnonzero(np.isin(filled[0][first:last], rows))
+        return [column.take(places, axis=0) for column in filled]
 
 
 class Sketches:
@@ -119,67 +120,79 @@ class Sketches:
         labels, self._size = lobes["label"], self._size + len(sketches)
         for (further, side), shelf in self._shelves.items():
             if len(own := np.flatnonzero((labels["side"] == side) & (labels["further"] == further))):
-                shelf.extend(rows[own], labels["commonness"][own], lobes["edge"][own], lobes["pattern"][own])
+                shelf.extend(rows[own], labels["commonness"][own], *_halves(lobes["edge"][own], lobes["pattern"][own]))
 
     def only(self, kept: np.ndarray) -> "Sketches":
         """The rows for which `kept` is true, numbered afresh."""
         fewer, renumbered = Sketches(self._sketcher, self._calibration), np.cumsum(kept) - 1
         fewer._size = int(kept.sum())
-        for place, shelf in self._shelves.items():
-            rows, *rest = shelf.between(0, self._size)
-            fewer._shelves[place].extend(renumbered[rows[kept[rows]]], *(column[kept[rows]] for column in rest))
+        for place, shelf in self._shelves.items() if fewer._size else ():
+            rows, *rest = shelf.of(np.flatnonzero(kept))
+            fewer._shelves[place].extend(renumbered[rows], *rest)
         return fewer
 
-    def likeness(self, photos: Sequence[np.ndarray], start: int, stop: int, effort: Effort) -> np.ndarray:
-        """Packed photos × these rows. It only orders the rows, and is no score."""
+    def likeness(self, photos: Sequence[np.ndarray], rows: np.ndarray, effort: Effort) -> np.ndarray:
+        """Packed photos × these rows, which are in order. It only ranks the rows, and is no score."""
         lobes, counts = joined(photos)
         owners, labels = np.repeat(np.arange(len(photos)), counts), lobes["label"]
         weights = np.array([self._calibration.edge, self._calibration.pattern], np.float32)
-        edges, patterns = (
-            np.array([components.of(cells, shift)[:, : round(effort.share * count)] for shift in shifts]) * weight
-            for components, cells, shifts, count, weight in (
-                (self._sketcher.edge, edge_cells(lobes), effort.edge_shifts, _EDGE_NUMBERS, _STEP * weights[0]),
-                (
-                    self._sketcher.pattern,
-                    pattern_cells(lobes),
-                    effort.pattern_shifts,
-                    _PATTERN_NUMBERS,
-                    _STEP * weights[1],
-                ),
-            )
-        )
+        edge_shifts, pattern_shifts = effort.value
+        edges = _STEP * weights[0] * self._sketcher.edge.shifted(edge_cells(lobes), edge_shifts)
+        patterns = _STEP * weights[1] * self._sketcher.pattern.shifted(pattern_cells(lobes), pattern_shifts)
         bars = labels["commonness"] @ weights + np.float32(_THRESHOLD_SHARE * self._calibration.threshold)
-        sides = np.full((2, len(photos), stop - start), -np.inf, np.float32)
-        for (further, side), shelf in self._shelves.items():
-            # As in the full comparison, one of a pair is always a first reading.
-            asking = np.flatnonzero((labels["side"] == side) & (labels["further"] * further == 0))
-            rows, commonness, *theirs = shelf.between(start, stop)
-            if not len(rows):
-                continue
-            found = _products((edges[:, asking], patterns[:, asking]), theirs)
-            found -= bars[asking, None]
-            found -= commonness @ weights
-            places: np.ndarray | slice = slice(None)
-            if further:
-                firsts = np.flatnonzero(np.diff(rows, prepend=-1))
-                found, places = np.maximum.reduceat(found, firsts, axis=1), rows[firsts] - start
-            for owner, values in zip(owners[asking], found, strict=True):
-                sides[side, owner, places] = np.maximum(sides[side, owner, places], values)
-        # Both lobes count where both agree, and the better one alone where they do not.
-        return np.maximum(sides.max(axis=0), sides.sum(axis=0))
+        result = np.zeros((len(photos), len(rows)), np.float32)
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            sides = np.full((2, len(photos), len(some)), -np.inf, np.float32)
+            for (further, side), shelf in self._shelves.items():
+                # As in the full comparison, one of a pair is always a first reading.
+                asking = np.flatnonzero((labels["side"] == side) & (labels["further"] * further == 0))
+                theirs, commonness, stronger, weaker = shelf.of(some)
+                if effort is Effort.QUICK:
+                    found = _products(_halves(edges[:, asking], patterns[:, asking])[0], stronger)
+                else:
+                    half = _EDGE_NUMBERS // 2
+                    found = _products(edges[:, asking], np.hstack([stronger[:, :half], weaker[:, :half]]))
+                    found += _products(patterns[:, asking], np.hstack([stronger[:, half:], weaker[:, half:]]))
+                found -= bars[asking, None]
+                found -= commonness @ weights
+                if not further:
+                    for owner, values in zip(owners[asking], found, strict=True):
+                        np.maximum(sides[side, owner], values, out=sides[side, owner])
+                elif len(theirs):
+                    # Each photo has one first reading of a side, so they are asking in order.
+                    awkward, best = _best_of_runs(theirs, found)
+                    places = np.searchsorted(some, awkward)
+                    sides[side][:, places] = np.maximum(sides[side][:, places], best)
+            # Both lobes count where both agree, and the better one alone where they do not.
+            result[:, start : start + _ROWS_AT_ONCE] = np.maximum(np.maximum(*sides), np.add(*sides))
+        return result
 
 
-def _products(ours: Sequence[np.ndarray], theirs: Sequence[np.ndarray]) -> np.ndarray:
-    """Our lobes × theirs, with edge and pattern each at its best shift. Ours are shifts × lobes × numbers."""
-    result = np.zeros((ours[0].shape[1], len(theirs[0])), np.float32)
-    for shifted, sketches in zip(ours, theirs, strict=True):
-        shifts, lobes, numbers = shifted.shape
-        columns = np.ascontiguousarray(shifted.reshape(-1, numbers).T)
-        for start in range(0, len(sketches), _PAGE):
-            page = sketches[start : start + _PAGE, :numbers].astype(np.float32)
-            if shifts == 1:
-                result[:, start : start + _PAGE] += shifted[0] @ page.T
-            else:
-                products = np.ascontiguousarray((page @ columns).T)
-                result[:, start : start + _PAGE] += products.reshape(shifts, lobes, -1).max(axis=0)
+def _halves(edges: np.ndarray, patterns: np.ndarray) -> list[np.ndarray]:
+    """The stronger half of both together, and the weaker. A quick look then reads one unbroken stretch of memory."""
+    halves = zip(np.split(edges, 2, axis=-1), np.split(patterns, 2, axis=-1), strict=True)
+    return [np.concatenate(half, axis=-1) for half in halves]
+
+
+def _best_of_runs(rows: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each of the rows once, and the greatest of the columns of `values` that are its own."""
+    firsts = np.flatnonzero(np.diff(rows, prepend=-1))
+    lasts, columns = np.r_[firsts[1:], len(rows)] - 1, np.ascontiguousarray(values.T)
+    best = columns.take(firsts, axis=0)
+    for step in range(1, (lasts - firsts).max() + 1):
+        np.maximum(best, columns.take(np.minimum(firsts + step, lasts), axis=0), out=best)
+    return rows[firsts], best.T
+
+
+def _products(shifted: np.ndarray, sketches: np.ndarray) -> np.ndarray:
+    """Our lobes × theirs, at the best shift. `shifted` is shifts × lobes × numbers."""
+    shifts, lobes, numbers = shifted.shape
+    columns = np.ascontiguousarray(shifted.reshape(-1, numbers).T)
+    result = np.empty((lobes, len(sketches)), np.float32)
+    for start in range(0, len(sketches), _PAGE):
+        page, into = sketches[start : start + _PAGE].astype(np.float32), result[:, start : start + _PAGE]
+        # A few lobes multiply faster as columns, and many as rows.
+        products = np.ascontiguousarray((page @ columns).T) if shifts * lobes < _MANY else columns.T @ page.T
+        into[:] = products if shifts == 1 else products.reshape(shifts, lobes, -1).max(axis=0)
     return result
