@@ -3,10 +3,11 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.optimize import isotonic_regression
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.matching import Gallery, Model, bundled_model, describe, evidence, suggest_quality
-from whaledesk.matching._searching.calibration import log_chances
+from whaledesk.matching._searching.calibration import Calibration, log_chances, never_rising
 from whaledesk.matching._searching.similarity import (
     BEND_COST,
     DIMENSIONS,
@@ -152,3 +153,28 @@ def test_real_whales_are_recognised_and_strangers_are_called_new(real_photos):
         queries[whale] = describe(read_photo(second))
     assert sum(gallery.rank(query).candidates[0].whale == whale for whale, query in queries.items()) >= 22
     assert sum(gallery.rank(query, exclude=[whale]).probably_new for whale, query in queries.items()) >= 22
+
+
+def test_frames_that_say_the_same_count_once_and_one_lucky_frame_counts_less():
+    calibration, photos = Calibration(1, 1, 1, 1, 1, 1), np.ones(2)
+    frame = np.log([12.0, 3.0])
+    assert calibration.log_ratios(np.array([frame] * 3), photos) == pytest.approx(frame)
+    # The frames' ratios sum to 15, 2 and 1, which average 6, and that is shared as 12 is to 3.
+    mixed = np.log([[12, 3], [1, 1], [0.5, 0.5]])
+    assert np.exp(calibration.log_ratios(mixed, photos)) == pytest.approx([4.8, 1.2])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_chances_are_put_in_order_as_isotonic_regression_would(seed):
+    chances = np.random.default_rng(seed).dirichlet(np.linspace(3, 0.5, 12))
+    assert never_rising(chances) == pytest.approx(isotonic_regression(chances, increasing=False).x)
+
+
+def test_a_model_that_the_first_release_trained_still_ranks(tmp_path, described):
+    folder = shutil.copytree(bundled_model().folder, tmp_path / "own")
+    six = '{"edge": 25.2, "pattern": 13.4, "threshold": 8.1, "scale": 0.95, "offset": 5.7, "leniency": 2.75}'
+    (folder / "calibration.json").write_text(six)
+    gallery = Gallery(Model(folder))
+    gallery.add("photo", "whale", described(1))
+    (only,) = gallery.rank(described(2), prior_known=0.5).candidates
+    assert only.chance == pytest.approx(1 / (1 + np.exp(-only.score)))

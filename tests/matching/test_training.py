@@ -7,10 +7,10 @@ import pytest
 from whaledesk._progress import silent
 from whaledesk.matching import bundled_model
 from whaledesk.matching._describing.aligning import level_fluke
-from whaledesk.matching._searching.calibration import log_chances
+from whaledesk.matching._searching.calibration import Calibration, log_chances
 from whaledesk.matching.training import labels
 from whaledesk.matching.training.__main__ import main
-from whaledesk.matching.training.calibrating import fit
+from whaledesk.matching.training.calibrating import fit, fit_chances
 from whaledesk.matching.training.choosing import true_readings
 from whaledesk.matching.training.levelling import Lobe, level_all, stored
 from whaledesk.matching.training.masks import LEFT, RIGHT, grow_mask
@@ -70,6 +70,16 @@ def test_a_reading_is_trained_on_only_if_the_whales_other_photo_shares_its_edge(
         (first,), (second,) = true_readings([plain, misread], side, model.edge)
         assert first.fluke is own
         assert second.fluke is expected
+
+
+@pytest.mark.parametrize("understated", [0.0, 1.5])
+def test_the_chances_are_lifted_by_as_much_as_the_scores_understate_the_odds(understated):
+    # Normal scores with means of ±8 and a variance of 16 are their own log likelihood ratio.
+    rng, whales = np.random.default_rng(0), np.arange(1000) // 2
+    scores = rng.normal(-8, 4, (600, 1000)) + 16 * (whales[:600, None] == whales) - understated
+    fitted = fit_chances(Calibration(1, 1, 1, 1, 1, 1), scores, whales.astype(str), range(600))
+    middling = np.array([[3.0, 5.0]])
+    assert fitted.log_ratios(middling, np.ones(2)) == pytest.approx(middling[0] + understated, abs=0.5)
 
 
 def test_calibration_recovers_the_true_chances_of_simulated_similarities():

@@ -10,7 +10,7 @@ import numpy as np
 
 from whaledesk.matching._describing.description import Description
 from whaledesk.matching._model import Model, bundled_model
-from whaledesk.matching._searching.calibration import log_chances
+from whaledesk.matching._searching.calibration import log_chances, never_rising
 from whaledesk.matching._searching.rows import (
     GONE,
     NO_WHALE,
@@ -26,7 +26,7 @@ from whaledesk.matching._searching.shortlist import Query, shortlisted
 
 Photo = TypeVar("Photo", bound=Hashable)
 Whale = TypeVar("Whale", bound=Hashable)
-_PRIOR_KNOWN = 0.5
+_PRIOR_KNOWN = 0.6
 # The rows of removed photos are cleared away once they are this many, and a fifth of all.
 _MANY_GONE = 256
 
@@ -109,7 +109,7 @@ class Gallery(Generic[Photo, Whale]):
         queries: Description | Sequence[Description],
         exclude: Iterable[Photo] = (),
         top: int = 10,
-        prior_known: float = 0.5,
+        prior_known: float = _PRIOR_KNOWN,
     ) -> Ranking[Photo, Whale]:
         """The whales most like the photos of one sighting, each by its best pair of photos.
 
@@ -143,7 +143,8 @@ class Gallery(Generic[Photo, Whale]):
         self, view: View, eligible: np.ndarray, queries: Sequence[Query], top: int, prior_known: float
     ) -> Ranking[Photo, Whale]:
         calibration = self.model.calibration
-        plain, compared = shortlisted(view, queries, eligible & (view.whales >= 0), top, by_whale=True)
+        eligible = eligible & (view.whales >= 0)
+        plain, compared = shortlisted(view, queries, eligible, top, by_whale=True)
         scores = calibration.allowing_for_quality(plain, np.array([view.poor | each.poor for each in queries]))
         best = scores.max(axis=0)
         # A whale with a photo that was compared in full is judged by that, and the others only share in the chances.
@@ -151,7 +152,10 @@ class Gallery(Generic[Photo, Whale]):
         shown, unseen = (best_of_each(np.where(part, best, -np.inf), view.whales) for part in (compared, rest))
         rows = np.r_[shown, unseen]
         inflation = calibration.inflation(plain.max(axis=0)[rows])
-        chances = np.exp(log_chances(best[rows] - inflation, prior_known))
+        photos = np.bincount(view.whales[eligible], minlength=1)[view.whales[rows]]
+        chances = np.exp(log_chances(calibration.log_ratios(scores[:, rows] - inflation, photos), prior_known))
+        # A whale with few photos may be a shade likelier than a more alike one with many.
+        chances[: len(shown)] = never_rising(chances[: len(shown)])
         candidates = tuple(
             Candidate(
                 self._whales[view.whales[row]],
