@@ -3,6 +3,7 @@
     python tests/benchmarks/matcher.py [--skip frames sift]
 
 Leave one out: each photo whose whale has another is a query against all the rest. Times are CPU seconds.
+The shared test photos have their corrected identities.
 """
 
 import sys
@@ -12,11 +13,11 @@ from collections import Counter
 import cv2
 import matcher_photos
 import numpy as np
-from matcher_photos import Described, Photos, cut, in_wide_frame, report_places
+from matcher_photos import Described, Photos, cut, in_wide_frame, report_bands, report_places
 from matcher_quality import degraded
 from matcher_sift import SiftIndex, root_sift
 
-from whaledesk.matching import Gallery, audit, suggest_quality
+from whaledesk.matching import audit, suggest_quality
 
 
 def accuracy(photos: Photos, described: Described) -> None:
@@ -25,6 +26,8 @@ def accuracy(photos: Photos, described: Described) -> None:
     places = {name: photos.place(gallery, name, described[name]) for name in resighted}
     print(f"A query against {len(gallery):,} photos: {(time.process_time() - started) / len(places):.3f} s")
     report_places("All photos", list(places.values()))
+    if photos.folder == matcher_photos.FLUKES / "dev":
+        by_the_corrections(photos, places)
     quality = {name: suggest_quality(found) for name, found in described.items() if found}
     passed = {name: described[name] for name in quality if quality[name].acceptable}
     report_places("Queries that pass the suggested quality", [places[name] for name in resighted if name in passed])
@@ -46,6 +49,17 @@ def accuracy(photos: Photos, described: Described) -> None:
         f"Pigmentation of one whale in two photos: same {np.mean(gaps == 0):.1%}, within one {np.mean(gaps <= 1):.1%}"
     )
     print("  types:", dict(sorted(Counter(q.pigmentation for q in quality.values()).items())))
+
+
+def by_the_corrections(photos: Photos, places: dict[str, float]) -> None:
+    trained, confirmed = set(matcher_photos.shared_photos("train").whale_of.values()), matcher_photos.labelled_again()
+    both = trained & set(photos.whale_of.values())
+    unseen = [place for name, place in places.items() if photos.whale_of[name] not in both]
+    report_places(f"Without the {len(both)} whales that are in train too", unseen)
+    counts = Counter(whale for name, whale in photos.whale_of.items() if name in confirmed)
+    sure = {name for name in places if name in confirmed and counts[photos.whale_of[name]] > 1}
+    report_places("Queries whose match the 2019 identities confirm", [places[name] for name in sure])
+    report_places("The others", [place for name, place in places.items() if name not in sure])
 
 
 def open_set(photos: Photos, described: Described) -> None:
@@ -70,10 +84,7 @@ def open_set(photos: Photos, described: Described) -> None:
         f"whales are matched, and {np.mean((right & (scores > threshold))[known]):.1%} of known ones, rightly"
     )
     print(f"Probably new: {called_new[~known].mean():.1%} of unknown whales, {called_new[known].mean():.1%} of known")
-    for low, high in ((0, 0.1), (0.1, 0.5), (0.5, 0.9), (0.9, 0.99), (0.99, 1)):
-        if (band := (chances > low) & (chances <= high)).any():
-            said, were = chances[band].mean(), right[band].mean()
-            print(f"  chance {low:.2f} to {high:.2f}: said {said:6.1%}, right {were:6.1%}, of {band.sum()}")
+    report_bands(chances, right)
 
 
 def halves(photos: Photos, described: Described) -> None:
@@ -131,27 +142,8 @@ def speed(photos: Photos, described: Described) -> None:
         photos.describe(image)
         times.append((decoded - started, time.process_time() - decoded))
     print("A 24-megapixel frame: {:.2f} s to decode, {:.2f} s to describe".format(*np.mean(times, axis=0)))
-    # The search is exhaustive, so repeated photos take as long as different ones would.
     found = [description for description in described.values() if description]
     print(f"Read in more than one way: {np.mean([len(one.lobes) > 2 for one in found]):.0%} of photos")
-    gallery: Gallery[int, int] = Gallery(photos.model)
-    for size in (5_000, 50_000):
-        for number in range(len(gallery), size):
-            gallery.add(number, number // 3, found[number % len(found)])
-        for kind, queries in (
-            ("A photo", found[:8]),
-            ("The most awkward photo", [max(found, key=lambda one: len(one.lobes))]),
-            ("Three photos", [found[:3], found[3:6]]),
-        ):
-            started = time.process_time()
-            for query in queries:
-                gallery.rank(query)
-            print(f"{kind} against {size:,}: {(time.process_time() - started) / len(queries):.2f} s")
-    if sys.platform != "win32":
-        import resource
-
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-        print(f"Peak memory so far: {peak / 1e9:.2f} GB")
 
 
 def sift(photos: Photos, described: Described) -> None:
@@ -174,7 +166,7 @@ def main() -> None:
     options = parser.parse_args()
     photos = matcher_photos.load(options)
     started = time.process_time()
-    described = {name: photos.describe(photos.image(name)) for name in photos.whale_of}
+    described = photos.described(options.kept)
     each = (time.process_time() - started) / len(described)
     missed = sum(description is None for description in described.values())
     print(f"Model {photos.model.version}: {each:.3f} s to index a photo; no fluke in {missed} of {len(described):,}")

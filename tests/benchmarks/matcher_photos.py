@@ -65,7 +65,7 @@ class Photos:
 def corrected_identities() -> dict[str, str]:
     """The whale of each photo of both sets, by Kaggle's 2019 identities. A photo with none follows its 2018 whale."""
     old = {name: whale for part in ("train", "dev") for name, whale in _labels(f"{part}.csv").items()}
-    new, votes = _labels("identities_2019.csv"), defaultdict(Counter)
+    new, votes = labelled_again(), defaultdict(Counter)
     for name, whale in new.items():
         votes[old[name]][whale] += 1
     return {
@@ -73,8 +73,12 @@ def corrected_identities() -> dict[str, str]:
     }
 
 
+def labelled_again() -> dict[str, str]:
+    return _labels("identities_2019.csv")
+
+
 def shared_photos(part: str, model: Model | None = None) -> Photos:
-    """ "train" or "dev", with the corrected identities."""
+    """The set "train" or "dev", with the corrected identities."""
     cv2.setNumThreads(1)
     whale_of = corrected_identities()
     return Photos(FLUKES / part, {name: whale_of[name] for name in _labels(f"{part}.csv")}, model or bundled_model())
@@ -90,10 +94,13 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     arguments.add_argument("--photos", type=Path, default=FLUKES / "dev")
     arguments.add_argument("--labels", type=Path, default=FLUKES / "dev.csv")
     arguments.add_argument("--model", type=Model, default=bundled_model(), help="a folder made by training")
+    arguments.add_argument("--kept", type=Path, help="a folder that keeps the photos' descriptions for the next run")
     return arguments
 
 
 def load(options: argparse.Namespace) -> Photos:
+    if (options.photos, options.labels) == (FLUKES / "dev", FLUKES / "dev.csv"):
+        return shared_photos("dev", options.model)
     cv2.setNumThreads(1)
     return Photos(options.photos, read_labels(options.labels, options.photos), options.model)
 
@@ -102,6 +109,17 @@ def report_places(title: str, places: list[float]) -> None:
     first, in_ten = np.mean(np.equal(places, 1)), np.mean(np.less_equal(places, 10))
     error = 1.96 * np.sqrt(first * (1 - first) / len(places))
     print(f"{title:52} top-1 {first:6.1%} ±{error:.1%}   top-10 {in_ten:6.1%}   of {len(places)}", flush=True)
+
+
+def report_bands(chances: np.ndarray, right: np.ndarray) -> float:
+    """How often the first candidate is right in each band of chance. Returns the widest gap in a band of 30 or more."""
+    widest = 0.0
+    for low, high in ((0, 0.1), (0.1, 0.5), (0.5, 0.9), (0.9, 0.99), (0.99, 1)):
+        if (band := (chances > low) & (chances <= high)).any():
+            said, were = chances[band].mean(), right[band].mean()
+            print(f"  chance {low:.2f} to {high:.2f}: said {said:6.1%}, right {were:6.1%}, of {band.sum()}")
+            widest = max(widest, abs(said - were) if band.sum() >= 30 else 0)
+    return widest
 
 
 def in_wide_frame(image: np.ndarray, rng: np.random.Generator, width: int | None = None) -> np.ndarray:

@@ -7,7 +7,6 @@ look-alikes. The pictures are the real ones, linked under ten names, so it is on
 """
 
 import hashlib
-import json
 import os
 from collections import defaultdict
 from contextlib import closing
@@ -26,7 +25,6 @@ from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.matching import Description, suggest_quality
 
 FLUKES, SIGHTINGS, QUEUE, DOUBLES = 50_000, 400_000, 200, 100
-TRUTH = "simulated.json"
 _KINDS = ("edge", "pattern")
 
 
@@ -60,7 +58,7 @@ def _cells(lobes, kind):
 
 
 def build(folder, kept=None):
-    """`kept` is a folder for the real photos' descriptions. The planted doubles and the queue's whales go in TRUTH."""
+    """`kept` is a folder for the real photos' descriptions. It returns the planted doubles and the queue's whales."""
     rng, catalogue, real = np.random.default_rng(1), Catalogue.create(folder), []
     for photos in map(shared_photos, ("dev", "train")):
         for name, description in photos.described(kept).items():
@@ -88,8 +86,8 @@ def build(folder, kept=None):
     numbers, truth = _numbered(whales, rng)
     numbers += rng.choice(sorted(set(numbers) - {None}), SIGHTINGS - FLUKES).tolist()
     fill(catalogue, simulated_sightings(numbers, rng), photos, types)
-    (folder / TRUTH).write_text(json.dumps(truth), encoding="utf-8")
     FlukeIndex(catalogue).update()
+    return truth
 
 
 def _numbered(whales, rng):
