@@ -124,3 +124,18 @@ def test_other_formats_print_the_marks_or_say_that_they_left_them_out(pair, cli,
     assert "hole and rakes" in pdf_text(tmp_path / "book.pdf")
     said = cli.json("export", pair.folder, "--format", "wildbook", "-o", tmp_path / "wildbook.csv")
     assert "whales' marks" in " ".join(said["warnings"])
+
+
+def test_a_list_of_whales_brings_its_marks_once(pair, write):
+    story = "A long white scar that runs from the notch to the left tip"
+    sheet = f'id,name,Marks\nA,Salt,"RAKES, Adopted"\nC,Nile,adopted; hole\nD,Cat,{story}\nE,Owl,\n'
+    import_file(pair, write(sheet), kind="whales")
+    after = contents(pair)
+    assert marks_by_number(pair) == {
+        "A": {"=Tag", "rakes", "Adopted"},
+        "B": {"rakes", "hole"},
+        "C": {"Adopted", "hole"},
+    }
+    assert query(pair, "SELECT number, notes FROM whale WHERE notes NOT NULL") == [("D", f"Marks: {story}")]
+    import_file(pair, write(sheet + "\n", "again.csv"), kind="whales")
+    assert contents(pair)["tag"] == after["tag"]

@@ -54,23 +54,33 @@ def write_marks(
     editor.add_many(_tag, whale_id=[id for id, _ in new], name=[name for _, name in new])
 
 
+def add_marks(editor: Editor, pairs: Iterable[tuple[int, str]]) -> None:
+    """For an import, in which each whale has marks of its own."""
+    if not (pairs := list(pairs)):
+        return
+    known, new = spellings(editor.connection), {}
+    held = {(id, name.casefold()) for id, names in marks_of(editor.connection).items() for name in names}
+    for id, name in pairs:
+        if (key := (id, name.casefold())) not in held:
+            new[key] = known.setdefault(name.casefold(), name)
+    editor.add_many(_tag, whale_id=[id for id, _ in new], name=list(new.values()))
+
+
 def take_marks(
     editor: Editor, records: Sequence[SightingRecord], whales: Mapping[str, int]
 ) -> Sequence[SightingRecord]:
     """Give whales the marks in a sheet's column of them. A cell that cannot be marks stays an extra column."""
     if not any(MARKS_COLUMN in record.extra for record in records):
         return records
-    rest, marked = [], defaultdict(set)
+    rest, marked = [], []
     for record in records:
         names = split_marks(record.extra.get(MARKS_COLUMN, ""))
         if names and record.whale and record.confirmed and all(len(name) <= LONGEST_MARK for name in names):
-            for name in names:
-                marked[name].add(whales[record.whale])
+            marked += [(whales[record.whale], name) for name in names]
             rest.append(replace(record, extra={key: cell for key, cell in record.extra.items() if key != MARKS_COLUMN}))
         else:
             rest.append(record)
-    for name, ids in marked.items():
-        write_marks(editor, sorted(ids), add=[name])
+    add_marks(editor, marked)
     return rest
 
 

@@ -53,6 +53,7 @@ class WhaleRecord:
     notes: str | None = None
     aliases: list[tuple[str, str]] = field(default_factory=list)
     row: int = 0
+    marks: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from whaledesk._words import quoted
+from whaledesk.catalogue.records.marks import add_marks, marks_of
 from whaledesk.catalogue.records.values import WhaleRecord
 from whaledesk.catalogue.storage import schema
 from whaledesk.catalogue.storage.editor import Editor
@@ -24,7 +25,7 @@ def sort_whales(
 ) -> tuple[list[WhaleRecord], list[int], dict[int | None, str]]:
     """The records that add something, cut down to that; the rows that add nothing; and why others are refused."""
     known: dict[str, dict[str, Any]] = {row.number: row._asdict() for row in connection.execute(select(schema.whale))}
-    owners = alias_owners(connection)
+    owners, marks = alias_owners(connection), marks_of(connection)
     new, duplicates, refused = [], [], dict[int | None, str]()
     spellings = {other.casefold(): other for other, _ in owners}
     for record in records:
@@ -46,8 +47,10 @@ def sort_whales(
             if "notes" in given and given["notes"] not in (held.get("notes") or given["notes"]):
                 facts["notes"] = f"{held['notes']}\n{given['notes']}"
             aliases = [pair for pair in record.aliases if pair not in owners]
-            if facts or aliases or record.whale not in known:
-                new.append(WhaleRecord(record.whale, **facts, aliases=aliases, row=record.row))
+            has = {name.casefold() for name in marks[held.get("id", 0)]}
+            gained = [name for name in record.marks if name.casefold() not in has]
+            if facts or aliases or gained or record.whale not in known:
+                new.append(WhaleRecord(record.whale, **facts, aliases=aliases, row=record.row, marks=gained))
             else:
                 duplicates.append(record.row)
             known[record.whale] = held | facts
@@ -62,6 +65,7 @@ def insert_whales(editor: Editor, records: Sequence[WhaleRecord]) -> None:
     ids |= zip(new, editor.add_many(schema.whale, number=new), strict=True)
     for name in _FACTS:
         editor.update_many(schema.whale, [name], {ids[r.whale]: (v,) for r in records if (v := getattr(r, name))})
+    add_marks(editor, ((ids[record.whale], name) for record in records for name in record.marks))
     aliases = [(ids[record.whale], *pair) for record in records for pair in record.aliases]
     columns = ("whale_id", "catalogue", "identifier")
     editor.add_many(schema.alias, **{name: [row[n] for row in aliases] for n, name in enumerate(columns)})

@@ -3,6 +3,7 @@
 import re
 
 from whaledesk._words import counted, listed, quoted
+from whaledesk.catalogue.records.marks import LONGEST_MARK, split_marks
 from whaledesk.catalogue.records.values import SetAside, WhaleRecord
 from whaledesk.exchange.sheets.cells.photo_names import NameIndex
 from whaledesk.exchange.sheets.cells.values import (
@@ -18,6 +19,7 @@ from whaledesk.exchange.sheets.columns.id_column import read_typed_id
 from whaledesk.exchange.sheets.columns.photo_columns import shows_photos
 from whaledesk.exchange.sheets.tables.table import Table
 
+_MARKS = ("marks", "whale marks", "tags")
 _BETWEEN_ALIASES = re.compile(r"[,;()]|\b(?:old|was|formerly|aka)\b", re.IGNORECASE)
 
 
@@ -57,6 +59,7 @@ def read_whales(
     The names of `photos` wait there too, unless they are among the `files` that come with the list.
     """
     rest = [n for n in range(len(table.header)) if n not in columns.values()]
+    marked = [n for n in rest if n not in (*aliases, *photos) and plain_words(table.header[n]) in _MARKS]
     records, set_aside, unsexed = [], [], []
     for position, (number, row) in enumerate(zip(table.numbers, table.rows, strict=True)):
         cells = {name: row[index] for name, index in columns.items()}
@@ -70,7 +73,8 @@ def read_whales(
             set_aside.append(SetAside(number, str(error), table.cells(position)))
             continue
         come = [n for n in photos if files and all(files.find(name)[0] for name in files.split(row[n]))]
-        kept = [n for n in rest if n not in aliases and n not in come and not is_blank(row[n])]
+        marks = {n: names for n in marked if (names := _marks(row[n]))}
+        kept = [n for n in rest if n not in (*aliases, *come, *marks) and not is_blank(row[n])]
         others = [f"{table.header[n]}: {'; '.join(row[n].splitlines()) if n in photos else row[n]}" for n in kept]
         try:
             sex = read_sex(cells.get("sex", ""))
@@ -87,11 +91,21 @@ def read_whales(
                 notes="; ".join(filter(None, [cells.get("notes"), *others])) or None,
                 aliases=[pair for pair in dict.fromkeys(pairs) if not is_blank(pair[1])],
                 row=number,
+                marks=[name for names in marks.values() for name in names],
             )
         )
     named = listed((quoted(table.header[n]) for n in aliases), 12) or "no column"
     warnings = [f"IDs in other catalogues were taken from {named}. Other columns go into the notes."]
+    if marked:
+        headings = listed(quoted(table.header[n]) for n in marked)
+        warnings.append(f"Marks were taken from {headings}. A description too long for a mark goes into the notes.")
     if unsexed:
         rows = counted(len(unsexed), "row")
         warnings.append(f"The sex was left blank in {rows}, with the text kept in the notes. {unsexed[0]}")
     return records, set_aside, warnings
+
+
+def _marks(cell: str) -> list[str]:
+    """None of them, if the cell reads as a description."""
+    names = [] if is_blank(cell) else split_marks(re.sub(r"[,|\n]", ";", cell))
+    return names if all(len(name) <= LONGEST_MARK for name in names) else []
