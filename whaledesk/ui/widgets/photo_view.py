@@ -17,7 +17,7 @@ Marking = tuple[QColor, Sequence[Sequence[float]]]
 Warp = Callable[[np.ndarray], np.ndarray]
 
 # A warp is followed exactly at the corners of this many cells, across and down.
-_CELLS = (32, 16)
+_CELLS = (28, 8)
 _WIDEST_OVERLAY = 2400
 
 
@@ -69,12 +69,13 @@ class PhotoView(QWidget):
         self._warped: tuple[tuple, QImage] | None = None
         self._adjusted: tuple[tuple, QImage] | None = None
         self.viewpoint.changed.connect(self.update)
-        pictures.loaded.connect(self.update)
+        self._loading = False
+        pictures.loaded.connect(self._loaded)
 
     def use(self, pictures: Pictures) -> None:
         """Show the photos of another catalogue."""
         self._pictures = pictures
-        pictures.loaded.connect(self.update, Qt.ConnectionType.UniqueConnection)
+        pictures.loaded.connect(self._loaded, Qt.ConnectionType.UniqueConnection)
 
     def show_picture(self, picture: Picture | None, message: str = "") -> None:
         if picture != self.picture:
@@ -94,11 +95,13 @@ class PhotoView(QWidget):
         if self.picture is None:
             return None
         found = self._pictures.get(self.picture, PREVIEW)
+        self._loading |= not isinstance(found, QImage)
         if not isinstance(found, QImage):
             self._message = found or ""
             return None
         if max(found.width(), found.height()) >= PREVIEW and self._frame_of(found).width() > 1.2 * found.width():
             finer = self._pictures.get(self.picture, DETAIL)
+            self._loading |= finer is None
             found = finer if isinstance(finer, QImage) else found
         key = (found.cacheKey(), self.viewpoint.brightness, self.viewpoint.contrast)
         if not any(key[1:]):
@@ -166,6 +169,12 @@ class PhotoView(QWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.viewpoint.look(1.0 if self.viewpoint.zoom > 1 else 3.0, self.share_at(event.position()))
+
+    def _loaded(self) -> None:
+        """Most pictures that arrive are for other widgets."""
+        if self._loading or self.overlay:
+            self._loading = False
+            self.update()
 
     def _frame_of(self, image: QImage, moved_as: "PhotoView | None" = None) -> QRectF:
         mover = moved_as or self
