@@ -16,7 +16,7 @@ from pathlib import Path
 
 from tests.benchmarks.measuring import Scoreboard, close_window, open_window, peak_megabytes, settle
 
-TARGET, LOOK = 100, 0.7  # milliseconds for a screen; and the seconds for which a person looks at one
+TARGET, LOOK = 100, 1.3  # milliseconds for a screen; and the seconds for which a person looks at one
 
 
 def measure_wall(application, window, board, target=TARGET):

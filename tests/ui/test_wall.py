@@ -115,3 +115,11 @@ def test_whales_out_of_view_get_thumbnails_in_the_background(user, catalogue):
     for _ in range(5):
         user.press("-")
     assert wall.view.rows_in_view() == range(16)
+
+
+def test_a_wall_that_was_built_beforehand_shows_the_catalogue_as_it_is_now(user, pod):
+    user.open(pod)
+    workspaces = user.window.workspaces
+    workspaces.workspace("Whales").prepare(workspaces.size())
+    workspaces.context.edit(lambda catalogue: whales.edit_whale(catalogue, 1, name="Nile"))
+    assert titles(user.go("Whales").wall.view) == ["W1 Nile", "W2", "W10", "W0"]

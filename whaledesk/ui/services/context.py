@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -132,6 +132,9 @@ class Workspace(QWidget):
 
     def present(self, subject: object) -> None:
         """Show something that another screen pointed to."""
+
+    def prepare(self, size: QSize) -> None:
+        """Do beforehand what would slow the first showing, at this size."""
 
     def edit_in_place(self, operation: Callable[[Catalogue], object]) -> bool:
         """Make an edit that this screen shows for itself, without reloading."""

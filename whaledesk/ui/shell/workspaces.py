@@ -64,11 +64,11 @@ class Workspaces(QWidget):
             self.workspace(name).setFocus()
 
     def _prepare_whales(self) -> None:
-        """Building the wall takes as long as filling it, so that is done in the first quiet moment."""
+        """Building the wall takes longer than a screen of it should, so that is done in the first quiet moment."""
         if self.isVisible() and self.context.tasks.idle:
             self._lull.stop()
             with suppress(WhaledeskError):  # it is told when the screen is opened
-                self.workspace("Whales").present(None)
+                self.workspace("Whales").prepare(self._stack.size())
 
     def _panel(self) -> QFrame:
         logo = QLabel()

@@ -24,11 +24,17 @@ class Thumbnails(QObject):
         self._made: set[int] = set()
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._take_turn)
+        wall.verticalScrollBar().valueChanged.connect(self._give_way)
 
     def follow(self, feature: str | None) -> None:
         """Call this when the wall comes into view, or shows other whales."""
         if self._wanted != (feature, self._wall.picture_size):
             self._wanted, self._made = (feature, self._wall.picture_size), set()
+        self._give_way()
+
+    def _give_way(self) -> None:
+        if self._wall.context.tasks.is_running(self):
+            self._wall.context.tasks.cancel(self)
         self._timer.start(1000)
 
     def _take_turn(self) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QMenu, QSlider
 
@@ -89,6 +89,12 @@ class WhaleWall(Workspace):
         if self.bar.index is None and self.bar.filter == WhaleFilter():
             with self.context.catalogue.read() as connection:
                 self.view.show_ids(first_whales(connection))
+
+    def prepare(self, size: QSize) -> None:
+        self.resize(size)
+        self.grab()  # which styles it and lays it out
+        self.reload()
+        self.view.fetch_photos()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -3,6 +3,7 @@
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QWidget
 
 from whaledesk.catalogue.queries.whale_cards import any_whale_has_a_photo
@@ -63,6 +64,12 @@ class Whales(Workspace):
             self._pages.addWidget(self.page)
         self.page.present(subject)
         self._turn_to(self.page)
+
+    def prepare(self, size: QSize) -> None:
+        if self._listing is None and not self._on_a_page:
+            self._back()
+            if isinstance(self._listing, WhaleWall):
+                self._listing.prepare(size)
 
     @property
     def _on_a_page(self) -> bool:

@@ -148,6 +148,11 @@ class PictureWall(QListView):
         first, last = top // height, (top + self.viewport().height() - 1) // height
         return range(min(first * self._across, len(self.ids)), min((last + 1) * self._across, len(self.ids)))
 
+    def fetch_photos(self) -> None:
+        """Those in view that have thumbnails on disk."""
+        pictures = [tile.picture for tile in map(self.tile, self.rows_in_view()) if tile and tile.picture]
+        self.context.pictures.fetch_now(pictures, self.picture_size)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter opens on a Mac too, where Qt would take it for editing."""
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -168,8 +173,7 @@ class PictureWall(QListView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if len(self.ids):
-            pictures = [tile.picture for tile in map(self.tile, self.rows_in_view()) if tile and tile.picture]
-            self.context.pictures.fetch_now(pictures, self.picture_size)
+            self.fetch_photos()
             super().paintEvent(event)
             self._rested.start()
             return
