@@ -132,3 +132,19 @@ def test_rows_that_a_short_lists_filter_hides_are_not_acted_on(user, table):
     keys(user, popup.words, Qt.Key.Key_Return)
     user.press("Ctrl+A", view)
     assert (view.isRowHidden(0), view.selected_rows()) == (True, [1])
+
+
+def test_a_filtered_conflict_opens_its_own_whale(user, catalogue, write):
+    rows = "".join(f"{whale},2015-03-01,32,-64\n{whale},2015-03-02,64,-20\n" for whale in ("W1", "W2"))
+    import_file(catalogue, write(f"id,date,lat,lon\n{rows}"))
+    user.open(catalogue)
+    user.window.workspaces.go("Review", "Conflicts")
+    user.wait()
+    view = user.window.workspaces.workspace("Review").conflicts.view
+    user.click_cell(view, 0)
+    user.press("Menu", view)
+    pick_entry(user, "Hide W1")
+    user.click_cell(view, 1)
+    user.press("Menu", view)
+    pick_entry(user, "Open the whale")
+    assert (view.isRowHidden(0), user.window.workspaces.workspace("Whales").page.title.text()) == (True, "W2")

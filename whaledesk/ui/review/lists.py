@@ -3,7 +3,7 @@
 from typing import cast
 
 from PySide6.QtCore import QModelIndex
-from PySide6.QtWidgets import QBoxLayout
+from PySide6.QtWidgets import QBoxLayout, QMenu
 
 from whaledesk._progress import Progress
 from whaledesk._tables import Table, number
@@ -20,7 +20,9 @@ from whaledesk.ui.review.signpost import Signpost
 from whaledesk.ui.services.context import Context, Workspace
 from whaledesk.ui.widgets.basics import button, column, empty_state, label, row
 from whaledesk.ui.widgets.dialogs import FormDialog
-from whaledesk.ui.widgets.tables import TableCard, TableView
+from whaledesk.ui.widgets.filtered_tables import ListView
+from whaledesk.ui.widgets.row_menu import add_entry
+from whaledesk.ui.widgets.tables import TableCard
 
 _COLUMNS = (
     Column("sample", "Sample", 130),
@@ -96,8 +98,9 @@ class Conflicts(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._conflicts: list[Conflict] = []
-        self.view, self.status = TableView(), label(wrap=True)
+        self.view, self.status = ListView(), label(wrap=True)
         self.view.activated.connect(self._open)
+        self.view.add_actions = self._add_actions
         top = row((self.status, 1), button("Check the files too", self._check_files, symbol="shield-check-outline"))
         self.signpost = Signpost(context, "Conflicts")
         self.signpost.hide()
@@ -123,6 +126,12 @@ class Conflicts(Workspace):
         )
         self.view.show_table(
             Table("", ["Whale", "What is wrong"], "ll", [[each.whale, each.text] for each in conflicts])
+        )
+
+    def _add_actions(self, menu: QMenu) -> None:
+        index = self.view.currentIndex()
+        add_entry(
+            menu, "Open the whale's page", lambda: self._open(index), enabled=0 <= index.row() < len(self._conflicts)
         )
 
     def _open(self, index: QModelIndex) -> None:
