@@ -130,6 +130,21 @@ def test_a_second_reviewer_decides_once_a_stack_and_sees_nothing_of_the_first(us
     assert "SIM-0901 · 10:47 · First sighting" in QApplication.clipboard().text()
 
 
+@pytest.mark.parametrize("first", [["S"], ["N", "N"], [*["Right"] * 6, "S", "S"]], ids=["likely", "new", "long shot"])
+def test_the_second_reviewers_candidates_look_the_same_whatever_the_first_said(user, day, first):
+    change_policy(day, alone=False)
+    screen = open_day(user, day)
+    keys(user, first)
+    become(user, "Ben")
+    stack = screen.board.stack
+    leads = screen.prospects.latest(stack.key).leads
+    assert (stack.state, leads[0].whale) == ("second", "SIM-0894")
+    assert [each.chance is None for each in leads] == [False] + [True] * (len(leads) - 1)
+    assert stack.verdict.whale in (None, *(each.whale for each in leads[:3]))
+    keys(user, ["Right", "S"])
+    assert "does not think this candidate likely" in screen.board.warning.text
+
+
 def test_stacks_split_and_join_by_key_and_by_dragging(user, day):
     screen, before = open_day(user, day), flukes(day)
     board = screen.board

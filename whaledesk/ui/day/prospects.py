@@ -12,6 +12,7 @@ from whaledesk._progress import Progress
 from whaledesk.catalogue.day.ranking import Lead, Prospects, Ranker, lead_for
 from whaledesk.catalogue.day.stacks import Stack
 from whaledesk.catalogue.storage import schema
+from whaledesk.ui.review.proposals import DOUBTFUL
 from whaledesk.ui.services.context import Context
 
 # A first reviewer's choice is placed somewhere among this many, so the second meets it but cannot tell which it is.
@@ -84,8 +85,11 @@ class Prospector(QObject):
         leads, whale = list(prospects.leads), schema.whale
         words = {word for frame in stack.frames for word in frame.keywords}
         said = stack.verdict if stack.verdict and stack.verdict.verdict in ("same", "unsure") else None
+        blind = stack.state == "second"
+        if blind:  # or the one candidate with no chance would be the first reviewer's
+            leads = [each if (each.chance or 0) >= DOUBTFUL else replace(each, chance=None) for each in leads]
         if not (words or said):
-            return prospects
+            return replace(prospects, leads=tuple(leads))
         with self._context.catalogue.read() as connection:
             numbers = words | ({said.whale} if said and said.whale else set())
             ids = {
@@ -97,8 +101,8 @@ class Prospector(QObject):
             if said:
                 chosen = lead_for(connection, ids.get(said.whale), said.whale, said.other_evidence_id)
                 if chosen.key and chosen.key not in [each.key for each in leads[:_LINE_UP]]:
-                    place = random.Random(stack.key).randrange(_LINE_UP) if stack.state == "second" else 0
-                    leads = [replace(each, chance=None) for each in placing(leads, chosen, place)]
+                    likely = sum(each.chance is not None for each in leads[:1])
+                    leads = placing(leads, chosen, random.Random(stack.key).randrange(likely, _LINE_UP) if blind else 0)
         return replace(prospects, leads=tuple(leads))
 
 

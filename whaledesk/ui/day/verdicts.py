@@ -139,6 +139,8 @@ class Verdicts:
                     reasons += conflicts_if_matched(connection, own, lead.key)[:3]
             if lead.chance is not None and lead.chance < DOUBTFUL and stack.state != "consensus":
                 reasons.append(f"The matcher gives this candidate only {percent(lead.chance)}.")
+            elif lead.chance is None and stack.state == "second":
+                reasons.append("The matcher does not think this candidate likely.")
         elif verdict == "new":
             likeliest = max(prospects.leads, key=lambda each: each.chance or 0, default=None)
             reasons += filter(None, [prospects.coverage.warning])

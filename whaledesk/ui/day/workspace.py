@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QPushButton, QStackedLayout
+from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget
 
 from whaledesk._errors import WhaledeskError
 from whaledesk._words import counted
@@ -82,7 +82,7 @@ class DayWorkspace(Workspace):
         )
         bring_in = button("Import a card…", context.photos_wanted.emit, symbol="sd")
         self._fill_buttons()
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         for page in (
             empty_state("sd", "No photos yet", _EMPTY, button("Choose a card…", context.photos_wanted.emit, "primary")),
             empty_state("timer-sand", "No stacks yet", "They appear here as the photos are sorted."),

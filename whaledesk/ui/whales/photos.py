@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QMenu, QStackedLayout, QWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
 from whaledesk._words import counted
 from whaledesk.catalogue.photos.best import choose_best
@@ -36,7 +36,7 @@ class WhalePhotos(QWidget):
         self.large = PhotoView(context.pictures)
         self.large.setFocusPolicy(self.wall.focusPolicy())
         self.menu = RowMenu(self.wall, self._fill_menu)
-        self._pages = QStackedLayout()
+        self._pages = QStackedWidget()
         self._pages.addWidget(self.wall)
         self._pages.addWidget(self.large)
         self.about, self.spares = label(role="quiet"), tick_box("", False)
