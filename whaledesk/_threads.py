@@ -49,7 +49,8 @@ ONE_BLAS_THREAD = _OneBlasThread()
 @contextmanager
 def in_parallel(work: Callable[[_Job], _Result], jobs: Iterable[_Job]) -> Iterator[Iterator[_Result]]:
     """The results in order. Leaving the block drops the jobs that have not begun."""
-    workers = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
+    # One more than the cores, since a worker is often waiting for a disk.
+    workers = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _MOST_WORKERS))
     try:
         # The cores are full already, and BLAS's own threads would only spin.
         with ONE_BLAS_THREAD:

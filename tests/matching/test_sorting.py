@@ -112,3 +112,15 @@ def test_the_fitting_command_names_a_bad_file(tmp_path, capsys):
     paths = [tmp_path, tmp_path / "flukes.csv", tmp_path, tmp_path / "backs.csv", "-o", tmp_path]
     assert subjects.main(list(map(str, paths))) == 1
     assert '"file" and "individual"' in capsys.readouterr().err
+
+
+@needs_shared
+@pytest.mark.parametrize(("width", "distant"), [(120, True), (700, False)])
+def test_only_a_distant_fluke_is_looked_at_again_with_more_pixels(clear_flukes, width, distant):
+    photo, asked = clear_flukes[0][0], []
+    frame = np.full((1000, 1500, 3), np.median(photo[:10], axis=(0, 1)), np.uint8)
+    frames.set_into(frame, photo, (900, 400), width)
+    (sight,) = glance(cv2.pyrDown(frame), bundled_model(), lambda: asked.append(True) or frame)
+    left, top, across, down = sight.crop
+    assert (sight.subject, bool(asked)) == ("fluke", distant)
+    assert (left + across / 2, top + down / 2) == pytest.approx((0.6, 0.4), abs=0.05)

@@ -1,14 +1,16 @@
 """A frame at a size that is quick to decode, and large enough to see what it shows."""
 
 import io
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 
 from whaledesk.imaging.decoding import RAW, BadPhoto, Crop, decode, opened
 
-# A 24-megapixel JPEG then decodes at a quarter of its size, which takes little longer than an eighth.
-_AT_LEAST = 1200
+# Pixels across. A 24-megapixel JPEG then decodes at an eighth of its size at first, and at a quarter if need be.
+_AT_FIRST, _AT_LEAST = 680, 1200
 _ORIENTATION = 0x0112
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
@@ -21,6 +23,22 @@ _TURNS = {
 }
 # LibRaw's codes for a turn, as EXIF's.
 _RAW_TURNS = {3: 3, 5: 8, 6: 6}
+
+
+class QuickLook(NamedTuple):
+    """As `preview` gives, but smaller where that is quicker. `finer` then gives the preview's own pixels."""
+
+    pixels: np.ndarray
+    size: tuple[int, int]
+    finer: Callable[[], np.ndarray] | None
+
+
+def quick_look(data: bytes, suffix: str) -> QuickLook:
+    if data[:2] != b"\xff\xd8":
+        return QuickLook(*preview(data, suffix), None)
+    pixels, size = _reduced(data, at_least=_AT_FIRST)
+    coarse = max(pixels.shape) < min(_AT_LEAST, max(size))
+    return QuickLook(pixels, size, (lambda: _reduced(data)[0]) if coarse else None)
 
 
 def preview(data: bytes, suffix: str) -> tuple[np.ndarray, tuple[int, int]]:

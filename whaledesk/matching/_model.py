@@ -31,7 +31,7 @@ _INNER_LAYERS = (
 # Raise this when a change to the code changes what `describe` returns, so that stored descriptions are redone.
 _METHOD = 4
 # The same, for `glance`.
-_GLANCE_METHOD = 1
+_GLANCE_METHOD = 2
 
 
 class Model:

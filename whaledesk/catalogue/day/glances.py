@@ -6,13 +6,12 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import msgspec
-import numpy as np
 
 from whaledesk._errors import WhaledeskError
 from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.storage.layout import open_cache
 from whaledesk.imaging.decoding import BadPhoto, read_photo_bytes
-from whaledesk.imaging.previews import preview
+from whaledesk.imaging.previews import QuickLook, quick_look
 from whaledesk.matching import bundled_model
 from whaledesk.matching.sorting import Sight, glance
 
@@ -30,9 +29,9 @@ class Glances:
         self._known: dict[str, list[Sight]] = {}
         self._unsaved: list[str] = []
 
-    def take(self, sha256: str, pixels: np.ndarray) -> list[Sight]:
+    def take(self, sha256: str, look: QuickLook) -> list[Sight]:
         """Look at a photo that has just been decoded. `save` keeps the result."""
-        sights = glance(pixels, self._model)
+        sights = glance(look.pixels, self._model, look.finer)
         with self._lock:
             self._known[sha256] = sights
             self._unsaved.append(sha256)
@@ -58,10 +57,10 @@ class Glances:
         if self.has(picture.sha256):
             return self._known[picture.sha256]
         try:
-            pixels, _ = preview(read_photo_bytes(picture.original(self._folder)), picture.suffix)
+            look = quick_look(read_photo_bytes(picture.original(self._folder)), picture.suffix)
         except BadPhoto as error:
             raise WhaledeskError(f"The original of {picture.file_name} {error}") from error
-        return self.take(picture.sha256, pixels)
+        return self.take(picture.sha256, look)
 
     def save(self) -> None:
         with self._lock:

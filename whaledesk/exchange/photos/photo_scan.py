@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
 from whaledesk._errors import WhaledeskError
 from whaledesk._progress import Progress, silent
 from whaledesk._threads import in_parallel
@@ -15,7 +13,7 @@ from whaledesk.catalogue.photos.originals import Picture
 from whaledesk.catalogue.photos.removal import exposure_of
 from whaledesk.imaging.decoding import RAW, SUFFIXES, BadPhoto, read_photo_bytes
 from whaledesk.imaging.metadata import Metadata, read_metadata
-from whaledesk.imaging.previews import preview
+from whaledesk.imaging.previews import QuickLook, quick_look
 
 _LARGEST_SIDECAR = 5_000_000
 # The start of a file that holds its metadata, in all but a few.
@@ -24,7 +22,7 @@ _HEAD = {".jpg": 256_000, ".jpeg": 256_000} | dict.fromkeys(RAW, 1_500_000)
 _WORTH_SKIMMING = 100_000_000
 
 # Given a photo's hash and its pixels, while they are at hand.
-Look = Callable[[str, np.ndarray], object]
+Look = Callable[[str, QuickLook], object]
 
 
 @dataclass(frozen=True)
@@ -148,10 +146,10 @@ def hashed(photo: FoundPhoto, data: bytes) -> FoundPhoto:
 
 def decoded(photo: FoundPhoto, data: bytes, look: Look | None) -> FoundPhoto:
     """Only decoding a file to its end shows that it is whole."""
-    pixels, size = preview(data, photo.picture.suffix)
+    seen = quick_look(data, photo.picture.suffix)
     if look and not photo.beside:
-        look(photo.picture.sha256, pixels)
-    return replace(photo, size=size)
+        look(photo.picture.sha256, seen)
+    return replace(photo, size=seen.size)
 
 
 def size_of(path: Path) -> int:

@@ -1,5 +1,6 @@
 """What each frame of a camera card shows, and which frames show one whale. Internal."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from whaledesk.matching._model import Model
@@ -13,8 +14,11 @@ if TYPE_CHECKING:
 __all__ = ["KeptSearch", "Shot", "Sight", "bursts", "glance", "whales"]
 
 
-def glance(image: "np.ndarray", model: Model) -> list[Sight]:
-    """The flukes in an upright RGB frame, the best first; or one back; or nothing. The first call loads OpenCV."""
+def glance(image: "np.ndarray", model: Model, finer: "Callable[[], np.ndarray] | None" = None) -> list[Sight]:
+    """The flukes in an upright RGB frame, the best first; or one back; or nothing. The first call loads OpenCV.
+
+    `finer` gives the frame with more pixels, which only a distant fluke needs.
+    """
     from whaledesk.matching.sorting.glancing import sights_in
 
-    return sights_in(image, model)
+    return sights_in(image, model, finer)

@@ -1,5 +1,6 @@
 """A quick look at one frame: the flukes in it, or else a back, with enough to compare each with its neighbours."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,6 +24,8 @@ _FLUKE_FROM, _BACK_FROM = 0.3, 0.4
 _SURELY_BACK = 0.7
 # A second fluke must be surer, and surer still if it is under half as wide, as a splash beside the first would be.
 _SECOND_FROM, _SMALL_SECOND_FROM = 0.6, 0.9
+# A shape of fewer pixels across is hard to judge, and worth a finer picture if it has this chance of being a fluke.
+_TOO_SMALL, _WORTH_FINER = 90, 0.002
 # The margins of a crop, as shares of the animal's width.
 _BESIDE, _ABOVE = 0.12, 0.08
 
@@ -34,11 +37,16 @@ class _Judged:
     back: float
 
 
-def sights_in(image: np.ndarray, model: Model) -> list[Sight]:
+def sights_in(image: np.ndarray, model: Model, finer: Callable[[], np.ndarray] | None = None) -> list[Sight]:
     backs: list[_Judged] = []
     for size in SCAN_SIZES:
         judged = [_judge(shape, model) for shape in shapes_in(image, size, model)]
-        if flukes := [sight for each in _distinct_flukes(judged) if (sight := _fluke(image, each, model))]:
+        distinct = _distinct_flukes(judged)
+        if finer and any(
+            each.shape.silhouette.span < _TOO_SMALL and each.fluke > _WORTH_FINER for each in distinct or judged
+        ):
+            return sights_in(finer(), model)
+        if flukes := [sight for each in distinct if (sight := _fluke(image, each, model))]:
             return sorted(flukes, key=lambda sight: -sight.merit)
         backs += [each for each in judged if each.back + each.fluke > _BACK_FROM]
         if any(each.back > _SURELY_BACK for each in backs) or size >= max(image.shape[:2]):
