@@ -60,6 +60,7 @@ class _Source(NamedTuple):
 
 # A fluke's id, its animal, its source, and its photo's suffix and file name.
 _Job = tuple[int, int, _Source, str, str]
+_Filed = tuple[int, int, _Source, Entry]
 
 
 @dataclass(frozen=True)
@@ -146,18 +147,21 @@ class FlukeIndex:
             for start in range(0, len(changed), _READ_AT_ONCE):
                 progress(0.0, f"Reading the fluke index: {start:,} of {len(changed):,}")
                 jobs = self._file_stored(changed[start : start + _READ_AT_ONCE])
-                missing += [job for job in jobs if not self._file(cache, *job, describe=False)]
+                fresh: list[_Filed] = []
+                missing += [job for job in jobs if not self._file(cache, *job, fresh, describe=False)]
+                self._keep(fresh)
             for done, job in enumerate(missing if describe else (), len(rows) - len(missing)):
                 if len(rows) - done > _WORTH_WAITING_FOR:
                     self._loaded.set()
                 progress(done / len(rows), f"Indexing flukes: {done:,} of {len(rows):,}")
-                self._file(cache, *job, describe=True)
+                self._file(cache, *job, fresh := [], describe=True)
+                self._keep(fresh)
 
     def keys(self) -> dict[int, str]:
         """For each fluke that has been looked at, a text that changes with its crop, its marks and the matcher."""
         with self._lock:
             held = self._held.copy()
-        return {id: self._key(source.picture(), source.landmarks) for id, source in held.items()}
+        return {id: self._key_of(source) for id, source in held.items()}
 
     def fluke(self, evidence: Evidence, *, describe: bool = True) -> Fluke | None:
         """None where no fluke was found or, without `describe`, where it has not been looked for."""
@@ -199,7 +203,7 @@ class FlukeIndex:
 
     def _file_stored(self, jobs: Sequence[_Job]) -> list[_Job]:
         """File the flukes that the store has, and return the rest."""
-        keys = {id: self._key(source.picture(), source.landmarks) for id, _, source, _, _ in jobs}
+        keys = {id: self._key_of(source) for id, _, source, _, _ in jobs}
         entries = self._store.entries(list(keys.values()))
         if (room := self._room()) > 0:
             whole = self._store.lobes(list(entries)[:room])
@@ -217,16 +221,14 @@ class FlukeIndex:
         source: _Source,
         suffix: str,
         name: str,
+        fresh: list[_Filed],
         *,
         describe: bool,
     ) -> bool:
-        picture = source.picture(suffix, name)
-        known, found = self._fetch(cache, picture, source.landmarks, describe)
+        """Whether the picture has been looked at. A fluke in it is added to `fresh`."""
+        known, found = self._fetch(cache, source.picture(suffix, name), source.landmarks, describe)
         if found:
-            key, entry = self._key(picture, source.landmarks), entry_for(found.description, self.gallery.model)
-            if self._store.keep(key, entry) and self._room() <= 0:
-                entry = entry._replace(lobes=key)
-            self._enter([(id, animal, source, entry)])
+            fresh.append((id, animal, source, entry_for(found.description, self.gallery.model)))
             return True
         with self._lock:
             if self._held.get(id) != source:  # or another thread has just described it
@@ -237,10 +239,18 @@ class FlukeIndex:
                 self._unreadable.add(id)
         return known
 
+    def _keep(self, fresh: list[_Filed]) -> None:
+        """Many are written at once, since a virus scanner makes each opening of a file slow."""
+        keys = [self._key_of(source) for _, _, source, _ in fresh]
+        if fresh and self._store.keep({key: each[3] for key, each in zip(keys, fresh, strict=True)}):
+            for n in range(max(self._room(), 0), len(fresh)):
+                fresh[n] = (*fresh[n][:3], fresh[n][3]._replace(lobes=keys[n]))
+        self._enter(fresh)
+
     def _room(self) -> int:
         return _HELD_WHOLE - (len(self._held) - len(self._on_disk))
 
-    def _enter(self, flukes: Sequence[tuple[int, int, _Source, Entry]]) -> None:
+    def _enter(self, flukes: Sequence[_Filed]) -> None:
         with self._lock:
             self.gallery.enter([(id, animal, entry) for id, animal, _, entry in flukes])
             for id, _, source, entry in flukes:
@@ -265,7 +275,7 @@ class FlukeIndex:
             with closing(self._cache()) as cache:
                 fluke = _cached(cache, key)[1]
             if fluke:
-                self._store.keep(key, entry := entry_for(fluke.description, self.gallery.model))
+                self._store.keep({key: (entry := entry_for(fluke.description, self.gallery.model))})
                 assert isinstance(entry.lobes, bytes)
                 found[key] = entry.lobes
         if gone := set(keys) - found.keys():
@@ -321,6 +331,9 @@ class FlukeIndex:
             with _DECODING:
                 return close_up(read_photo_bytes(picture.original(folder)), picture.suffix, picture.crop, _CLOSE_CROP)
         return np.asarray(picture.decoded(folder, DETAIL))
+
+    def _key_of(self, source: _Source) -> str:
+        return self._key(source.picture(), source.landmarks)
 
     def _key(self, picture: Picture, landmarks: dict | None) -> str:
         return f"{self._version} {picture.key} {landmarks or ''}"

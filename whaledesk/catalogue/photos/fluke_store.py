@@ -3,7 +3,7 @@
 Both can be made again from the fluke's description.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from whaledesk.catalogue.storage.cached_values import CachedValues
@@ -28,10 +28,11 @@ class FlukeStore:
     def drop(self, keys: Iterable[str]) -> None:
         self._lobes.drop(keys)
 
-    def keep(self, key: str, entry: Entry) -> bool:
-        """Whether it could be written."""
-        assert isinstance(entry.lobes, bytes)
-        return self._lobes.write({key: entry.lobes}) and self._sketches.write({key: bytes([entry.poor]) + entry.sketch})
+    def keep(self, entries: Mapping[str, Entry]) -> bool:
+        """Whether they could be written."""
+        lobes = {key: each.lobes for key, each in entries.items() if isinstance(each.lobes, bytes)}
+        sketches = {key: bytes([each.poor]) + each.sketch for key, each in entries.items()}
+        return self._lobes.write(lobes) and self._sketches.write(sketches)
 
     def keep_only(self, version: str) -> None:
         for values in (self._sketches, self._lobes):
