@@ -44,6 +44,7 @@ def search(folder, board):
 
     catalogue, index, truth = opened(folder, board)
     numbered = {photo for photo, animal in index.gallery.photos().items() if animal > 0}
+    numbered -= set(map(int, truth["queue"]))  # the window's part may have numbered some
     with catalogue.read() as connection:
         queue = evidence_by(connection, "id", map(int, truth["queue"]))
 

@@ -20,7 +20,9 @@ _STEP = 1 / 254
 # Sketches agree less than whole lobes do, so a lobe starts to count at this share of the usual threshold.
 _THRESHOLD_SHARE = 0.5
 # Sizes at which the work stays in the processor's cache.
-_PAGE, _ROWS_AT_ONCE, _MANY = 512, 8192, 60
+_PAGE, _ROWS_AT_ONCE, _MANY = 512, 8192, 40
+# BLAS shares a larger product among threads, and then waits for any whose core is busy. That can take a query a second.
+_SMALL_PRODUCT = 500_000
 
 
 class Effort(Enum):
@@ -190,9 +192,11 @@ def _products(shifted: np.ndarray, sketches: np.ndarray) -> np.ndarray:
     shifts, lobes, numbers = shifted.shape
     columns = np.ascontiguousarray(shifted.reshape(-1, numbers).T)
     result = np.empty((lobes, len(sketches)), np.float32)
-    for start in range(0, len(sketches), _PAGE):
-        page, into = sketches[start : start + _PAGE].astype(np.float32), result[:, start : start + _PAGE]
+    many = shifts == 1 and lobes >= _MANY
+    size = _PAGE if many else int(np.clip(_SMALL_PRODUCT // columns.size, 16, _PAGE))
+    for start in range(0, len(sketches), size):
+        page, into = sketches[start : start + size].astype(np.float32), result[:, start : start + size]
         # A few lobes multiply faster as columns, and many as rows.
-        products = np.ascontiguousarray((page @ columns).T) if shifts * lobes < _MANY else columns.T @ page.T
+        products = columns.T @ page.T if many else np.ascontiguousarray((page @ columns).T)
         into[:] = products if shifts == 1 else products.reshape(shifts, lobes, -1).max(axis=0)
     return result

@@ -1,5 +1,6 @@
 """The matcher's audit of a catalogue, and its comparison of two. It only proposes; a person acts."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget
 
 from whaledesk._errors import WhaledeskError
@@ -43,8 +44,9 @@ class Audit(Workspace):
         )
         self.list, self.comparison, self._about = QListWidget(), Comparison(context), label(role="quiet", wrap=True)
         self.list.setObjectName("entries")
-        self.list.setFixedWidth(270)
-        self.list.setWordWrap(True)
+        # Wrapped rows are measured without their padding, and lose their last line, which is the chance.
+        self.list.setFixedWidth(320)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.currentRowChanged.connect(self._show)
         self.comparison.tools.addStretch()
         self._act = button("", self._accept, "primary")
