@@ -60,6 +60,7 @@ def search(folder, board):
     rankings, clock, processor = zip(*(timed(lambda photo=photo: ranked([photo])) for photo in queue), strict=True)
     for name, summary in (("The middle query", statistics.median), ("The slowest query", max)):
         board.add(f"{name} of {len(queue)}", summary(clock), "s", 0.2, f"{summary(processor):.3f} CPU s")
+    board.add("  queries that took over 0.2 s", sum(each > 0.2 for each in clock), "")
     threes = [timed(lambda n=n: ranked(queue[n : n + 3]))[1] for n in range(0, 60, 3)]
     board.add("The middle query of three photos together", statistics.median(threes), "s")
     known = [(photo, each) for photo, each in zip(queue, rankings, strict=True) if truth["queue"][str(photo.id)]]
