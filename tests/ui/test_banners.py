@@ -76,6 +76,17 @@ def test_a_screens_own_banner_moves_nothing(user, seen, screen, subject, find):
     assert (layout_of(user) == before, notice.isVisible(), notice.width() > 300) == (True, True, True)
 
 
+def test_the_days_banners_move_nothing(user, day):
+    user.open(day)
+    screen = user.go("Day")
+    user.qtbot.waitUntil(lambda: user.window.workspaces.context.indexer.tasks.idle, timeout=90_000)
+    before = layout_of(user)
+    for notice in (screen.banner, screen.board.warning):
+        notice.say(LONG)
+        assert notice.isVisible()
+        assert layout_of(user) == before
+
+
 def test_a_result_is_marked_while_the_form_asks_for_something_else(user, seen):
     def marked():
         assert analysis.results.headline.isEnabled() == ("is from" not in analysis.stale.text)

@@ -24,8 +24,9 @@ from whaledesk.catalogue.storage.editor import Editor
 from whaledesk.catalogue.storage.lookups import among, as_json
 from whaledesk.catalogue.storage.store import Catalogue
 from whaledesk.exchange.photos.copying import Copier, Receipt
+from whaledesk.exchange.photos.one_photo import PhotoOptions
 from whaledesk.exchange.photos.photo_import import add_source, record_sightings, require_new, require_zone
-from whaledesk.exchange.photos.photo_plan import PhotoOptions, PhotoPlan, plan_photos
+from whaledesk.exchange.photos.photo_plan import PhotoPlan, plan_photos
 from whaledesk.exchange.photos.photo_scan import CardGone, FoundPhoto, Scan, scan_photos
 
 # Photos are committed between bursts: a few at first, so that there is soon something to see, and then more.

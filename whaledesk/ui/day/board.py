@@ -59,7 +59,9 @@ class Board(QWidget):
         self.list.setMinimumWidth(380)
         self.list.setMaximumWidth(600)
         self.strip.hide()
-        close_look = column(self.strip, (self.comparison, 1), self.warning, self.buttons, spacing=6)
+        room = self.warning.slot(self, "bottom")
+        room.setFixedHeight(30)
+        close_look = column(self.strip, (self.comparison, 1), room, self.buttons, spacing=6)
         self.setLayout(row((self.list, 42), (close_look, 58), spacing=12))
         self.setFocusProxy(self.list)
 

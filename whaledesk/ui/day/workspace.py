@@ -37,8 +37,8 @@ from whaledesk.ui.widgets.basics import (
 from whaledesk.ui.widgets.keys import bind
 
 _HINTS = {
-    False: "↑ ↓ stacks · ← → candidates · Enter accepts · Space opens the stack · J joins · + − zoom",
-    True: "← → frames, Shift for several · P splits off · J moves · B best frame · Delete removes · Space closes",
+    False: "↑ ↓ stacks · ← → candidates · Enter accepts · Space opens · J joins · + − zoom",
+    True: "← → frames, Shift for several · P splits off · J moves · B best · Space closes",
 }
 _VERDICTS = {"same": "Same", "new": "New whale", "unsure": "Unsure", "unusable": "Unmatchable"}
 _EMPTY = (
@@ -95,8 +95,9 @@ class DayWorkspace(Workspace):
         for widget in (self.alone, self._switch, self._disk, bring_in, self.dates):
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         top = row(label("Day", "title"), self.dates, (self.left, 1), self._switch, self._disk, bring_in)
-        foot = row((self.said, 1), self.alone)
-        self.setLayout(column(top, self.banner, (self._pages, 1), foot, spacing=6, margins=(20, 10, 20, 6)))
+        foot = row((self.banner.slot(self, "bottom"), 42), (row((self.said, 1), self.alone), 58), spacing=12)
+        foot.addStrut(36)
+        self.setLayout(column(top, (self._pages, 1), foot, spacing=6, margins=(20, 10, 20, 6)))
         self.setFocusProxy(self.board)
         self._last = ""
         self._said_at: object = None
