@@ -4,9 +4,12 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
 from tests.helpers import query
+from tests.photographs import import_photos, photograph
 from tests.pictured_whales import add_pictured, marks_by_number
 from tests.ui.looking import click_tile, pick_entry, tick, titles
+from whaledesk.catalogue.photos.crops import edit_evidence
 from whaledesk.catalogue.records import marks, whales
+from whaledesk.imaging.sketch import sketch_fluke
 
 
 @pytest.fixture
@@ -123,3 +126,20 @@ def test_a_wall_that_was_built_beforehand_shows_the_catalogue_as_it_is_now(user,
     workspaces.workspace("Whales").prepare(workspaces.size())
     workspaces.context.edit(lambda catalogue: whales.edit_whale(catalogue, 1, name="Nile"))
     assert titles(user.go("Whales").wall.view) == ["W1 Nile", "W2", "W10", "W0"]
+
+
+def test_whales_with_no_type_take_the_matchers_and_a_persons_type_stays(user, catalogue, tmp_path):
+    for number, drawn in ((1, 1), (2, 5), (3, 5), (4, 1)):
+        photograph(tmp_path / "old" / f"W{number}.jpg", image=sketch_fluke(number, drawn))
+    import_photos(catalogue, tmp_path / "old", ids_from="file")
+    edit_evidence(catalogue, [3], pigmentation=2)
+    edit_evidence(catalogue, [4], pigmentation=0)
+    user.open(catalogue)
+    user.press("Ctrl+A", user.go("Whales").wall.view)
+    user.press("Menu")
+    pick_entry(user, "Pigmentation", "As the matcher suggests")
+    assert user.notice.startswith("The matcher gave a type to 2 whales. The rest")
+    white, black, *given = (kind for (kind,) in query(catalogue, "SELECT pigmentation FROM evidence ORDER BY id"))
+    assert (white in (1, 2), black in (4, 5), given) == (True, True, [2, 0])
+    user.press("Ctrl+Z")
+    assert query(catalogue, "SELECT pigmentation FROM evidence ORDER BY id") == [(None,), (None,), (2,), (0,)]

@@ -163,6 +163,8 @@ class WhaleWall(Workspace):
         kinds = menu.addMenu("Pigmentation")
         for kind, text in PIGMENTATION.items():
             add_entry(kinds, text if kind else "Type 0, not shown by the photo", partial(self._set_type, kind))
+        kinds.addSeparator()
+        add_entry(kinds, "As the matcher suggests, where there is none", self._suggest_types)
         add_entry(menu, "Merge these two…" if chosen == 2 else "Merge…", self._merge_two, enabled=chosen <= 2)
         menu.addSeparator()
         add_entry(menu, "Copy the number" if chosen == 1 else "Copy the numbers", self._copy, "Ctrl+C")
@@ -196,6 +198,21 @@ class WhaleWall(Workspace):
         elif self.context.edit(lambda catalogue: crops.edit_evidence(catalogue, flukes, pigmentation=kind)):
             whales = counted(len(flukes), "whale")
             self.context.notice.emit(f"Gave type {kind} to the best fluke photo of {whales}. {UNDO_HINT}", "sound")
+
+    def _suggest_types(self) -> None:
+        from whaledesk.catalogue.photos.pigmentation import accept_suggested_types
+
+        def outcome(typed: int) -> str:
+            rest = " The rest have a type already, or no fluke that it can judge." if typed < len(ids) else ""
+            return f"The matcher gave a type to {counted(typed, 'whale')}.{rest} {UNDO_HINT if typed else ''}".strip()
+
+        ids = self.view.selected_ids()
+        self.context.edit_slowly(
+            "Suggesting pigmentation types",
+            lambda catalogue, progress: accept_suggested_types(catalogue, ids, progress),
+            outcome,
+            cancellable=True,
+        )
 
     def _merge_two(self) -> None:
         from whaledesk.ui.whales.reshaping import ask_to_merge
